@@ -1,0 +1,1 @@
+//! Bytes to typed tables, with errors that point at the cell.

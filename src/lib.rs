@@ -1,0 +1,8 @@
+//! Demographic microsimulation with kinship, checked against a cohort-component projection.
+
+mod demography;
+mod error;
+mod input;
+mod rates;
+
+pub use error::{Error, ErrorKind, Result};

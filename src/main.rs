@@ -1,0 +1,3 @@
+//! The `kinsim` command.
+
+fn main() {}

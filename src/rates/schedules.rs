@@ -1,0 +1,139 @@
+//! What both engines read. Unless a field says otherwise, ages are ages on 1 January.
+
+use crate::demography::{ByAge, BySex, Grid, Population, Year};
+use std::sync::Arc;
+
+/// Everything that a projection or a simulation needs.
+#[derive(Clone, Debug)]
+pub struct Rates {
+    pub start_year: Year,
+    /// One entry for each simulated year.
+    pub years: Vec<YearRates>,
+    /// The population on 1 January of the first year. Nobody in it is aged -1.
+    pub start: Arc<Population>,
+    /// The years before the start, oldest first, from which the founders get their parents.
+    /// Earlier years still take the first entry, and with no entries the first simulated year.
+    pub past: Arc<Vec<PastYear>>,
+    pub rules: Rules,
+}
+
+#[derive(Clone, Debug)]
+pub struct PastYear {
+    /// As [`Mortality::probability`].
+    pub death_probability: BySex<ByAge>,
+    /// As [`Fertility::rate`].
+    pub birth_rate: ByAge,
+}
+
+/// The choices of method that hold for a whole run.
+#[derive(Clone, Debug, Default)]
+pub struct Rules {
+    pub timing: Timing,
+    /// Study 84: no migrant is married. Otherwise married migrants move as couples.
+    pub unmarried_migrants: bool,
+    /// The share of boys and of girls born into the same-sex markets, if there are any.
+    pub same_sex_share: Option<BySex<f64>>,
+    /// Whether anyone cohabits at the start or in any year.
+    pub cohabitation: bool,
+    /// Relative fertility by `Status`.
+    pub fertility_by_status: Option<[f64; 7]>,
+    /// Relative fertility by children already born; the last entry holds from there on.
+    pub fertility_by_parity: Option<Vec<f64>>,
+}
+
+/// Which population the rates of marriage and divorce are applied to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Timing {
+    /// Study 112: the mid-year population.
+    #[default]
+    MidYear,
+    /// Study 84: the survivors of the year's deaths, before migration.
+    Survivors,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct YearRates {
+    pub mortality: Mortality,
+    pub fertility: Fertility,
+    /// By `Market`.
+    pub marriage: [Option<Formation>; 3],
+    /// By `Market`.
+    pub divorce: [Option<Dissolution>; 3],
+    pub cohabitation: Option<Cohabitation>,
+    pub migration: Migration,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Mortality {
+    /// The chance of dying before the next 1 January: 1 - L(x+1)/L(x), and 1 - L(0)/l(0) at
+    /// age -1. It is 1 at the oldest age.
+    pub probability: BySex<ByAge>,
+    /// Relative mortality by `Marital`, all above zero.
+    pub by_marital: Option<Arc<BySex<[ByAge; 4]>>>,
+    /// The period life table's years left at each exact age from 0.
+    pub life_expectancy: BySex<ByAge>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Fertility {
+    /// Births per woman-year, by the mother's age at the birth. Zero under age 10.
+    pub rate: ByAge,
+    pub share_of_boys: f64,
+}
+
+/// Values by sex, `Marital::UNMARRIED` and age.
+pub type ByUnmarried = BySex<[ByAge; 3]>;
+
+/// How unions form in one market.
+#[derive(Clone, Debug)]
+pub struct Formation {
+    pub function: MatingFunction,
+    /// Single-year rates, before `level`; for the harmonic market, relative age preferences.
+    /// In a same-sex market it is symmetric, and the sum over all cells counts each couple once.
+    pub grid: Arc<Grid>,
+    /// The relative chances of the single, widowed and divorced of one age and sex, all above
+    /// zero; for the harmonic market, their one-sex central rates before `level`.
+    pub by_status: Arc<ByUnmarried>,
+    pub level: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MatingFunction {
+    Geometric,
+    Rectangular,
+    Harmonic,
+}
+
+/// How unions end while both partners live.
+#[derive(Clone, Debug)]
+pub struct Dissolution {
+    pub pattern: DissolutionPattern,
+    pub level: f64,
+}
+
+/// All before [`Dissolution::level`].
+#[derive(Clone, Debug)]
+pub enum DissolutionPattern {
+    /// Central rates per couple, by both ages; symmetric in a same-sex market.
+    Grid(Arc<Grid>),
+    /// One-sex central rates by `Marital`, made consistent by the harmonic mean (Zeng, B-5 to B-19).
+    OneSex(Arc<BySex<[ByAge; 4]>>),
+    /// Study 84: the level is a crude rate per couple, and these are the shares of all divorces
+    /// by the wife's age, adding up to 1.
+    WifeShares(Arc<ByAge>),
+}
+
+/// Opposite-sex cohabitation. Its two ways of ending have [`DissolutionPattern::OneSex`].
+#[derive(Clone, Debug)]
+pub struct Cohabitation {
+    pub formation: Formation,
+    pub separation: Dissolution,
+    pub marriage: Dissolution,
+}
+
+/// People a year over all streams: none negative, and none of the oldest age.
+#[derive(Clone, Debug, Default)]
+pub struct Migration {
+    pub arrivals: BySex<ByAge>,
+    pub departures: BySex<ByAge>,
+}
