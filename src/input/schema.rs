@@ -1,0 +1,87 @@
+//! What a process expects of its table.
+
+/// What a table is for. Publishers' layouts are recognised only for their own purpose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Population,
+    Mortality,
+    Fertility,
+    Migration,
+    /// By two partners' ages.
+    Grid,
+    Other,
+}
+
+/// Whether a table has a dimension.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Need {
+    Never,
+    Optional,
+    Required,
+}
+
+/// What the values of a table are, once their unit is taken out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    /// Persons or couples; for a flow, in one year.
+    Counts,
+    /// Central rates: events per person-year.
+    Rates,
+    /// From the start of the age group to its end.
+    Probabilities,
+    /// Taken as written, from one of [`Schema::number_columns`].
+    Numbers,
+}
+
+/// Start from [`Schema::new`] and change what differs.
+#[derive(Clone, Copy, Debug)]
+pub struct Schema {
+    pub purpose: Purpose,
+    pub year: Need,
+    /// In a grid, the first partner's: `husband_age`, `groom_age` or `first_age`.
+    /// A table without a second age may call its one age `wife_age`.
+    pub age: Need,
+    /// `wife_age`, `bride_age` or `second_age`.
+    pub second_age: Need,
+    /// Whether `wife_offset` or `bride_offset` may stand in for the second age.
+    pub offsets: bool,
+    pub sex: Need,
+    pub marital: Need,
+    /// Whether to keep rows whose marital status is `total`. Otherwise they are left out.
+    pub marital_total: bool,
+    pub separated: bool,
+    /// Whether `single_cohabiting`, `widowed_cohabiting` and `divorced_cohabiting` are allowed.
+    pub cohabiting: bool,
+    /// Further columns of words, such as `stream` or `cause`. With a `flow` label, CBO's flows stay
+    /// apart as `immigration` and `emigration`, both positive; without one they are netted.
+    pub labels: &'static [(&'static str, Need)],
+    pub measures: &'static [Measure],
+    /// The names that a column of [`Measure::Numbers`] may have.
+    pub number_columns: &'static [&'static str],
+    pub negatives: bool,
+    /// Whether age -1 is allowed.
+    pub newborn: bool,
+}
+
+impl Schema {
+    /// A table by age and perhaps year, with no negative values.
+    pub const fn new(purpose: Purpose, measures: &'static [Measure]) -> Self {
+        Self {
+            purpose,
+            year: Need::Optional,
+            age: Need::Required,
+            second_age: if matches!(purpose, Purpose::Grid) { Need::Required } else { Need::Never },
+            offsets: false,
+            sex: Need::Never,
+            marital: Need::Never,
+            marital_total: false,
+            separated: false,
+            cohabiting: false,
+            labels: &[],
+            measures,
+            number_columns: &[],
+            negatives: false,
+            newborn: false,
+        }
+    }
+}
