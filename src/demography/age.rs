@@ -186,3 +186,16 @@ impl<T> IndexMut<Age> for ByAge<T> {
         &mut self.0[age.slot()]
     }
 }
+
+impl<T: Serialize> Serialize for ByAge<T> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0[..].serialize(serializer)
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for ByAge<T> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let values = Vec::deserialize(deserializer)?.try_into();
+        values.map(Self).map_err(|_| serde::de::Error::custom("not one value for each age"))
+    }
+}

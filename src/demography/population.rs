@@ -46,12 +46,18 @@ impl Population {
         self.couples.iter().find(|c| c.class == class).map(|c| &c.grid)
     }
 
-    /// Everyone, by group, status and age.
-    pub fn census(&self) -> Census {
+    /// Those without a partner, by group, status and age.
+    pub fn unpartnered_census(&self) -> Census {
         let mut census = Census::default();
         for (counts, unpartnered) in census.0.iter_mut().zip(&self.unpartnered) {
             counts[..3].copy_from_slice(unpartnered);
         }
+        census
+    }
+
+    /// Everyone, by group, status and age.
+    pub fn census(&self) -> Census {
+        let mut census = self.unpartnered_census();
         for Couples { class, grid } in &self.couples {
             for (side, margin) in grid.margins().iter().enumerate() {
                 census[(class.market.sides()[side], class.statuses[side])].add_scaled(margin, 1.0);

@@ -1,0 +1,121 @@
+//! Small pieces of arithmetic that several methods share.
+
+use super::{Age, ByAge};
+use std::ops::Range;
+
+/// Sums are kept in this many lanes, in a fixed order, so that they vectorise and still give
+/// the same bits on every machine.
+const LANES: usize = 8;
+
+fn add_lanes(lanes: [f64; LANES]) -> f64 {
+    ((lanes[0] + lanes[4]) + (lanes[2] + lanes[6])) + ((lanes[1] + lanes[5]) + (lanes[3] + lanes[7]))
+}
+
+/// The sum of the products of two slices of one length.
+#[inline]
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
+    let ((left, left_rest), (right, right_rest)) = (left.as_chunks::<LANES>(), right.as_chunks::<LANES>());
+    let mut lanes = [0.0; LANES];
+    for (left, right) in left.iter().zip(right) {
+        lanes = std::array::from_fn(|lane| lanes[lane] + left[lane] * right[lane]);
+    }
+    left_rest.iter().zip(right_rest).fold(add_lanes(lanes), |sum, (l, r)| sum + l * r)
+}
+
+/// Divides `total` in proportion to `claims`. What would exceed a limit goes to the others, and
+/// what no claimant can take is left out.
+#[inline]
+pub fn share_out<const N: usize>(total: f64, mut claims: [f64; N], limits: [f64; N]) -> [f64; N] {
+    let mut shares = [0.0; N];
+    let mut left = total;
+    loop {
+        let claimed: f64 = claims.iter().sum();
+        if claimed <= 0.0 || left <= 0.0 {
+            return shares;
+        }
+        let per_claim = left / claimed;
+        match (0..N).find(|&i| claims[i] * per_claim > limits[i]) {
+            None => return std::array::from_fn(|i| shares[i] + claims[i] * per_claim),
+            Some(full) => {
+                shares[full] = limits[full];
+                left -= limits[full];
+                claims[full] = 0.0;
+            }
+        }
+    }
+}
+
+/// The factors that bring two totals to their harmonic mean (Zeng, Stallard and Wang, B-4).
+pub fn harmonic_factors([first, second]: [f64; 2]) -> [f64; 2] {
+    if first > 0.0 && second > 0.0 {
+        [2.0 * second / (first + second), 2.0 * first / (first + second)]
+    } else {
+        [0.0; 2]
+    }
+}
+
+/// The chance of an event under a cumulated hazard: 1 - exp(-hazard).
+#[inline]
+pub fn chance_of(hazard: f64) -> f64 {
+    if hazard < 0.125 {
+        // Padé's approximation, good to 4 parts in ten million here.
+        hazard / (1.0 + hazard * (0.5 + hazard * (1.0 / 12.0)))
+    } else {
+        -libm::expm1(-hazard)
+    }
+}
+
+impl ByAge {
+    #[inline]
+    pub fn map(&self, value: impl Fn(f64) -> f64) -> ByAge {
+        ByAge(std::array::from_fn(|slot| value(self.0[slot])))
+    }
+
+    #[inline]
+    pub fn zip(&self, other: &ByAge, value: impl Fn(f64, f64) -> f64) -> ByAge {
+        ByAge(std::array::from_fn(|slot| value(self.0[slot], other.0[slot])))
+    }
+
+    pub fn plus(&self, other: &ByAge) -> ByAge {
+        self.zip(other, |a, b| a + b)
+    }
+
+    pub fn times(&self, other: &ByAge) -> ByAge {
+        self.zip(other, |a, b| a * b)
+    }
+
+    /// The ratio at each age, and zero where `other` is zero.
+    pub fn over(&self, other: &ByAge) -> ByAge {
+        self.zip(other, |a, b| if b > 0.0 { a / b } else { 0.0 })
+    }
+
+    /// The same people a year later. The oldest age drops out.
+    pub fn aged(&self) -> ByAge {
+        ByAge::from_fn(|age| if age == Age::NEWBORN { 0.0 } else { self[age - 1] })
+    }
+
+    /// The slots from the first to the last value above zero.
+    pub fn span(&self) -> Range<usize> {
+        let end = self.0.iter().rposition(|&value| value > 0.0).map_or(0, |last| last + 1);
+        self.0.iter().position(|&value| value > 0.0).unwrap_or(0)..end
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_share_above_its_limit_goes_to_the_others() {
+        assert_eq!(share_out(8.0, [2.0, 1.0, 1.0], [9.0; 3]), [4.0, 2.0, 2.0]);
+        assert_eq!(share_out(8.0, [2.0, 1.0, 1.0], [1.0, 3.0, 9.0]), [1.0, 3.0, 4.0]);
+        assert_eq!(share_out(8.0, [2.0, 1.0, 0.0], [1.0, 3.0, 9.0]), [1.0, 3.0, 0.0]);
+    }
+
+    #[test]
+    fn chances_follow_the_exponential() {
+        for hazard in [1e-9, 0.01, 0.124, 0.126, 3.0, 50.0f64] {
+            assert!((chance_of(hazard) / -(-hazard).exp_m1() - 1.0).abs() < 4e-7);
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! A year's unions on mid-year exposure, found by iteration (Study 112, part II.D).
+
+use super::{Counts, Mating, Offer, Side};
+use crate::demography::{Age, ByAge, Census, Market, Status, share_out};
+use crate::rates::Timing;
+
+/// The iteration stops when the exposure moves by less than this share. Each round gains about
+/// two digits, so what is left is far smaller.
+const SETTLED: f64 = 2e-3;
+const MOST_ROUNDS: usize = 50;
+
+/// The unpartnered of both sides of one market.
+#[derive(Clone, Debug)]
+pub struct Pools {
+    pub market: Market,
+    pub timing: Timing,
+    /// Person-years exposed if nobody formed a union.
+    pub exposed: [Side; 2],
+    /// Those who are there to be matched.
+    pub present: [Side; 2],
+}
+
+impl Pools {
+    /// `earlier` is the census of `Step::CountUnpartnered`, and `now` that of the matching.
+    pub fn new(market: Market, timing: Timing, earlier: &Census, now: &Census) -> Self {
+        let present = market.sides().map(|group| Status::UNPARTNERED.map(|s| now[(group, s)]));
+        let exposed = market.sides().map(|group| {
+            Status::UNPARTNERED.map(|status| {
+                earlier[(group, status)].zip(&now[(group, status)], |earlier, now| match timing {
+                    _ if now <= 0.0 => 0.0,
+                    Timing::MidYear => (earlier + now) / 2.0,
+                    Timing::Survivors => earlier,
+                })
+            })
+        });
+        Self { market, timing, exposed, present }
+    }
+
+    /// What a side's pool loses to `unions`: in a same-sex market, both partners.
+    fn drawn_from(&self, side: usize, unions: &[ByAge; 2]) -> ByAge {
+        match self.market {
+            Market::OppositeSex => unions[side],
+            Market::Male | Market::Female => unions[0].plus(&unions[1]),
+        }
+    }
+}
+
+/// The expected unions of one kind in one market.
+#[derive(Clone, Debug)]
+pub struct Unions<'a> {
+    mating: &'a Mating,
+    offer: Offer,
+    /// The share of each side's unions that its pools can supply, where any falls short.
+    supply: Option<[ByAge; 2]>,
+    /// Each status's claim on the unions of its age.
+    pub claims: [Side; 2],
+}
+
+impl Unions<'_> {
+    /// Unions by the age of one side's partner.
+    pub fn by_age(&self, side: usize) -> &ByAge {
+        &self.offer.margins[side]
+    }
+
+    /// The unions of first partners of one age, by the second partner's age.
+    pub fn row(&self, first: Age) -> ByAge {
+        let row = self.mating.row(&self.offer, first);
+        match &self.supply {
+            None => row,
+            Some([his, hers]) => row.zip(hers, |unions, hers| unions * hers.min(his[first])),
+        }
+    }
+
+    /// One side's partners of one age by prior status, none beyond those `present`.
+    pub fn by_status(&self, side: usize, age: Age, present: [f64; 3]) -> [f64; 3] {
+        let claims = [0, 1, 2].map(|status| self.claims[side][status][age]);
+        share_out(self.by_age(side)[age], claims, present)
+    }
+
+    fn limit_to(&mut self, supply: [ByAge; 2]) {
+        self.supply = Some(supply);
+        let mut margins = [ByAge::ZERO; 2];
+        for first in Age::all().filter(|&first| self.by_age(0)[first] > 0.0) {
+            let row = self.row(first);
+            margins[0][first] = row.total();
+            margins[1].add_scaled(&row, 1.0);
+        }
+        self.offer.margins = margins;
+    }
+}
+
+/// The unions of each of `matings`, which compete for the same people.
+pub fn clear<'a>(matings: &[&'a Mating], pools: &Pools, counts: Counts) -> Vec<Unions<'a>> {
+    let mut exposed = pools.exposed;
+    let mut all = Vec::new();
+    for _ in 0..MOST_ROUNDS {
+        all = matings.iter().map(|mating| apply(mating, pools.market, &exposed, counts)).collect();
+        if pools.timing == Timing::Survivors || deplete(&mut exposed, pools, &all) {
+            break;
+        }
+    }
+    for unions in &mut all {
+        unions.mating.finish(&mut unions.offer);
+    }
+    let supply = [0, 1].map(|side| {
+        let wanted = all.iter().map(|unions| pools.drawn_from(side, &unions.offer.margins));
+        let wanted = wanted.fold(ByAge::ZERO, |sum, wanted| sum.plus(&wanted));
+        sum(&pools.present[side]).zip(&wanted, |had, wanted| if wanted > had { had / wanted } else { 1.0 })
+    });
+    if supply.iter().any(|side| side.0.iter().any(|&share| share < 1.0)) {
+        all.iter_mut().for_each(|unions| unions.limit_to(supply));
+    }
+    all
+}
+
+fn sum(side: &Side) -> ByAge {
+    side[0].plus(&side[1]).plus(&side[2])
+}
+
+fn apply<'a>(mating: &'a Mating, market: Market, exposed: &[Side; 2], counts: Counts) -> Unions<'a> {
+    let claims = [0, 1].map(|side| {
+        let rates = &mating.formation.by_status[market.sides()[side].sex()];
+        [0, 1, 2].map(|status| exposed[side][status].times(&rates[status]))
+    });
+    let offer = mating.offer(&exposed.each_ref().map(sum), &claims.each_ref().map(sum), counts);
+    Unions { mating, offer, supply: None, claims }
+}
+
+/// Takes half of the year's unions out of the exposure, and tells whether it has settled.
+/// With h unions per person-year, U = A - hU/2 gives U = A / (1 + h/2), which stays positive.
+fn deplete(exposed: &mut [Side; 2], pools: &Pools, all: &[Unions]) -> bool {
+    let (mut moved, mut total) = (0.0, 0.0);
+    for (side, exposed) in exposed.iter_mut().enumerate() {
+        let mut unions_by_status = [ByAge::ZERO; 3];
+        for unions in all {
+            let claims = &unions.claims[side];
+            let per_claim = pools.drawn_from(side, &unions.offer.margins).over(&sum(claims));
+            for (sum, claims) in unions_by_status.iter_mut().zip(claims) {
+                *sum = sum.plus(&claims.times(&per_claim));
+            }
+        }
+        for (status, unions) in unions_by_status.iter().enumerate() {
+            let before = exposed[status];
+            let ratio = pools.exposed[side][status].over(&before.zip(unions, |u, m| u + m / 2.0));
+            exposed[status] = before.times(&ratio);
+            moved += ratio.zip(unions, |ratio, unions| (ratio - 1.0).abs() * unions).total();
+            total += unions.total();
+        }
+    }
+    moved <= SETTLED * total
+}

@@ -1,0 +1,55 @@
+//! Arithmetic on the part of a grid that is not zero.
+
+use crate::demography::{Age, ByAge, Grid};
+use std::ops::Range;
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub struct Lattice {
+    grid: Arc<Grid>,
+    /// For each row, the slots from its first to its last cell above zero.
+    spans: Arc<[Range<usize>]>,
+    /// The grid's totals by each side's age.
+    pub totals: Arc<[ByAge; 2]>,
+}
+
+impl Lattice {
+    pub fn new(grid: &Arc<Grid>) -> Self {
+        let spans = Age::all().map(|age| grid.row(age).span()).collect();
+        Self { grid: grid.clone(), spans, totals: Arc::new(grid.margins()) }
+    }
+
+    pub fn is_of(&self, grid: &Arc<Grid>) -> bool {
+        Arc::ptr_eq(&self.grid, grid)
+    }
+
+    /// The cells of a row that can be above zero, and their slots.
+    pub fn cells(&self, first: Age) -> (&[f64], Range<usize>) {
+        let span = self.spans[first.slot()].clone();
+        (&self.grid.row(first).0[span.clone()], span)
+    }
+
+    /// For each age of the first side, its cells weighted by the second side's `weights`.
+    pub fn row_sums(&self, weights: &ByAge) -> ByAge {
+        ByAge::from_fn(|first| {
+            let (cells, span) = self.cells(first);
+            crate::demography::dot(cells, &weights.0[span])
+        })
+    }
+
+    /// For each age of the second side, its cells weighted by the first side's `weights`.
+    pub fn column_sums(&self, weights: &ByAge) -> ByAge {
+        let mut sums = ByAge::ZERO;
+        for first in Age::all().filter(|&first| weights[first] > 0.0) {
+            let (cells, span) = self.cells(first);
+            let weight = weights[first];
+            sums.0[span].iter_mut().zip(cells).for_each(|(sum, cell)| *sum += weight * cell);
+        }
+        sums
+    }
+
+    /// One row times `factor`, each cell weighted by the second side's `weights`.
+    pub fn row(&self, first: Age, factor: f64, weights: &ByAge) -> ByAge {
+        self.grid.row(first).zip(weights, |cell, weight| factor * cell * weight)
+    }
+}

@@ -1,0 +1,156 @@
+//! The parents of the starting population, from past fertility and mortality.
+//!
+//! The women alive at the start are projected backwards to the years in which the founders were
+//! born. Birth rates then give the ages of mothers, and death rates the chance that one still
+//! lives: the discrete form of Goodman, Keyfitz and Pullum (1974), with changing rates.
+
+use super::Half;
+use super::births::{self, YOUNGEST_FATHER};
+use crate::demography::{Age, ByAge, BySex, Market, Sex, Year};
+use crate::rates::Rates;
+
+/// Parents are born at most this many years before the start.
+pub const DEEPEST: i16 = 3 * Age::COUNT as i16;
+/// Older cohorts have too few survivors to tell their original size.
+const OLDEST_COUNTED: Age = Age(89);
+const FEWEST_SURVIVORS: f64 = 0.03;
+/// Beyond this age deaths have changed the age gaps of couples.
+const OLDEST_TYPICAL_WIFE: Age = Age(60);
+
+/// One way in which a cohort came by its mothers.
+#[derive(Clone, Copy, Debug)]
+pub struct Maternity {
+    pub mother_born: Year,
+    /// Both parents were alive on 1 January of this year: that of the birth, or the next.
+    pub alive_in: Year,
+    /// The relative number of such births.
+    pub weight: f64,
+}
+
+#[derive(Debug)]
+pub struct Ancestry {
+    pub start_year: Year,
+    /// By years between birth and start, less one: the share of a cohort alive at each age on
+    /// 1 January, out of those alive at age 0.
+    survivors: BySex<Vec<ByAge>>,
+    /// Likewise indexed: the women of a cohort at age 0, as the starting population implies them.
+    girls: Vec<f64>,
+    /// By the woman's age at the start: the relative numbers of partners by age.
+    partners: Vec<ByAge>,
+    /// The chances of a birth in each half, from the oldest past year to the last.
+    birth_chances: Vec<[ByAge; 2]>,
+}
+
+impl Ancestry {
+    pub fn new(rates: &Rates) -> Self {
+        let start_year = rates.start_year;
+        let first = &rates.years[0];
+        let death_chances = |sex: Sex, year: Year| {
+            let index = rates.past.len().saturating_sub((start_year - year).max(1) as usize);
+            rates.past.get(index).map_or(&first.mortality.probability[sex], |past| &past.death_probability[sex])
+        };
+        let survivors = BySex::from_fn(|sex| {
+            let cohort = |age_at_start: i16| {
+                let born = start_year.cohort_aged(Age(age_at_start));
+                let mut alive = ByAge([1.0; Age::COUNT]);
+                for age in Age(0).through(Age::OLDEST - 1) {
+                    alive[age + 1] = alive[age] * (1.0 - death_chances(sex, born + (age.0 + 1))[age]);
+                }
+                alive
+            };
+            (0..DEEPEST).map(cohort).collect::<Vec<_>>()
+        });
+        let women = rates.start.census().sum(|group, _| group.sex() == Sex::Female);
+        let mut birth_rates: Vec<_> = rates.past.iter().map(|past| &past.birth_rate).collect();
+        if birth_rates.is_empty() {
+            birth_rates.push(&first.fertility.rate);
+        }
+        Self {
+            start_year,
+            girls: cohort_sizes(&women, &survivors[Sex::Female]),
+            survivors,
+            partners: Age(0).through(OLDEST_TYPICAL_WIFE).map(|age| partners_of(rates, age)).collect(),
+            birth_chances: birth_rates
+                .into_iter()
+                .map(|rate| [Half::First, Half::Second].map(|half| births::chances(rate, half)))
+                .collect(),
+        }
+    }
+
+    /// The share of a cohort alive on 1 January of a year up to the start.
+    #[inline]
+    pub fn surviving(&self, sex: Sex, born: Year, year: Year) -> f64 {
+        let cohort = self.survivors[sex].get(self.start_year.age_of(born).0 as usize);
+        cohort.and_then(|alive| alive.0.get(year.age_of(born).slot())).copied().unwrap_or(0.0)
+    }
+
+    /// The chance that someone alive on 1 January of `alive_in` is alive at the start.
+    pub fn survival(&self, sex: Sex, born: Year, alive_in: Year) -> f64 {
+        let then = self.surviving(sex, born, alive_in);
+        if then > 0.0 { self.surviving(sex, born, self.start_year) / then } else { 0.0 }
+    }
+
+    /// The year in which the share of a cohort still alive falls to `share`, from `alive_in` on.
+    pub fn year_of_death(&self, sex: Sex, born: Year, alive_in: Year, share: f64) -> Year {
+        let alive = &self.survivors[sex][self.start_year.age_of(born).0 as usize].0;
+        let last_age = alive.partition_point(|&alive| alive > share).max(1) - 1;
+        (born + last_age as i16).clamp(alive_in, self.start_year + -1)
+    }
+
+    /// The number of women of a cohort at age 0.
+    pub fn girls(&self, born: Year) -> f64 {
+        self.girls.get(self.start_year.age_of(born).0 as usize).copied().unwrap_or(0.0)
+    }
+
+    /// The mothers of those born in a year before the start.
+    pub fn maternities(&self, born: Year) -> Vec<Maternity> {
+        let index = self.birth_chances.len().saturating_sub((self.start_year - born) as usize);
+        let halves = self.birth_chances[index].iter().zip([born, born + 1]);
+        let all = halves.flat_map(|(chances, alive_in)| {
+            Age::living().map(move |age| {
+                let mother_born = born.cohort_aged(age);
+                let women = self.girls(mother_born) * self.surviving(Sex::Female, mother_born, alive_in);
+                Maternity { mother_born, alive_in, weight: women * chances[age] }
+            })
+        });
+        all.filter(|maternity| maternity.weight > 0.0).collect()
+    }
+
+    /// The relative numbers of a cohort's partners, by the age they had when the women were of
+    /// the age that is also returned.
+    pub fn partners(&self, mother_born: Year) -> (Age, &ByAge) {
+        let age = self.start_year.age_of(mother_born).min(OLDEST_TYPICAL_WIFE);
+        (age, &self.partners[age.0 as usize])
+    }
+
+    /// Whether a man could have fathered a child born in `born`, and lived to `alive_in`.
+    #[inline]
+    pub fn can_be_father(&self, father_born: Year, born: Year, alive_in: Year) -> bool {
+        born.age_of(father_born) >= YOUNGEST_FATHER && self.surviving(Sex::Male, father_born, alive_in) > 0.0
+    }
+}
+
+/// Cohorts too old to be counted continue the growth of the last twenty that can be.
+fn cohort_sizes(women: &ByAge, survivors: &[ByAge]) -> Vec<f64> {
+    let oldest = Age::from_slot(women.span().end.max(1) - 1).min(OLDEST_COUNTED);
+    let alive = Age(0).through(oldest).map(|age| (women[age], survivors[age.0 as usize][age]));
+    let mut sizes: Vec<f64> =
+        alive.take_while(|&(_, share)| share >= FEWEST_SURVIVORS).map(|(now, share)| now / share).collect();
+    let decade = |back: usize| sizes.iter().rev().skip(10 * back).take(10).sum::<f64>() / 10.0;
+    let (older, younger) = (decade(0), decade(1));
+    let yearly = if older > 0.0 && younger > 0.0 { libm::pow(older / younger, 0.1) } else { 1.0 };
+    let yearly = yearly.clamp(0.96, 1.04);
+    // The decade's mean is the size of a cohort four and a half years before its end.
+    let mut size = older * libm::pow(yearly, 4.5);
+    sizes.resize_with(DEEPEST as usize, || {
+        size *= yearly;
+        size
+    });
+    sizes
+}
+
+fn partners_of(rates: &Rates, woman: Age) -> ByAge {
+    let couples = rates.start.couples.iter().filter(|c| c.class.market == Market::OppositeSex);
+    let partners = ByAge::from_fn(|man| couples.clone().map(|c| c.grid[(man, woman)]).sum());
+    if partners.total() > 0.0 { partners } else { births::assumed_fathers(woman) }
+}

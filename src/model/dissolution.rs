@@ -1,0 +1,106 @@
+//! The chance that a union ends, in one step, by divorce, separation or marriage.
+
+use super::Ending;
+use crate::demography::{Age, ByAge, Census, Grid, Market, Status, chance_of, harmonic_factors};
+use crate::rates::{Dissolution, DissolutionPattern, Timing, YearRates};
+
+pub enum Chances<'a> {
+    /// From both ages.
+    OfCouple(CoupleChances<'a>),
+    /// By side and `Marital`: either partner ends the union, independently of the other.
+    OfPartners(Box<[[ByAge; 4]; 2]>),
+}
+
+#[derive(Clone, Copy)]
+pub struct CoupleChances<'a> {
+    pub grid: &'a Grid,
+    level: f64,
+    timing: Timing,
+}
+
+impl CoupleChances<'_> {
+    /// The chance of a couple whose cell of the grid holds `rate`.
+    #[inline]
+    pub fn of_rate(&self, rate: f64) -> f64 {
+        chance(self.level * rate, self.timing)
+    }
+}
+
+/// Mid-year timing has two steps of half a year. Study 84 has one, and takes rates as chances.
+#[inline]
+fn chance(rate: f64, timing: Timing) -> f64 {
+    match timing {
+        Timing::MidYear => chance_of(rate / 2.0),
+        Timing::Survivors => rate.min(1.0),
+    }
+}
+
+/// The schedule of an ending in a market, if it has one.
+pub fn schedule(rates: &YearRates, ending: Ending, market: Market) -> Option<&Dissolution> {
+    let cohabitation = rates.cohabitation.as_ref().filter(|_| market == Market::OppositeSex);
+    match ending {
+        Ending::Divorce => rates.divorce[market as usize].as_ref(),
+        Ending::Separation => cohabitation.map(|rates| &rates.separation),
+        Ending::Marriage => cohabitation.map(|rates| &rates.marriage),
+    }
+}
+
+/// The statuses that can end in this way.
+pub fn at_risk(ending: Ending) -> &'static [Status] {
+    if ending == Ending::Divorce { &[Status::Married] } else { &Status::COHABITING }
+}
+
+/// `census` is called only for the patterns that depend on the population.
+pub fn chances<'a>(
+    schedule: &'a Dissolution,
+    ending: Ending,
+    market: Market,
+    timing: Timing,
+    census: impl FnOnce() -> Census,
+) -> Chances<'a> {
+    let level = schedule.level;
+    let sides = market.sides();
+    let mut hazards = Box::new([[ByAge::ZERO; 4]; 2]);
+    match &schedule.pattern {
+        DissolutionPattern::Grid(grid) => {
+            return Chances::OfCouple(CoupleChances { grid, level, timing });
+        }
+        DissolutionPattern::OneSex(rates) => {
+            let census = census();
+            let factors = harmonic_factors(sides.map(|group| {
+                let events = at_risk(ending).iter().map(|&status| {
+                    census[(group, status)].times(&rates[group.sex()][status.legal() as usize]).total()
+                });
+                events.sum()
+            }));
+            // Each partner's adjusted rates give all the events, so each brings about half.
+            for (side, hazards) in hazards.iter_mut().enumerate() {
+                let rates = &rates[sides[side].sex()];
+                *hazards = rates.each_ref().map(|rate| rate.scaled(level * factors[side] / 2.0));
+            }
+        }
+        DissolutionPattern::WifeShares(shares) => {
+            let wives = census()[(sides[1], Status::Married)];
+            hazards[1][Status::Married as usize] = spread(shares, &wives, level * wives.total());
+        }
+    }
+    for hazards in hazards.iter_mut().flatten() {
+        *hazards = hazards.map(|hazard| chance(hazard, timing));
+    }
+    Chances::OfPartners(hazards)
+}
+
+/// Rates that give five-year groups of wives their `shares` of `divorces`. A single age has too
+/// few wives in a shard to carry its own share, and Study 84's Table 5 gives only groups.
+fn spread(shares: &ByAge, wives: &ByAge, divorces: f64) -> ByAge {
+    let mut rates = ByAge::ZERO;
+    for first in (Age(0).slot()..Age::COUNT).step_by(5) {
+        let group = first..first + 5;
+        let at_risk: f64 = wives.0[group.clone()].iter().sum();
+        if at_risk > 0.0 {
+            let share: f64 = shares.0[group.clone()].iter().sum();
+            rates.0[group].fill(divorces * share / at_risk);
+        }
+    }
+    rates
+}

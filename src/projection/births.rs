@@ -1,0 +1,30 @@
+//! Births, and the deaths of the year's newborn.
+
+use super::Projection;
+use crate::demography::{Age, ByAge, Sex, Status};
+use crate::model::{Event, Half, births};
+use crate::rates::YearRates;
+
+impl Projection {
+    pub(super) fn births(&mut self, rates: &YearRates, half: Half) {
+        let chances = births::chances(&rates.fertility.rate, half);
+        let census = self.population.census();
+        let groups = self.ledger.layout.groups();
+        let mut by_mother = ByAge::ZERO;
+        for &group in groups.iter().filter(|group| group.sex() == Sex::Female) {
+            let births = census.sum(|g, _| g == group).times(&chances);
+            self.record(Event::Birth, group, &births);
+            by_mother = by_mother.plus(&births);
+        }
+        if let Some(children) = &mut self.children {
+            children.add_births(&by_mother, &self.population);
+        }
+        let shares = births::group_shares(&rates.fertility, &self.rules);
+        for &group in groups {
+            let born = by_mother.total() * shares[group as usize];
+            let deaths = born * rates.mortality.probability[group.sex()][Age::NEWBORN];
+            self.ledger.event_mut(self.year, group, Event::Death)[Age::NEWBORN] += deaths;
+            self.population.unpartnered[group as usize][Status::Single as usize][Age::NEWBORN] += born - deaths;
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! Deaths, and all who leave the population one by one. Partners' fates are independent, so a
+//! couple lasts with the joint-life probability.
+
+use super::Projection;
+use crate::demography::{Age, ByAge, BySex, Census, Couples, Group, Marital, Status};
+use crate::model::{Event, deaths};
+use crate::rates::Mortality;
+
+impl Projection {
+    pub(super) fn deaths(&mut self, mortality: &Mortality) {
+        let census = self.population.census();
+        let chances = BySex::from_fn(|sex| deaths::chances(mortality, &census, sex));
+        self.remove(Event::Death, &census, |group, status| chances[group.sex()][status.legal() as usize]);
+        if let Some(children) = &mut self.children {
+            children.expose_parents(&mortality.probability);
+        }
+    }
+
+    /// Takes people out by `exit`, a death or an emigration, with the chances of their status.
+    pub(super) fn remove(&mut self, exit: Event, census: &Census, chances: impl Fn(Group, Status) -> ByAge) {
+        let (layout, died) = (self.ledger.layout, exit == Event::Death);
+        for &group in layout.groups() {
+            for &status in layout.statuses() {
+                let chances = chances(group, status);
+                let gone = census[(group, status)].times(&chances);
+                self.record(exit, group, &gone);
+                match (status.legal(), died) {
+                    (Marital::Married, true) => self.record(Event::MarriedDeath, group, &gone),
+                    (Marital::Married, false) => self.record(Event::MarriedEmigration, group, &gone),
+                    (Marital::Widowed, true) => self.record(Event::WidowedDeath, group, &gone),
+                    _ => {}
+                }
+                if !status.has_partner() {
+                    let people = &mut self.population.unpartnered[group as usize][status as usize];
+                    *people = people.zip(&chances, |people, chance| people * (1.0 - chance));
+                }
+            }
+        }
+        let mut all = std::mem::take(&mut self.population.couples);
+        for couples in &mut all {
+            let (sides, statuses) = (couples.class.market.sides(), couples.class.statuses);
+            let alone = thin(couples, &[0, 1].map(|side| chances(sides[side], statuses[side])));
+            for (side, alone) in alone.iter().enumerate() {
+                let (group, status) = (sides[side], statuses[side]);
+                let next = if died { status.on_bereavement() } else { status.on_parting() };
+                self.population.unpartnered[group as usize][next as usize].add_scaled(alone, 1.0);
+                if status == Status::Married {
+                    self.record(if died { Event::Widowing } else { Event::LeftBehind }, group, alone);
+                }
+            }
+        }
+        self.population.couples = all;
+    }
+}
+
+/// Keeps the couples of whom both stay, and returns each side's people who are left alone.
+fn thin(couples: &mut Couples, [his, hers]: &[ByAge; 2]) -> [ByAge; 2] {
+    let mut alone = [ByAge::ZERO; 2];
+    if his.total() + hers.total() == 0.0 {
+        return alone;
+    }
+    let she_stays = hers.map(|chance| 1.0 - chance);
+    for first in Age::living() {
+        let row = couples.grid.row_mut(first);
+        alone[0][first] = (1.0 - his[first]) * row.times(hers).total();
+        let she_stayed = row.times(&she_stays);
+        alone[1].add_scaled(&she_stayed, his[first]);
+        *row = she_stayed.scaled(1.0 - his[first]);
+    }
+    alone
+}

@@ -1,0 +1,102 @@
+//! The cohort-component projection: expected counts by age, sex and status, with the grid of
+//! couples by both ages (Study 112, part II.D; SSA 2025, section 1.8).
+
+mod births;
+pub mod children;
+mod exits;
+mod migration;
+mod unions;
+
+use crate::demography::{Age, ByAge, Census, Group, Population, Year};
+use crate::model::migration::Flow;
+use crate::model::{Event, Layout, Ledger, Step, steps};
+use crate::rates::{Rates, Rules, YearRates};
+use children::Children;
+
+/// Projects every year of `rates`.
+pub fn project(rates: &Rates) -> Ledger<f64> {
+    Projection::new(rates).finish(rates).ledger
+}
+
+/// As [`project`], with the children by the survival of their parents.
+pub fn project_with_children(rates: &Rates) -> (Ledger<f64>, Children) {
+    let children = Some(Children::new(rates));
+    let done = Projection { children, ..Projection::new(rates) }.finish(rates);
+    (done.ledger, done.children.unwrap_or_default())
+}
+
+/// A projection under way, which can be stepped with other rates than it began with.
+#[derive(Clone, Debug)]
+pub struct Projection {
+    /// The next year to be projected.
+    pub year: Year,
+    pub population: Population,
+    pub ledger: Ledger<f64>,
+    rules: Rules,
+    children: Option<Children>,
+}
+
+impl Projection {
+    pub fn new(rates: &Rates) -> Self {
+        let mut projection = Self {
+            year: rates.start_year,
+            population: (*rates.start).clone(),
+            ledger: Ledger::new(Layout::of(rates)),
+            rules: rates.rules.clone(),
+            children: None,
+        };
+        projection.take_census();
+        projection
+    }
+
+    fn finish(mut self, rates: &Rates) -> Self {
+        rates.years.iter().for_each(|rates| self.step(rates));
+        self
+    }
+
+    /// Carries the population to the next 1 January.
+    pub fn step(&mut self, rates: &YearRates) {
+        if let Some(children) = &mut self.children {
+            children.begin_year(&self.ledger.people(self.year, |_, _| true));
+        }
+        let mut earlier = Census::default();
+        for &step in steps(self.rules.timing) {
+            match step {
+                Step::Births(half) => self.births(rates, half),
+                Step::Dissolve(ending) => self.dissolve(rates, ending),
+                Step::CountUnpartnered => earlier = self.population.unpartnered_census(),
+                Step::Deaths => self.deaths(&rates.mortality),
+                Step::Emigration => self.migrate(Flow::Out, &rates.migration.departures),
+                Step::Immigration => self.migrate(Flow::In, &rates.migration.arrivals),
+                Step::FormUnions => self.form_unions(rates, &earlier),
+            }
+        }
+        self.grow_older();
+        self.take_census();
+    }
+
+    fn grow_older(&mut self) {
+        self.year = self.year + 1;
+        for people in self.population.unpartnered.iter_mut().flatten() {
+            *people = people.aged();
+        }
+        for couples in &mut self.population.couples {
+            for age in Age::living().rev() {
+                *couples.grid.row_mut(age) = couples.grid.row(age - 1).aged();
+            }
+        }
+    }
+
+    fn take_census(&mut self) {
+        let (census, layout) = (self.population.census(), self.ledger.layout);
+        for &group in layout.groups() {
+            for &status in layout.statuses() {
+                *self.ledger.stock_mut(self.year, group, status) = census[(group, status)];
+            }
+        }
+    }
+
+    fn record(&mut self, event: Event, group: Group, people: &ByAge) {
+        self.ledger.event_mut(self.year, group, event).add_scaled(people, 1.0);
+    }
+}
