@@ -3,6 +3,9 @@
 mod demography;
 mod error;
 mod input;
+mod market;
+mod model;
+mod projection;
 mod rates;
 
 pub use error::{Error, ErrorKind, Result};

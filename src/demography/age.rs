@@ -146,8 +146,15 @@ impl<T> ByAge<T> {
 }
 
 impl<T: Copy + std::iter::Sum> ByAge<T> {
+    /// Adds in eight lanes of a fixed order, which vectorises and is the same on every machine.
+    #[inline]
     pub fn total(&self) -> T {
-        self.0.iter().copied().sum()
+        let add = |a: T, b: T| [a, b].into_iter().sum::<T>();
+        let (chunks, rest) = self.0.as_chunks::<8>();
+        let lanes = chunks[1..].iter().fold(chunks[0], |sums, chunk| {
+            std::array::from_fn(|lane| add(sums[lane], chunk[lane]))
+        });
+        lanes.iter().chain(rest).copied().sum()
     }
 
     pub fn total_in(&self, group: AgeGroup) -> T {

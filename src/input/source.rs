@@ -51,7 +51,10 @@ pub fn decode_text(name: &str, bytes: &[u8]) -> Result<String> {
     for (signature, cause) in [
         (&b"PK\x03\x04"[..], "this is a zip archive or a workbook, not a text file"),
         (b"\x1f\x8b", "this file is compressed; unpack it first"),
-        (b"\xd0\xcf\x11\xe0", "this is an old or password-protected workbook; save it as .xlsx or .csv"),
+        (
+            b"\xd0\xcf\x11\xe0",
+            "this is an old or password-protected workbook; save it as .xlsx or .csv",
+        ),
         (b"%PDF-", "this is a PDF, not a text file"),
         (b"\xff\xfe\0\0", "this file is in UTF-32; save it as UTF-8"),
         (b"\0\0\xfe\xff", "this file is in UTF-32; save it as UTF-8"),

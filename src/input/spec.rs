@@ -3,7 +3,6 @@
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use toml::Value;
 
-
 /// Which files hold a table, and whatever about them cannot be recognised.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct TableSpec(pub(super) Box<Keys>);

@@ -10,14 +10,16 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         let distance = strsim::osa_distance(&word, &known);
         let shorter = word.len().min(known.len());
         let part = shorter >= 3 && (known.contains(&word) || word.contains(&known));
-        (part || distance <= word.len().max(known.len()).div_ceil(3)).then_some((distance, candidate))
+        (part || distance <= word.len().max(known.len()).div_ceil(3))
+            .then_some((distance, candidate))
     };
     candidates.into_iter().filter_map(close).min_by_key(|found| found.0).map(|found| found.1)
 }
 
 /// `text` as one CSV field, quoted if need be, that no spreadsheet takes for a formula.
 pub fn csv_text(text: &str) -> Cow<'_, str> {
-    let starts_formula = |text: &str| text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+    let starts_formula =
+        |text: &str| text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
     // A spreadsheet set to another separator starts a new cell after any of these, quoted or not.
     let breaks = [',', ';', '\t', '\r', '\n'];
     if !starts_formula(text) && !text.contains(breaks) && !text.contains('"') {

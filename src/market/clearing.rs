@@ -105,7 +105,8 @@ pub fn clear<'a>(matings: &[&'a Mating], pools: &Pools, counts: Counts) -> Vec<U
     let supply = [0, 1].map(|side| {
         let wanted = all.iter().map(|unions| pools.drawn_from(side, &unions.offer.margins));
         let wanted = wanted.fold(ByAge::ZERO, |sum, wanted| sum.plus(&wanted));
-        sum(&pools.present[side]).zip(&wanted, |had, wanted| if wanted > had { had / wanted } else { 1.0 })
+        sum(&pools.present[side])
+            .zip(&wanted, |had, wanted| if wanted > had { had / wanted } else { 1.0 })
     });
     if supply.iter().any(|side| side.0.iter().any(|&share| share < 1.0)) {
         all.iter_mut().for_each(|unions| unions.limit_to(supply));
@@ -117,7 +118,12 @@ fn sum(side: &Side) -> ByAge {
     side[0].plus(&side[1]).plus(&side[2])
 }
 
-fn apply<'a>(mating: &'a Mating, market: Market, exposed: &[Side; 2], counts: Counts) -> Unions<'a> {
+fn apply<'a>(
+    mating: &'a Mating,
+    market: Market,
+    exposed: &[Side; 2],
+    counts: Counts,
+) -> Unions<'a> {
     let claims = [0, 1].map(|side| {
         let rates = &mating.formation.by_status[market.sides()[side].sex()];
         [0, 1, 2].map(|status| exposed[side][status].times(&rates[status]))

@@ -50,7 +50,9 @@ impl Mating {
     /// As [`Mating::new`], without studying a grid again that `earlier` already has.
     pub fn following(earlier: Option<&Mating>, formation: &Formation) -> Self {
         match earlier.filter(|earlier| earlier.lattice.is_of(&formation.grid)) {
-            Some(earlier) => Self { formation: formation.clone(), lattice: earlier.lattice.clone() },
+            Some(earlier) => {
+                Self { formation: formation.clone(), lattice: earlier.lattice.clone() }
+            }
             None => Self::new(formation),
         }
     }

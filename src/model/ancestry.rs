@@ -47,14 +47,18 @@ impl Ancestry {
         let first = &rates.years[0];
         let death_chances = |sex: Sex, year: Year| {
             let index = rates.past.len().saturating_sub((start_year - year).max(1) as usize);
-            rates.past.get(index).map_or(&first.mortality.probability[sex], |past| &past.death_probability[sex])
+            rates
+                .past
+                .get(index)
+                .map_or(&first.mortality.probability[sex], |past| &past.death_probability[sex])
         };
         let survivors = BySex::from_fn(|sex| {
             let cohort = |age_at_start: i16| {
                 let born = start_year.cohort_aged(Age(age_at_start));
                 let mut alive = ByAge([1.0; Age::COUNT]);
                 for age in Age(0).through(Age::OLDEST - 1) {
-                    alive[age + 1] = alive[age] * (1.0 - death_chances(sex, born + (age.0 + 1))[age]);
+                    alive[age + 1] =
+                        alive[age] * (1.0 - death_chances(sex, born + (age.0 + 1))[age]);
                 }
                 alive
             };
@@ -69,7 +73,10 @@ impl Ancestry {
             start_year,
             girls: cohort_sizes(&women, &survivors[Sex::Female]),
             survivors,
-            partners: Age(0).through(OLDEST_TYPICAL_WIFE).map(|age| partners_of(rates, age)).collect(),
+            partners: Age(0)
+                .through(OLDEST_TYPICAL_WIFE)
+                .map(|age| partners_of(rates, age))
+                .collect(),
             birth_chances: birth_rates
                 .into_iter()
                 .map(|rate| [Half::First, Half::Second].map(|half| births::chances(rate, half)))
@@ -109,7 +116,8 @@ impl Ancestry {
         let all = halves.flat_map(|(chances, alive_in)| {
             Age::living().map(move |age| {
                 let mother_born = born.cohort_aged(age);
-                let women = self.girls(mother_born) * self.surviving(Sex::Female, mother_born, alive_in);
+                let women =
+                    self.girls(mother_born) * self.surviving(Sex::Female, mother_born, alive_in);
                 Maternity { mother_born, alive_in, weight: women * chances[age] }
             })
         });
@@ -126,7 +134,8 @@ impl Ancestry {
     /// Whether a man could have fathered a child born in `born`, and lived to `alive_in`.
     #[inline]
     pub fn can_be_father(&self, father_born: Year, born: Year, alive_in: Year) -> bool {
-        born.age_of(father_born) >= YOUNGEST_FATHER && self.surviving(Sex::Male, father_born, alive_in) > 0.0
+        born.age_of(father_born) >= YOUNGEST_FATHER
+            && self.surviving(Sex::Male, father_born, alive_in) > 0.0
     }
 }
 
@@ -134,8 +143,10 @@ impl Ancestry {
 fn cohort_sizes(women: &ByAge, survivors: &[ByAge]) -> Vec<f64> {
     let oldest = Age::from_slot(women.span().end.max(1) - 1).min(OLDEST_COUNTED);
     let alive = Age(0).through(oldest).map(|age| (women[age], survivors[age.0 as usize][age]));
-    let mut sizes: Vec<f64> =
-        alive.take_while(|&(_, share)| share >= FEWEST_SURVIVORS).map(|(now, share)| now / share).collect();
+    let mut sizes: Vec<f64> = alive
+        .take_while(|&(_, share)| share >= FEWEST_SURVIVORS)
+        .map(|(now, share)| now / share)
+        .collect();
     let decade = |back: usize| sizes.iter().rev().skip(10 * back).take(10).sum::<f64>() / 10.0;
     let (older, younger) = (decade(0), decade(1));
     let yearly = if older > 0.0 && younger > 0.0 { libm::pow(older / younger, 0.1) } else { 1.0 };

@@ -69,7 +69,9 @@ pub fn chances<'a>(
             let census = census();
             let factors = harmonic_factors(sides.map(|group| {
                 let events = at_risk(ending).iter().map(|&status| {
-                    census[(group, status)].times(&rates[group.sex()][status.legal() as usize]).total()
+                    census[(group, status)]
+                        .times(&rates[group.sex()][status.legal() as usize])
+                        .total()
                 });
                 events.sum()
             }));

@@ -77,7 +77,8 @@ impl Layout {
     }
 
     fn event_count(&self) -> usize {
-        let last = if self.cohabitation { Event::CohabitantMarriage } else { Event::MarriedEmigration };
+        let last =
+            if self.cohabitation { Event::CohabitantMarriage } else { Event::MarriedEmigration };
         last as usize + 1
     }
 
@@ -113,7 +114,10 @@ pub struct Ledger<T> {
 
 impl<T: Copy + Default> Ledger<T> {
     pub fn new(layout: Layout) -> Self {
-        Self { layout, rows: vec![ByAge::default(); (layout.year_count() + 1) * layout.rows_a_year()] }
+        Self {
+            layout,
+            rows: vec![ByAge::default(); (layout.year_count() + 1) * layout.rows_a_year()],
+        }
     }
 
     pub fn clear(&mut self) {

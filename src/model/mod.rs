@@ -19,8 +19,11 @@ impl YearRates {
     /// The kinds of union that form in a market this year.
     pub fn formations(&self, market: Market) -> impl Iterator<Item = (UnionKind, &Formation)> {
         let cohabitation = self.cohabitation.as_ref().filter(|_| market == Market::OppositeSex);
-        let marriage = self.marriage[market as usize].as_ref().map(|rates| (UnionKind::Marriage, rates));
-        let all = marriage.into_iter().chain(cohabitation.map(|c| (UnionKind::Cohabitation, &c.formation)));
+        let marriage =
+            self.marriage[market as usize].as_ref().map(|rates| (UnionKind::Marriage, rates));
+        let all = marriage
+            .into_iter()
+            .chain(cohabitation.map(|c| (UnionKind::Cohabitation, &c.formation)));
         all.filter(|(_, formation)| formation.level > 0.0)
     }
 }

@@ -75,7 +75,9 @@ impl Ending {
         match (self, status) {
             (Ending::Divorce, _) => &[Divorce],
             (Ending::Separation, _) => &[Separation],
-            (Ending::Marriage, Status::WidowedCohabiting) => &[Marriage, CohabitantMarriage, WidowedMarriage],
+            (Ending::Marriage, Status::WidowedCohabiting) => {
+                &[Marriage, CohabitantMarriage, WidowedMarriage]
+            }
             (Ending::Marriage, _) => &[Marriage, CohabitantMarriage],
         }
     }

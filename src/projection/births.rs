@@ -24,7 +24,8 @@ impl Projection {
             let born = by_mother.total() * shares[group as usize];
             let deaths = born * rates.mortality.probability[group.sex()][Age::NEWBORN];
             self.ledger.event_mut(self.year, group, Event::Death)[Age::NEWBORN] += deaths;
-            self.population.unpartnered[group as usize][Status::Single as usize][Age::NEWBORN] += born - deaths;
+            self.population.unpartnered[group as usize][Status::Single as usize][Age::NEWBORN] +=
+                born - deaths;
         }
     }
 }

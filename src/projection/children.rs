@@ -52,8 +52,10 @@ impl Default for Children {
 impl Children {
     pub(super) fn new(rates: &Rates) -> Self {
         let ancestry = Ancestry::new(rates);
-        let cohorts = Age(0).through(OLDEST_CHILD).rev().map(|age| rates.start_year.cohort_aged(age));
-        let broods = cohorts.flat_map(|born| [born, born + 1].map(|alive_in| founders(&ancestry, born, alive_in)));
+        let cohorts =
+            Age(0).through(OLDEST_CHILD).rev().map(|age| rates.start_year.cohort_aged(age));
+        let broods = cohorts
+            .flat_map(|born| [born, born + 1].map(|alive_in| founders(&ancestry, born, alive_in)));
         Self { year: rates.start_year + -1, broods: broods.collect(), tables: Vec::new() }
     }
 
@@ -83,7 +85,8 @@ impl Children {
     pub(super) fn add_births(&mut self, by_mother: &ByAge, population: &Population) {
         let couples = population.couples.iter().filter(|c| c.class.market == Market::OppositeSex);
         let children = Age::living().filter(|&mother| by_mother[mother] > 0.0).map(|mother| {
-            let mut fathers = ByAge::from_fn(|man| couples.clone().map(|c| c.grid[(man, mother)]).sum());
+            let mut fathers =
+                ByAge::from_fn(|man| couples.clone().map(|c| c.grid[(man, mother)]).sum());
             if fathers.total() <= 0.0 {
                 fathers = births::assumed_fathers(mother);
             }
@@ -98,7 +101,11 @@ impl Children {
             let elapsed = (self.year - brood.born) as usize;
             for sex in Sex::ALL {
                 let chances = death_chances[sex].0[elapsed..].iter().chain(std::iter::repeat(&1.0));
-                brood.alive[sex].0.iter_mut().zip(chances).for_each(|(alive, chance)| *alive *= 1.0 - chance);
+                brood.alive[sex]
+                    .0
+                    .iter_mut()
+                    .zip(chances)
+                    .for_each(|(alive, chance)| *alive *= 1.0 - chance);
             }
         }
     }
@@ -116,12 +123,17 @@ impl Brood {
             let with_father = dot(&children.0, &self.alive[Sex::Male].0);
             let without = (children.total() - with_father).max(0.0);
             let dead = 1.0 - alive;
-            add(Sex::Female, *mother, [alive * with_father, alive * without, dead * with_father, dead * without]);
+            add(
+                Sex::Female,
+                *mother,
+                [alive * with_father, alive * without, dead * with_father, dead * without],
+            );
             with_mother.add_scaled(children, alive);
             without_mother.add_scaled(children, dead);
         }
         for father in Age::living() {
-            let (alive, with, without) = (self.alive[Sex::Male][father], with_mother[father], without_mother[father]);
+            let (alive, with, without) =
+                (self.alive[Sex::Male][father], with_mother[father], without_mother[father]);
             let dead = 1.0 - alive;
             add(Sex::Male, father, [alive * with, dead * with, alive * without, dead * without]);
         }
@@ -139,8 +151,11 @@ fn founders(ancestry: &Ancestry, born: Year, alive_in: Year) -> Brood {
             let partner = partners.0.get((father + (her_age.0 - mother.0)).slot());
             partner.filter(|_| possible).copied().unwrap_or(0.0)
         });
-        (fathers.total() > 0.0).then(|| (mother, fathers.scaled(maternity.weight / fathers.total())))
+        (fathers.total() > 0.0)
+            .then(|| (mother, fathers.scaled(maternity.weight / fathers.total())))
     });
-    let alive = BySex::from_fn(|sex| ByAge::from_fn(|age| ancestry.survival(sex, born.cohort_aged(age), alive_in)));
+    let alive = BySex::from_fn(|sex| {
+        ByAge::from_fn(|age| ancestry.survival(sex, born.cohort_aged(age), alive_in))
+    });
     Brood { born, children: children.collect(), alive }
 }

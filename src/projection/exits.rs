@@ -10,14 +10,21 @@ impl Projection {
     pub(super) fn deaths(&mut self, mortality: &Mortality) {
         let census = self.population.census();
         let chances = BySex::from_fn(|sex| deaths::chances(mortality, &census, sex));
-        self.remove(Event::Death, &census, |group, status| chances[group.sex()][status.legal() as usize]);
+        self.remove(Event::Death, &census, |group, status| {
+            chances[group.sex()][status.legal() as usize]
+        });
         if let Some(children) = &mut self.children {
             children.expose_parents(&mortality.probability);
         }
     }
 
     /// Takes people out by `exit`, a death or an emigration, with the chances of their status.
-    pub(super) fn remove(&mut self, exit: Event, census: &Census, chances: impl Fn(Group, Status) -> ByAge) {
+    pub(super) fn remove(
+        &mut self,
+        exit: Event,
+        census: &Census,
+        chances: impl Fn(Group, Status) -> ByAge,
+    ) {
         let (layout, died) = (self.ledger.layout, exit == Event::Death);
         for &group in layout.groups() {
             for &status in layout.statuses() {
@@ -26,7 +33,9 @@ impl Projection {
                 self.record(exit, group, &gone);
                 match (status.legal(), died) {
                     (Marital::Married, true) => self.record(Event::MarriedDeath, group, &gone),
-                    (Marital::Married, false) => self.record(Event::MarriedEmigration, group, &gone),
+                    (Marital::Married, false) => {
+                        self.record(Event::MarriedEmigration, group, &gone)
+                    }
                     (Marital::Widowed, true) => self.record(Event::WidowedDeath, group, &gone),
                     _ => {}
                 }
@@ -45,7 +54,11 @@ impl Projection {
                 let next = if died { status.on_bereavement() } else { status.on_parting() };
                 self.population.unpartnered[group as usize][next as usize].add_scaled(alone, 1.0);
                 if status == Status::Married {
-                    self.record(if died { Event::Widowing } else { Event::LeftBehind }, group, alone);
+                    self.record(
+                        if died { Event::Widowing } else { Event::LeftBehind },
+                        group,
+                        alone,
+                    );
                 }
             }
         }

@@ -40,7 +40,8 @@ impl Projection {
             }
             for (group, moved) in sides.into_iter().zip(&moved) {
                 events.into_iter().for_each(|event| self.record(event, group, moved));
-                migrants[group.sex()] = migrants[group.sex()].zip(moved, |all, n| (all - n).max(0.0));
+                migrants[group.sex()] =
+                    migrants[group.sex()].zip(moved, |all, n| (all - n).max(0.0));
             }
         }
         self.population.couples = all;
@@ -57,7 +58,8 @@ impl Projection {
                 let alike = census.sum(|g, s| g == group && s.legal() == status.legal());
                 let mut come = alike.times(&per_peer);
                 if status == Status::Single {
-                    let peerless = arrivals[sex].zip(&peers, |n, peers| if peers > 0.0 { 0.0 } else { n });
+                    let peerless =
+                        arrivals[sex].zip(&peers, |n, peers| if peers > 0.0 { 0.0 } else { n });
                     come.add_scaled(&peerless, births::share_of_sex(group, &self.rules));
                 }
                 self.record(Event::Immigration, group, &come);
@@ -72,7 +74,8 @@ impl Projection {
         let mut wanted = *departures;
         let [unmarried, married] = [false, true].map(|married| {
             BySex::from_fn(|sex| {
-                let present = census.sum(|g, s| g.sex() == sex && (s == Status::Married) == married);
+                let present =
+                    census.sum(|g, s| g.sex() == sex && (s == Status::Married) == married);
                 let leaving = wanted[sex].zip(&present, f64::min);
                 wanted[sex].add_scaled(&leaving, -1.0);
                 leaving.over(&present)
