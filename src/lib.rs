@@ -4,6 +4,7 @@ mod demography;
 mod error;
 mod input;
 mod market;
+mod micro;
 mod model;
 mod projection;
 mod rates;

@@ -1,6 +1,6 @@
 //! Stocks and events by year and age: what either engine produces.
 
-use crate::demography::{Age, ByAge, Group, Status, Year};
+use crate::demography::{Age, ByAge, Group, Sex, Status, Year};
 use crate::rates::Rates;
 use serde::{Deserialize, Serialize};
 
@@ -30,6 +30,31 @@ pub enum Event {
     Separation,
     /// The part of the marriages that began as cohabitations.
     CohabitantMarriage,
+}
+
+impl Event {
+    pub const ALL: [Event; 17] = {
+        use Event::*;
+        [
+            Birth,
+            Death,
+            Marriage,
+            Divorce,
+            Widowing,
+            Immigration,
+            Emigration,
+            MissingEmigrant,
+            LeftBehind,
+            WidowedDeath,
+            WidowedMarriage,
+            MarriedDeath,
+            MarriedImmigration,
+            MarriedEmigration,
+            Cohabitation,
+            Separation,
+            CohabitantMarriage,
+        ]
+    };
 }
 
 /// Which rows a ledger has. A scenario pays only for the groups and statuses that it uses.
@@ -70,6 +95,10 @@ impl Layout {
 
     pub fn statuses(&self) -> &'static [Status] {
         &Status::ALL[..if self.cohabitation { 7 } else { 4 }]
+    }
+
+    pub fn groups_of(&self, sex: Sex) -> impl Iterator<Item = Group> + Clone + use<> {
+        self.groups().iter().copied().filter(move |group| group.sex() == sex)
     }
 
     pub fn has(&self, event: Event) -> bool {
@@ -118,10 +147,6 @@ impl<T: Copy + Default> Ledger<T> {
             layout,
             rows: vec![ByAge::default(); (layout.year_count() + 1) * layout.rows_a_year()],
         }
-    }
-
-    pub fn clear(&mut self) {
-        self.rows.fill(ByAge::default());
     }
 
     pub fn stock(&self, year: Year, group: Group, status: Status) -> &ByAge<T> {

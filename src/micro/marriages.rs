@@ -1,0 +1,184 @@
+//! The live market: a shard's own pools go through the mating function, and its expected unions
+//! become couples.
+
+use super::chance::{Cumulated, Sieve, Stream};
+use super::person::PersonId;
+use super::plan::YearPlan;
+use super::pools::Pool;
+use super::shard::Shard;
+use crate::demography::{Age, Census, Group, Market, Status, UnionKind};
+use crate::market::{self, Counts, Pools, Unions};
+use crate::model::Event;
+use crate::rates::Timing;
+
+/// How many partners who turn out to be close kin are met before the search is given up.
+const TRIES: usize = 8;
+
+impl Shard {
+    pub(super) fn form_unions(
+        &mut self,
+        plan: &YearPlan,
+        timing: Timing,
+        earlier: &Census,
+        stream: &mut Stream,
+    ) {
+        let now = self.census();
+        for (market, matings) in
+            Market::ALL.into_iter().zip(&plan.matings).filter(|(_, m)| !m.is_empty())
+        {
+            let pools = Pools::new(market, timing, earlier, &now);
+            let all = market::clear(
+                &Vec::from_iter(matings.iter().map(|(_, mating)| mating)),
+                &pools,
+                Counts::Sampled,
+            );
+            for ((kind, _), unions) in matings.iter().zip(&all) {
+                self.match_partners(market, *kind, unions, stream);
+            }
+        }
+    }
+
+    fn match_partners(
+        &mut self,
+        market: Market,
+        kind: UnionKind,
+        unions: &Unions,
+        stream: &mut Stream,
+    ) {
+        let [first_group, second_group] = market.sides();
+        let mut firsts = std::mem::take(&mut self.chosen);
+        firsts.clear();
+        let runs = self.take_first_partners(first_group, unions, stream, &mut firsts);
+
+        let mut seconds = Vec::with_capacity(firsts.len());
+        let mut ages = Cumulated::default();
+        for (first_age, count) in runs {
+            let row = unions.row(first_age);
+            let span = row.span();
+            ages.refill(row.0[span.clone()].iter().copied());
+            for _ in 0..count {
+                let age = ages.draw(stream).map(|index| Age::from_slot(span.start + index));
+                let partner =
+                    age.and_then(|age| self.take_second_partner(second_group, age, unions, stream));
+                seconds.push(partner.unwrap_or_else(|| {
+                    self.take_any_partner(second_group, first_age, unions, stream)
+                }));
+            }
+        }
+
+        let event = if kind == UnionKind::Marriage { Event::Marriage } else { Event::Cohabitation };
+        for (&first, mut second) in firsts.iter().zip(seconds) {
+            if second.is_somebody() && self.people.are_close_kin(first, second) {
+                second = self.replace_kin(first, second, unions, stream);
+            }
+            if !second.is_somebody() {
+                self.settle(first, self.people[first].status);
+                continue;
+            }
+            for id in [first, second] {
+                self.record(event, id);
+                let remarries =
+                    (kind == UnionKind::Marriage) & (self.people[id].status == Status::Widowed);
+                self.record_if(remarries, Event::WidowedMarriage, id);
+            }
+            self.join([first, second], kind, Some(self.year));
+        }
+        self.chosen = firsts;
+    }
+
+    /// Takes those who will form a union out of their pools, and returns how many are of each age.
+    fn take_first_partners(
+        &mut self,
+        group: Group,
+        unions: &Unions,
+        stream: &mut Stream,
+        taken: &mut Vec<PersonId>,
+    ) -> Vec<(Age, usize)> {
+        let mut sieve = Sieve::new(stream);
+        let mut runs = Vec::new();
+        for age in unions.by_age(0).span().map(Age::from_slot) {
+            let pools = self.unpartnered(group, age);
+            let sizes = pools.map(|pool| self.pools.size(pool));
+            let expected = unions.by_status(0, age, sizes.map(|size| size as f64));
+            let before = taken.len();
+            for (index, pool) in pools.into_iter().enumerate() {
+                sieve.sift(stream, sizes[index], expected[index] / sizes[index] as f64, |place| {
+                    taken.push(self.pools.take(&mut self.people, pool, place));
+                });
+            }
+            if taken.len() > before {
+                runs.push((age, taken.len() - before));
+            }
+        }
+        runs
+    }
+
+    #[inline]
+    fn unpartnered(&self, group: Group, age: Age) -> [Pool; 3] {
+        Status::UNPARTNERED.map(|status| Pool::new(group, status, self.year.cohort_aged(age)))
+    }
+
+    /// Someone of this age, by the claims of the statuses that have anyone left.
+    #[inline]
+    fn take_second_partner(
+        &mut self,
+        group: Group,
+        age: Age,
+        unions: &Unions,
+        stream: &mut Stream,
+    ) -> Option<PersonId> {
+        let pools = self.unpartnered(group, age);
+        let [single, widowed, divorced] = [0, 1, 2]
+            .map(|i| if self.pools.size(pools[i]) > 0 { unions.claims[1][i][age] } else { 0.0 });
+        let total = single + widowed + divorced;
+        if total <= 0.0 {
+            return None;
+        }
+        let point = stream.uniform() * total;
+        let pool = pools[usize::from(point >= single) + usize::from(point >= single + widowed)];
+        let place = stream.below(self.pools.size(pool));
+        Some(self.pools.take(&mut self.people, pool, place))
+    }
+
+    /// A partner of any age that fits and has someone left, or nobody.
+    fn take_any_partner(
+        &mut self,
+        group: Group,
+        first_age: Age,
+        unions: &Unions,
+        stream: &mut Stream,
+    ) -> PersonId {
+        let mut ages = unions.row(first_age);
+        while let Some(age) = stream.weighted(&ages.0).map(Age::from_slot) {
+            match self.take_second_partner(group, age, unions, stream) {
+                Some(partner) => return partner,
+                None => ages[age] = 0.0,
+            }
+        }
+        PersonId::NOBODY
+    }
+
+    /// Returns `kin` to the pool, and finds `first` someone else.
+    fn replace_kin(
+        &mut self,
+        first: PersonId,
+        kin: PersonId,
+        unions: &Unions,
+        stream: &mut Stream,
+    ) -> PersonId {
+        let (group, age) = (self.people[kin].group, self.year.age_of(self.people[first].born));
+        let mut refused = vec![kin];
+        let partner = loop {
+            let partner = self.take_any_partner(group, age, unions, stream);
+            if !partner.is_somebody() || !self.people.are_close_kin(first, partner) {
+                break partner;
+            }
+            refused.push(partner);
+            if refused.len() == TRIES {
+                break PersonId::NOBODY;
+            }
+        };
+        refused.into_iter().for_each(|id| self.settle(id, self.people[id].status));
+        partner
+    }
+}

@@ -1,0 +1,189 @@
+//! One shard, and its passage through a year.
+
+use super::chance::{Purpose, Seed, Stream};
+use super::couples::{MarriedCouples, Union, UnionLog};
+use super::person::{People, Person, PersonId};
+use super::plan::Plan;
+use super::pools::Pools;
+use crate::demography::{Age, ByAge, Census, Group, Status, Year};
+use crate::model::{Ending, Event, Layout, Ledger, Step, steps};
+
+/// What sets one shard apart from the others of its run.
+#[derive(Clone, Copy, Debug)]
+pub struct Setup {
+    pub seed: Seed,
+    /// People at the start.
+    pub agents: u32,
+    /// Whether to keep a record of every union.
+    pub keep_unions: bool,
+}
+
+/// A worker keeps one of these, and reuses its memory for shard after shard.
+#[derive(Debug)]
+pub struct Shard {
+    /// The next year to be simulated.
+    pub year: Year,
+    pub people: People,
+    pub ledger: Ledger<u32>,
+    pub(super) pools: Pools,
+    pub(super) married: MarriedCouples,
+    pub(super) log: Option<UnionLog>,
+    pub(super) seed: Seed,
+    /// Agents per real person.
+    pub(super) scale: f64,
+    /// The people to whom the current step's event happens.
+    pub(super) chosen: Vec<PersonId>,
+    /// This year's events, by `Group` and `Event`, until the ledger gets them.
+    events: Box<[[ByAge<u32>; Event::ALL.len()]; 4]>,
+}
+
+impl Shard {
+    pub fn new(layout: Layout) -> Self {
+        Self {
+            year: layout.start_year,
+            people: People::default(),
+            ledger: Ledger::new(layout),
+            pools: Pools::default(),
+            married: MarriedCouples::default(),
+            log: None,
+            seed: Seed { run: 0, replication: 0, shard: 0 },
+            scale: 0.0,
+            chosen: Vec::new(),
+            events: Box::default(),
+        }
+    }
+
+    /// Replaces whoever was here with a new starting population and its families.
+    pub fn found(&mut self, plan: &Plan, setup: Setup) {
+        self.year = plan.layout.start_year;
+        self.seed = setup.seed;
+        self.scale = f64::from(setup.agents) / plan.origins.size;
+        self.log = setup.keep_unions.then(UnionLog::default);
+        self.people.reset();
+        self.pools.clear();
+        self.married.clear();
+        self.draw_founders(
+            &plan.origins.population,
+            setup.agents,
+            &mut self.stream(Purpose::Founders, 0),
+        );
+        self.draw_families(plan, &mut self.stream(Purpose::Families, 0));
+        self.take_census();
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.year > self.ledger.layout.end_year
+    }
+
+    /// Every union so far, if [`Setup::keep_unions`] asked for them.
+    pub fn unions(&self) -> &[Union] {
+        self.log.as_ref().map_or(&[], |log| &log.unions)
+    }
+
+    /// Carries the shard to the next 1 January.
+    pub fn step(&mut self, plan: &Plan) {
+        let index = plan.layout.index_of(self.year);
+        let (rates, year_plan, rules) =
+            (&plan.rates.years[index], &plan.years[index], &plan.rates.rules);
+        let mut earlier = Census::default();
+        for (number, &step) in (0..).zip(steps(rules.timing)) {
+            let stream = &mut self.stream(purpose(step), number);
+            match step {
+                Step::Births(half) => {
+                    self.births(rates, rules, &year_plan.birth_chances[half as usize], stream)
+                }
+                Step::Dissolve(ending) => {
+                    self.dissolve(rates, year_plan, rules.timing, ending, stream)
+                }
+                Step::CountUnpartnered => earlier = self.census(),
+                Step::Deaths => self.deaths(&rates.mortality, stream),
+                Step::Emigration => self.emigrate(rates, rules, stream),
+                Step::Immigration => self.immigrate(rates, rules, stream),
+                Step::FormUnions => self.form_unions(year_plan, rules.timing, &earlier, stream),
+            }
+        }
+        for &group in plan.layout.groups() {
+            for (event, counts) in Event::ALL.into_iter().zip(&mut self.events[group as usize]) {
+                if plan.layout.has(event) {
+                    *self.ledger.event_mut(self.year, group, event) = std::mem::take(counts);
+                }
+            }
+        }
+        self.year = self.year + 1;
+        self.take_census();
+    }
+
+    fn stream(&self, purpose: Purpose, step: u8) -> Stream {
+        Stream::new(self.seed, purpose, self.year, step)
+    }
+
+    fn take_census(&mut self) {
+        for (group, status) in self.kinds() {
+            *self.ledger.stock_mut(self.year, group, status) =
+                self.pools.sizes(self.year, group, status);
+        }
+    }
+
+    /// The groups and statuses that this scenario has.
+    pub(super) fn kinds(&self) -> impl Iterator<Item = (Group, Status)> + Clone + use<> {
+        let layout = self.ledger.layout;
+        layout
+            .groups()
+            .iter()
+            .flat_map(move |&group| layout.statuses().iter().map(move |&status| (group, status)))
+    }
+
+    pub(super) fn census(&self) -> Census {
+        let mut census = Census::default();
+        for (group, status) in self.kinds() {
+            let sizes = self.pools.sizes(self.year, group, status);
+            census[(group, status)] = ByAge(sizes.0.map(|size| f64::from(size as i32)));
+        }
+        census
+    }
+
+    /// Adds someone without a partner to the living.
+    #[inline]
+    pub(super) fn admit(&mut self, person: Person) -> PersonId {
+        let id = self.people.push(person);
+        self.pools.put(&mut self.people[id], id);
+        id
+    }
+
+    /// Puts someone who is in no pool into that of `status`.
+    #[inline]
+    pub(super) fn settle(&mut self, id: PersonId, status: Status) {
+        let person = &mut self.people[id];
+        person.status = status;
+        self.pools.put(person, id);
+    }
+
+    /// Counts an event for a person, if it `happened`.
+    #[inline]
+    pub(super) fn record_if(&mut self, happened: bool, event: Event, id: PersonId) {
+        let person = &self.people[id];
+        self.count(event, person.group, self.year.age_of(person.born), u32::from(happened));
+    }
+
+    #[inline]
+    pub(super) fn record(&mut self, event: Event, id: PersonId) {
+        self.record_if(true, event, id);
+    }
+
+    #[inline]
+    pub(super) fn count(&mut self, event: Event, group: Group, age: Age, people: u32) {
+        self.events[group as usize][event as usize][age] += people;
+    }
+}
+
+fn purpose(step: Step) -> Purpose {
+    match step {
+        Step::Births(_) => Purpose::Births,
+        Step::Dissolve(Ending::Divorce) => Purpose::Divorces,
+        Step::Dissolve(_) => Purpose::Cohabitations,
+        Step::Deaths => Purpose::Deaths,
+        Step::Emigration => Purpose::Emigration,
+        Step::Immigration => Purpose::Immigration,
+        Step::CountUnpartnered | Step::FormUnions => Purpose::Unions,
+    }
+}
