@@ -83,6 +83,21 @@ impl AgeGroup {
     pub fn ages(self) -> impl DoubleEndedIterator<Item = Age> + Clone {
         self.first.through(self.oldest())
     }
+
+    /// How many single ages it holds.
+    pub fn width(self) -> usize {
+        self.slots().len()
+    }
+
+    /// Its positions in a [`ByAge`].
+    pub fn slots(self) -> std::ops::Range<usize> {
+        self.first.slot()..self.oldest().slot() + 1
+    }
+
+    /// Whether `next` starts right after this group.
+    pub fn adjoins(self, next: AgeGroup) -> bool {
+        self.oldest() + 1 == next.first
+    }
 }
 
 impl fmt::Display for AgeGroup {

@@ -3,11 +3,17 @@
 mod age;
 mod arithmetic;
 mod grid;
+mod life_table;
 mod population;
+mod proration;
 mod status;
+mod ungroup;
 
 pub use age::{Age, AgeGroup, ByAge, Year};
 pub use arithmetic::{chance_of, dot, harmonic_factors, share_out};
 pub use grid::Grid;
+pub use life_table::{DeathMeasure, LifeTable, single_age_mortality};
 pub use population::{Census, Couples, Population, UnionClass};
+pub use proration::prorate;
 pub use status::{BySex, Group, Marital, Market, Sex, Status, UnionKind};
+pub use ungroup::{Block, Grouped, ungroup, ungroup_grid, ungroup_people, ungroup_rates};
