@@ -8,5 +8,6 @@ mod micro;
 mod model;
 mod projection;
 mod rates;
+mod scenario;
 
 pub use error::{Error, ErrorKind, Result};

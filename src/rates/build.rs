@@ -1,0 +1,91 @@
+//! The steps from a scenario to its rates, in order.
+
+use super::tables::Tables;
+use super::{PastYear, Process, Rates, Rules, YearRates};
+use super::{divorce, fertility, marriage, migration, mortality, population};
+use crate::demography::{BySex, Year};
+use crate::error::{Error, Result};
+use crate::scenario::Scenario;
+use std::{collections::BTreeSet, sync::Arc};
+
+/// Enough history for the birth of the oldest founder's grandparents.
+const LONGEST_PAST: i16 = 250;
+
+/// A scenario's rates, and what the user should know about how they were made.
+#[derive(Clone, Debug)]
+pub struct Built {
+    pub rates: Rates,
+    /// Warnings: what was reconciled, estimated or assumed.
+    pub notes: Vec<String>,
+}
+
+/// Reads and checks every table. An error lists all the problems found.
+pub fn build(scenario: &Scenario) -> Result<Built> {
+    let mut tables = Tables { scenario, notes: Vec::new(), problems: Vec::new() };
+    let mut rates = from_tables(&mut tables);
+    Error::all(tables.problems)?;
+    apply_scales(scenario, &mut rates);
+    let mut seen = BTreeSet::new();
+    tables.notes.retain(|note| seen.insert(note.clone()));
+    Ok(Built { rates, notes: tables.notes })
+}
+
+/// A step that fails leaves its part empty, so that later steps can still check their tables.
+fn from_tables(tables: &mut Tables) -> Rates {
+    let scenario = tables.scenario;
+    let deaths = tables.attempt(mortality::Schedule::read);
+    let births = scenario.fertility.as_ref();
+    let births = births.and_then(|keys| tables.attempt(|t| fertility::Schedule::read(t, keys)));
+    let vital = |year: Year| YearRates {
+        mortality: deaths.as_ref().map(|deaths| deaths.at(year)).unwrap_or_default(),
+        fertility: births.as_ref().map(|births| births.at(year)).unwrap_or_default(),
+        ..YearRates::default()
+    };
+    let years: Vec<YearRates> = scenario.years().map(vital).collect();
+
+    let history = [deaths.as_ref().and_then(|d| d.first_year()), births.as_ref().and_then(|b| b.first_year())];
+    let earliest = history.into_iter().flatten().min().unwrap_or(scenario.start_year);
+    let past = earliest.max(scenario.start_year + -LONGEST_PAST).through(scenario.start_year + -1);
+    let past = past.map(vital).map(|year| PastYear {
+        death_probability: year.mortality.probability,
+        birth_rate: year.fertility.rate,
+    });
+
+    let dying: &BySex<_> = &years[0].mortality.probability;
+    let start = tables.attempt(|tables| population::read(tables, dying)).unwrap_or_default();
+    let mut rates = Rates {
+        start_year: scenario.start_year,
+        start: Arc::new(start),
+        past: Arc::new(past.collect()),
+        years,
+        rules: Rules {
+            fertility_by_status: scenario.fertility.as_ref().and_then(|keys| keys.by_marital),
+            fertility_by_parity: scenario.fertility.as_ref().and_then(|keys| keys.by_parity.clone()),
+            ..Rules::default()
+        },
+    };
+    if let Some(keys) = &scenario.marriage {
+        tables.attempt(|tables| marriage::add(tables, keys, &mut rates));
+    }
+    if let Some(keys) = &scenario.divorce {
+        tables.attempt(|tables| divorce::add(tables, keys, &mut rates));
+    }
+    if let Some(keys) = &scenario.migration {
+        tables.attempt(|tables| migration::add(tables, keys, &mut rates));
+    }
+    rates
+}
+
+/// Each process's `scale`, which comes after all levels and targets and leaves the past alone.
+fn apply_scales(scenario: &Scenario, rates: &mut Rates) {
+    for process in Process::ALL {
+        let scale = match process {
+            Process::Mortality => Some(scenario.mortality.scale),
+            Process::Fertility => scenario.fertility.as_ref().map(|keys| keys.scale),
+            Process::Marriage => scenario.marriage.as_ref().map(|keys| keys.scale),
+            Process::Divorce => scenario.divorce.as_ref().map(|keys| keys.scale),
+            Process::Migration => scenario.migration.as_ref().map(|keys| keys.scale),
+        };
+        rates.years.iter_mut().for_each(|year| year.rescale(process, scale.unwrap_or(1.0)));
+    }
+}

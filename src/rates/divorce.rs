@@ -1,0 +1,41 @@
+//! Divorce rates by both single ages, for each year.
+
+use super::grids::{blocks, by_january_ages, cells, keep_events, read_rates};
+use super::tables::Tables;
+use super::{Dissolution, DissolutionPattern, Rates};
+use crate::demography::{AgeGroup, Block, Grid, Market, UnionClass, ungroup_grid};
+use crate::error::Result;
+use crate::input::Row;
+use crate::scenario::Divorce;
+use std::sync::Arc;
+
+pub(super) fn add(tables: &mut Tables, settings: &Divorce, rates: &mut Rates) -> Result<()> {
+    let levels = tables.attempt(|tables| tables.levels(settings.levels.as_ref()));
+    let couples = rates.start.grid(UnionClass::married(Market::OppositeSex));
+    let table = read_rates(tables, &settings.table)?;
+    let grids = tables.simulated(&table).try_map(|rows| {
+        Ok(Arc::new(by_january_ages(&single_ages(rows, couples)?)))
+    })?;
+    for (year, rates) in tables.scenario.years().zip(&mut rates.years) {
+        rates.divorce[Market::OppositeSex as usize] = levels.as_ref().map(|levels| Dissolution {
+            pattern: DissolutionPattern::Grid(grids.at(year)),
+            level: levels.at(year),
+        });
+    }
+    Ok(())
+}
+
+/// Single-year rates by age at divorce that keep each block's divorces among `couples`.
+fn single_ages(rows: &[&Row], couples: Option<&Grid>) -> Result<Grid> {
+    let blocks = blocks(rows)?;
+    let summed = |&((_, _, rate), [a, b]): &(Block, [AgeGroup; 2])| {
+        (a, b, rate * (a.width() * b.width()) as f64)
+    };
+    let mut rates = ungroup_grid(&blocks.iter().map(summed).collect::<Vec<_>>());
+    let Some(couples) = couples else { return Ok(rates) };
+    for ((_, _, rate), adult) in blocks {
+        let divorces = rate * cells(adult).map(|cell| couples[cell]).sum::<f64>();
+        keep_events(&mut rates, adult, divorces, |a, b| couples[(a, b)]);
+    }
+    Ok(rates)
+}

@@ -1,0 +1,113 @@
+//! Birth rates by the mother's single age at the birth, for each year.
+
+use super::Fertility;
+use super::tables::{Tables, ages_of, has_divisor};
+use super::yearly::Yearly;
+use crate::demography::{Age, AgeGroup, ByAge, Grouped, Year, ungroup};
+use crate::error::Result;
+use crate::input::{Measure, Purpose, Row, Schema, Table};
+use crate::scenario::{self, Series};
+
+const YOUNGEST_MOTHER: Age = Age(10);
+/// Twice the highest total fertility on record.
+const HIGHEST_TOTAL: f64 = 25.0;
+
+/// Fertility in any year, past or simulated.
+pub(super) struct Schedule {
+    rates: Yearly<ByAge>,
+    /// Total fertility, and the year from which it applies.
+    total: Option<(Yearly<f64>, Year)>,
+    share_of_boys: f64,
+}
+
+impl Schedule {
+    pub fn read(tables: &mut Tables, settings: &scenario::Fertility) -> Result<Self> {
+        let scenario = tables.scenario;
+        if settings.boys_per_girl > 20.0 && !scenario.allow_implausible {
+            let cause = "looks like boys per 100 or 1,000 girls; it is usually near 1.05";
+            tables.problems.push(scenario.error("fertility.boys_per_girl", cause));
+        }
+        let total = settings.total_fertility.as_ref();
+        let total = total.and_then(|series| tables.attempt(|tables| read_total(tables, series)));
+        let table = tables.read(&settings.table, &Schema::new(Purpose::Fertility, &[Measure::Rates]))?;
+        let rows = Yearly::of_rows(&table.rows);
+        tables.note_if_outside(&table, rows.span());
+        let rates = rows.try_map(|rows| {
+            let rates = single_ages(rows)?;
+            // Under a given total the table is only a pattern, and its unit does not matter.
+            if settings.total_fertility.is_none() {
+                check_unit(tables, &table, rows[0].year, rates.total())?;
+            }
+            Ok(rates)
+        })?;
+        if let Some((total, _)) = &total
+            && let Some(year) = scenario.years().find(|&y| rates.at(y).total() == 0.0 && total.at(y) > 0.0)
+        {
+            let cause = format!("cannot be reached in {year}, when every birth rate is zero");
+            return Err(scenario.error("fertility.total_fertility", cause));
+        }
+        let share_of_boys = settings.boys_per_girl / (1.0 + settings.boys_per_girl);
+        Ok(Self { rates, total, share_of_boys })
+    }
+
+    pub fn first_year(&self) -> Option<Year> {
+        let of_total = self.total.as_ref().map(|total| total.1);
+        self.rates.span().map(|span| span.0).into_iter().chain(of_total).min()
+    }
+
+    pub fn at(&self, year: Year) -> Fertility {
+        let mut rate = self.rates.at(year);
+        if let Some((total, from)) = &self.total
+            && year >= *from
+            && rate.total() > 0.0
+        {
+            rate = rate.scaled(total.at(year) / rate.total());
+        }
+        Fertility { rate, share_of_boys: self.share_of_boys }
+    }
+}
+
+/// An assumption about the future must not rewrite the past, so the total reaches back only as far
+/// as its own years.
+fn read_total(tables: &mut Tables, series: &Series) -> Result<(Yearly<f64>, Year)> {
+    let scenario = tables.scenario;
+    let total = tables.series(series, &[Measure::Rates, Measure::Numbers])?;
+    let from = total.span().map_or(scenario.start_year, |span| span.0.min(scenario.start_year));
+    let highest = from.through(scenario.end_year).map(|year| total.at(year)).fold(0.0, f64::max);
+    if highest > HIGHEST_TOTAL && !scenario.allow_implausible {
+        let cause = format!("is {highest}, which looks like the wrong unit; give births per woman");
+        return Err(scenario.error("fertility.total_fertility", cause));
+    }
+    Ok((total, from))
+}
+
+fn check_unit(tables: &Tables, table: &Table, year: Option<Year>, total: f64) -> Result<()> {
+    if total > HIGHEST_TOTAL || (total > 0.0 && total < 0.02 && has_divisor(table)) {
+        let when = year.map_or(String::new(), |year| format!(" in {year}"));
+        let decimals = if total < 1.0 { 5 } else { 1 };
+        let finding = format!("total fertility{when} is {total:.decimals$} births per woman");
+        return tables.wrong_unit(table, finding);
+    }
+    Ok(())
+}
+
+/// An open group such as `50+` is as wide as the one before it.
+fn single_ages(rows: &[&Row]) -> Result<ByAge> {
+    let mut totals: Vec<Grouped> = Vec::new();
+    for (index, row) in rows.iter().enumerate() {
+        let mut group = ages_of(row);
+        if group.last.is_none() && row.value > 0.0 {
+            let Some(before) = index.checked_sub(1).map(|index| ages_of(rows[index])) else {
+                return Err(row.error(format!("give the last age of childbearing in place of {group}")));
+            };
+            group.last = Some((group.first + (before.width().min(5) as i16 - 1)).min(Age::OLDEST));
+        }
+        if group.oldest() >= YOUNGEST_MOTHER {
+            let fertile = AgeGroup { first: group.first.max(YOUNGEST_MOTHER), ..group };
+            totals.push((fertile, row.value * group.width() as f64));
+        } else if row.value > 0.0 {
+            return Err(row.error(format!("births at age {group}, but no mother is under {YOUNGEST_MOTHER}")));
+        }
+    }
+    Ok(ungroup(&totals))
+}

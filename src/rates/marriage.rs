@@ -1,0 +1,55 @@
+//! Marriage rates by both single ages, for each year.
+
+use super::grids::{blocks, by_january_ages, keep_events, read_rates};
+use super::tables::Tables;
+use super::{Formation, MatingFunction, Rates};
+use crate::demography::{Age, AgeGroup, Block, ByAge, BySex, Grid, Group, Marital, Market, ungroup_grid};
+use crate::error::Result;
+use crate::input::Row;
+use crate::scenario::{MarketKind, Marriage};
+use std::sync::Arc;
+
+pub(super) fn add(tables: &mut Tables, settings: &Marriage, rates: &mut Rates) -> Result<()> {
+    let by_status = settings.by_prior_status.as_ref();
+    let by_status = by_status.and_then(|spec| tables.attempt(|t| t.by_status(spec, Marital::UNMARRIED)));
+    let by_status = Arc::new(by_status.unwrap_or(BySex([[ByAge([1.0; Age::COUNT]); 3]; 2])));
+    let levels = tables.attempt(|tables| tables.levels(settings.levels.as_ref()));
+
+    let census = rates.start.census();
+    let unmarried = [Group::Men, Group::Women].map(|side| {
+        census.sum(|group, status| group == side && status.legal() != Marital::Married)
+    });
+    let table = read_rates(tables, &settings.table)?;
+    let grids = tables.simulated(&table).try_map(|rows| {
+        Ok(Arc::new(by_january_ages(&geometric_rates(rows, &unmarried)?)))
+    })?;
+    let function = match settings.market {
+        MarketKind::Geometric => MatingFunction::Geometric,
+    };
+    for (year, rates) in tables.scenario.years().zip(&mut rates.years) {
+        rates.marriage[Market::OppositeSex as usize] = levels.as_ref().map(|levels| Formation {
+            function,
+            grid: grids.at(year),
+            by_status: by_status.clone(),
+            level: levels.at(year),
+        });
+    }
+    Ok(())
+}
+
+/// Single-year rates by age at marriage that keep each block's marriages among `unmarried`.
+///
+/// A block's rate is its marriages over the geometric mean of two whole groups. With even pools,
+/// its cells therefore add up to the rate times the geometric mean of the groups' widths.
+fn geometric_rates(rows: &[&Row], [men, women]: &[ByAge; 2]) -> Result<Grid> {
+    let blocks = blocks(rows)?;
+    let even = |&((first, second, rate), [a, b]): &(Block, [AgeGroup; 2])| -> Block {
+        (a, b, rate * ((first.width() * second.width()) as f64).sqrt())
+    };
+    let mut rates = ungroup_grid(&blocks.iter().map(even).collect::<Vec<_>>());
+    for ((first, second, rate), adult) in blocks {
+        let marriages = rate * (men.total_in(first) * women.total_in(second)).sqrt();
+        keep_events(&mut rates, adult, marriages, |a, b| (men[a] * women[b]).sqrt());
+    }
+    Ok(rates)
+}

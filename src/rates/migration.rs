@@ -1,0 +1,117 @@
+//! Arrivals and departures by single age on 1 January, for each year.
+
+use super::tables::{Tables, grouped};
+use super::{Migration, Process, Rates};
+use crate::demography::{Age, ByAge, BySex, Sex, ungroup_people};
+use crate::error::Result;
+use crate::input::{Measure, Need, Purpose, Row, Schema};
+use crate::scenario;
+use std::collections::BTreeMap;
+
+const SCHEMA: Schema = Schema {
+    sex: Need::Required,
+    labels: &[("stream", Need::Optional), ("flow", Need::Optional)],
+    negatives: true,
+    newborn: true,
+    ..Schema::new(Purpose::Migration, &[Measure::Counts])
+};
+const FLOW: usize = 1;
+
+/// Arrivals, then departures.
+type Flows = [BySex<ByAge>; 2];
+
+pub(super) fn add(tables: &mut Tables, settings: &scenario::Migration, rates: &mut Rates) -> Result<()> {
+    let scenario = tables.scenario;
+    let measures = &[Measure::Counts, Measure::Numbers];
+    let totals = settings.total.as_ref().and_then(|s| tables.attempt(|t| t.series(s, measures)));
+    let table = tables.read(&settings.table, &SCHEMA)?;
+    let is_net = table.rows[0].labels[FLOW].is_empty();
+    let on_1_january = settings.ages_on_1_january || table.ages_on_1_january;
+    let dying = rates.years[0].mortality.probability;
+    let flows = tables.simulated(&table).try_map(|rows| {
+        let mut flows = single_ages(rows, &dying)?;
+        for people in flows.iter_mut().flat_map(|flow| &mut flow.0) {
+            *people = by_january_age(people, on_1_january);
+        }
+        Ok(flows)
+    })?;
+
+    for (year, rates) in scenario.years().zip(&mut rates.years) {
+        let [arrivals, departures] = flows.at(year);
+        rates.migration = if is_net {
+            Migration { arrivals: excess(&arrivals, &departures), departures: excess(&departures, &arrivals) }
+        } else {
+            Migration { arrivals, departures }
+        };
+        let net = rates.migration.net();
+        let Some(total) = totals.as_ref().map(|t| t.at(year)).filter(|&total| total != net) else {
+            continue;
+        };
+        if net == 0.0 || total / net < 0.0 {
+            let cause = format!("is {total:.0} in {year}, and no factor gives that from the table's {net:.0}");
+            return Err(scenario.error("migration.total", cause));
+        }
+        rates.rescale(Process::Migration, total / net);
+    }
+
+    let (net, people) = (rates.years[0].migration.net(), rates.start.census().total());
+    if people > 0.0 && net.abs() > people / 4.0 {
+        let remark = format!(
+            "net migration in {} is {net:.0}, in a population of {people:.0}; check both tables' units",
+            scenario.start_year
+        );
+        tables.note(&table, remark);
+    }
+    Ok(())
+}
+
+/// Ungroups each stream's arrivals and departures apart, and adds the streams.
+fn single_ages(rows: &[&Row], dying: &BySex<ByAge>) -> Result<Flows> {
+    let mut series = BTreeMap::<_, Vec<&Row>>::new();
+    for row in rows {
+        series.entry((row.sex.unwrap_or(Sex::Male), &row.labels)).or_default().push(row);
+    }
+    let mut flows = Flows::default();
+    for ((sex, labels), rows) in series {
+        let sign = match labels[FLOW].as_str() {
+            "" | "immigration" => 1.0,
+            "emigration" => -1.0,
+            other => {
+                return Err(rows[0].error(format!("the flow `{other}` must be immigration or emigration")));
+            }
+        };
+        if let Some(row) = rows.iter().find(|row| row.value < 0.0 && !labels[FLOW].is_empty()) {
+            return Err(row.error("a negative count; with a `flow` column both flows are positive"));
+        }
+        for (flow, sign) in flows.iter_mut().zip([sign, -sign]) {
+            let mut totals = grouped(rows.iter().copied());
+            totals.iter_mut().for_each(|total| total.1 = (sign * total.1).max(0.0));
+            flow[sex].add_scaled(&ungroup_people(&totals, &dying[sex]), 1.0);
+        }
+    }
+    Ok(flows)
+}
+
+/// Those aged x when they move were x or x - 1 on 1 January, in equal shares.
+fn by_january_age(given: &ByAge, already: bool) -> ByAge {
+    let mut people = *given;
+    if !already {
+        for age in Age::living() {
+            people[age] -= given[age] / 2.0;
+            people[age - 1] += given[age] / 2.0;
+        }
+    }
+    people[Age::OLDEST - 1] += std::mem::take(&mut people[Age::OLDEST]);
+    people
+}
+
+fn excess(flow: &BySex<ByAge>, other: &BySex<ByAge>) -> BySex<ByAge> {
+    BySex::from_fn(|sex| ByAge::from_fn(|age| (flow[sex][age] - other[sex][age]).max(0.0)))
+}
+
+impl Migration {
+    /// Arrivals less departures.
+    pub fn net(&self) -> f64 {
+        Sex::ALL.iter().map(|&sex| self.arrivals[sex].total() - self.departures[sex].total()).sum()
+    }
+}

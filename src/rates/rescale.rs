@@ -1,0 +1,67 @@
+//! A factor on a whole process in one year.
+
+use super::{Mortality, YearRates};
+use crate::demography::{Age, ByAge, Sex};
+use libm::pow;
+
+/// The five things that happen to a population.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Process {
+    Mortality,
+    Fertility,
+    Marriage,
+    Divorce,
+    Migration,
+}
+
+impl Process {
+    pub const ALL: [Process; 5] =
+        [Self::Mortality, Self::Fertility, Self::Marriage, Self::Divorce, Self::Migration];
+
+    /// Its section in a scenario.
+    pub fn name(self) -> &'static str {
+        ["mortality", "fertility", "marriage", "divorce", "migration"][self as usize]
+    }
+}
+
+impl YearRates {
+    /// Multiplies the hazard of death, the rates of birth, marriage or divorce in every market, or
+    /// both flows of migrants. The factor is not negative.
+    pub fn rescale(&mut self, process: Process, factor: f64) {
+        if factor == 1.0 {
+            return;
+        }
+        match process {
+            Process::Mortality => self.mortality.rescale(factor),
+            Process::Fertility => self.fertility.rate = self.fertility.rate.scaled(factor),
+            Process::Marriage => self.marriage.iter_mut().flatten().for_each(|m| m.level *= factor),
+            Process::Divorce => self.divorce.iter_mut().flatten().for_each(|d| d.level *= factor),
+            Process::Migration => {
+                let flows = self.migration.arrivals.0.iter_mut().chain(&mut self.migration.departures.0);
+                flows.for_each(|people| *people = people.scaled(factor));
+            }
+        }
+    }
+}
+
+impl Mortality {
+    /// A factor on the hazard is a power of every chance of surviving. Life expectancy is
+    /// T(x)/L(x), which follows from those chances, times L(x)/l(x), which is one of them.
+    fn rescale(&mut self, factor: f64) {
+        for sex in Sex::ALL {
+            let old = self.probability[sex];
+            let new = ByAge::from_fn(|age| match age {
+                Age::OLDEST => 1.0,
+                _ => 1.0 - pow(1.0 - old[age], factor),
+            });
+            let (mut old_years, mut new_years) = (0.0, 0.0);
+            for age in Age::living().rev() {
+                old_years = 1.0 + (1.0 - old[age]) * old_years;
+                new_years = 1.0 + (1.0 - new[age]) * new_years;
+                let expectancy = &mut self.life_expectancy[sex][age];
+                *expectancy = pow(*expectancy / old_years, factor) * new_years;
+            }
+            self.probability[sex] = new;
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! Reading a scenario's tables, and what every process does with their rows.
+
+use super::yearly::Yearly;
+use crate::demography::{Age, AgeGroup, ByAge, BySex, Grouped, Marital, Sex, Year};
+use crate::error::{Error, Result};
+use crate::input::{self, MaritalLabel, Measure, Need, Purpose, Row, Schema, Table, TableSpec};
+use crate::scenario::{Levels, Scenario, Series};
+use std::fmt::Display;
+
+/// The youngest age that ungrouping puts in a union.
+pub(super) const YOUNGEST_PARTNER: Age = Age(14);
+
+/// A scenario being turned into rates, and what the user must be told about it.
+pub(super) struct Tables<'s> {
+    pub scenario: &'s Scenario,
+    pub notes: Vec<String>,
+    pub problems: Vec<Error>,
+}
+
+impl Tables<'_> {
+    pub fn read(&mut self, spec: &TableSpec, schema: &Schema) -> Result<Table> {
+        let mut table = input::read(spec, schema, self.scenario.files())?;
+        self.notes.append(&mut table.notes);
+        Ok(table)
+    }
+
+    pub fn note(&mut self, table: &Table, remark: impl Display) {
+        self.notes.push(format!("{}: {remark}", table.name));
+    }
+
+    /// Records a failure, so that the work can go on and find the other problems.
+    pub fn attempt<T>(&mut self, step: impl FnOnce(&mut Self) -> Result<T>) -> Option<T> {
+        step(self).map_err(|problem| self.problems.push(problem)).ok()
+    }
+
+    /// Refuses a table whose `finding` points to the wrong unit, unless the scenario allows it.
+    pub fn wrong_unit(&self, table: &Table, finding: impl Display) -> Result<()> {
+        if self.scenario.allow_implausible {
+            return Ok(());
+        }
+        Err(table.error(format!(
+            "{finding}, which looks like the wrong unit. The value column's name (here `{}`) or \
+             the table entry's `unit` gives the unit: rate, per_1000 or per_100000. If the values \
+             are meant, set allow_implausible = true",
+            table.value_column
+        )))
+    }
+
+    /// The rows of the years that the simulation draws on.
+    pub fn simulated<'t>(&mut self, table: &'t Table) -> Yearly<Vec<&'t Row>> {
+        let rows = Yearly::of_rows(&table.rows);
+        self.note_if_outside(table, rows.span());
+        rows.within(self.scenario.start_year, self.scenario.end_year)
+    }
+
+    /// Warns when all of a table's years are far from the simulated ones.
+    pub fn note_if_outside(&mut self, table: &Table, span: Option<(Year, Year)>) {
+        let Some((first, last)) = span else { return };
+        if last < self.scenario.start_year + -1 || first > self.scenario.end_year {
+            let nearest = self.scenario.start_year.clamp(first, last);
+            self.note(table, format!("it has none of the simulated years, so {nearest} is used"));
+        }
+    }
+
+    /// `measures` are the units that a table of the series may have, besides a plain `value`.
+    pub fn series(&mut self, series: &Series, measures: &'static [Measure]) -> Result<Yearly<f64>> {
+        match series {
+            Series::Constant(value) => Ok(Yearly::constant(*value)),
+            Series::ByYear(values) => Ok(Yearly::of_years(values.clone())),
+            Series::Table(spec) => {
+                let schema = Schema {
+                    year: Need::Required,
+                    age: Need::Never,
+                    number_columns: &["value", "level"],
+                    negatives: measures.contains(&Measure::Counts),
+                    ..Schema::new(Purpose::Other, measures)
+                };
+                Ok(Yearly::of_rows(&self.read(spec, &schema)?.rows).map(|rows| rows[0].value))
+            }
+        }
+    }
+
+    /// The factor on a grid in each year.
+    pub fn levels(&mut self, levels: Option<&Levels>) -> Result<Yearly<f64>> {
+        let Some(Levels { by_year, base }) = levels else { return Ok(Yearly::constant(1.0)) };
+        Ok(self.series(by_year, &[Measure::Numbers])?.map(|level| level / base))
+    }
+
+    /// A table of differentials by sex, each of `statuses` and age on 1 January, all above zero.
+    /// They are level within an age group, and outside the table's ages the nearest holds.
+    pub fn by_status<const N: usize>(
+        &mut self,
+        spec: &TableSpec,
+        statuses: [Marital; N],
+    ) -> Result<BySex<[ByAge; N]>> {
+        const SCHEMA: Schema = Schema {
+            year: Need::Never,
+            age: Need::Optional,
+            sex: Need::Optional,
+            marital: Need::Required,
+            number_columns: &["relative"],
+            ..Schema::new(Purpose::Other, &[Measure::Rates, Measure::Probabilities, Measure::Numbers])
+        };
+        let table = self.read(spec, &SCHEMA)?;
+        if let Some(row) = table.rows.iter().find(|row| !statuses.contains(&marital_of(row))) {
+            return Err(row.error(format!("the {} do not belong here", marital_of(row).name())));
+        }
+        let largest = table.rows.iter().map(|row| row.value).fold(0.0, f64::max);
+        // A zero becomes negligible instead, so that a total can be shared out among any people.
+        let least = if largest > 0.0 { largest * 1e-9 } else { 1.0 };
+        let mut relative = BySex([[ByAge::ZERO; N]; 2]);
+        for sex in Sex::ALL {
+            for (values, marital) in relative[sex].iter_mut().zip(statuses) {
+                let fits = |row: &&Row| row.sex.is_none_or(|s| s == sex) && marital_of(row) == marital;
+                let mut rows: Vec<&Row> = table.rows.iter().filter(fits).collect();
+                rows.sort_by_key(|row| row.age);
+                if rows.is_empty() {
+                    let whom = format!("{} and {}", sex.name(), marital.name());
+                    return Err(table.error(format!("there are no rows for {whom}")));
+                }
+                refuse_gaps(&rows)?;
+                let at_event = |age: Age| {
+                    let row = rows.iter().rfind(|row| ages_of(row).first <= age).unwrap_or(&rows[0]);
+                    row.value.max(least)
+                };
+                *values = ByAge::from_fn(|age| (at_event(age) + at_event(age + 1)) / 2.0);
+            }
+        }
+        Ok(relative)
+    }
+}
+
+/// A row's ages: all, if its table has none.
+pub(super) fn ages_of(row: &Row) -> AgeGroup {
+    row.age.unwrap_or(AgeGroup::open(0))
+}
+
+/// A row's legal status: single, if its table has none.
+pub(super) fn marital_of(row: &Row) -> Marital {
+    match row.marital {
+        Some(MaritalLabel::Status(status)) => status.legal(),
+        Some(MaritalLabel::Separated) => Marital::Married,
+        Some(MaritalLabel::Total) | None => Marital::Single,
+    }
+}
+
+pub(super) fn grouped<'t>(rows: impl IntoIterator<Item = &'t Row>) -> Vec<Grouped> {
+    rows.into_iter().map(|row| (ages_of(row), row.value)).collect()
+}
+
+/// The part of a wider group that is at least `youngest`. A single age is taken at its word.
+pub(super) fn from_age(group: AgeGroup, youngest: Age) -> Option<AgeGroup> {
+    match group.width() {
+        1 => Some(group),
+        _ if group.oldest() < youngest => None,
+        _ => Some(AgeGroup { first: group.first.max(youngest), ..group }),
+    }
+}
+
+/// Refuses rows, in order of age, that leave out an age between two of them.
+pub(super) fn refuse_gaps(rows: &[&Row]) -> Result<()> {
+    let gaps = rows.windows(2).filter(|pair| !ages_of(pair[0]).adjoins(ages_of(pair[1])));
+    Error::all(gaps.take(5).map(|pair| {
+        let (before, after) = (ages_of(pair[0]), ages_of(pair[1]));
+        let gap = AgeGroup { first: before.oldest() + 1, last: Some(after.first - 1) };
+        pair[1].error(format!("a gap in the ages: {gap} is missing between {before} and {after}"))
+    }))
+}
+
+/// Whether the table's values were divided by a unit such as `per_1000`.
+pub(super) fn has_divisor(table: &Table) -> bool {
+    table.value_column.contains("100")
+}

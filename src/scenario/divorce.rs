@@ -1,0 +1,20 @@
+//! The keys of `[divorce]`.
+
+use super::{Levels, Section};
+use crate::input::TableSpec;
+
+#[derive(Clone, Debug)]
+pub struct Divorce {
+    pub table: TableSpec,
+    pub levels: Option<Levels>,
+    pub scale: f64,
+}
+
+impl Divorce {
+    pub(super) fn read(keys: &mut Section) -> Option<Self> {
+        let table = keys.main_table(&Levels::KEYS);
+        let levels = Levels::read(keys);
+        let scale = keys.scale();
+        Some(Self { table: table?, levels, scale })
+    }
+}

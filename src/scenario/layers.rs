@@ -1,0 +1,206 @@
+//! A scenario as layers of keys: the files it extends, its own file, then each `--set`.
+
+use super::folder::Folder;
+use crate::error::{Error, Result};
+use crate::input::{Source, decode_text};
+use serde::Deserialize;
+use std::{collections::BTreeMap, fmt::Display, rc::Rc};
+use toml::de::{DeTable, DeValue, ValueDeserializer};
+use toml::{Spanned, Value};
+
+/// The latest version of the scenario format.
+pub const FORMAT: i64 = 1;
+const DEEPEST_EXTENDS: usize = 32;
+/// Sections can extend too, so depth alone does not bound the work.
+const MOST_FILES: usize = 256;
+const LARGEST_FILE: usize = 1 << 20;
+const DEEPEST_KEY: usize = 16;
+
+pub(super) type Layer<'a> = BTreeMap<String, Entry<'a>>;
+
+/// A key's value, and where it was written.
+#[derive(Clone, Debug)]
+pub(super) struct Entry<'a> {
+    pub value: Value,
+    /// The same value key by key, if it is a TOML table.
+    pub keys: Option<Layer<'a>>,
+    /// Whether it only leads to a dotted key of `--set`, and so amends the value beneath it.
+    pub amends: bool,
+    /// A file and line, or a flag.
+    pub place: String,
+    pub folder: Rc<Folder<'a>>,
+}
+
+impl Entry<'_> {
+    pub fn error(&self, cause: impl Display) -> Error {
+        Error::input(format!("{}: {cause}", self.place))
+    }
+}
+
+/// The layers of a scenario file, lowest first.
+pub(super) fn of_file<'a>(source: &Source, folder: Folder<'a>) -> Result<Vec<Layer<'a>>> {
+    Chain::default().read(source, folder)
+}
+
+/// The layers of one `KEY=VALUE`. A value that is not TOML is taken as text.
+pub(super) fn of_setting(flag: &str, setting: &str) -> Result<Vec<Layer<'static>>> {
+    let refuse = |cause| Error::input(format!("{flag}: {cause}"));
+    let form = "expected KEY=VALUE, such as mortality.scale=1.02";
+    let (key, text) = setting.split_once('=').ok_or_else(|| refuse(form))?;
+    let path: Vec<&str> = key.split('.').map(str::trim).collect();
+    if path.contains(&"") || path.len() > DEEPEST_KEY {
+        return Err(refuse(form));
+    }
+    let text = text.trim();
+    let value = ValueDeserializer::parse(text).and_then(Value::deserialize);
+    let value = value.unwrap_or_else(|_| Value::String(text.into()));
+    let nested = path.iter().rev().fold(value, |inner, &key| {
+        Value::Table([(key.to_owned(), inner)].into_iter().collect())
+    });
+
+    fn entry(value: &Value, flag: &str, dots: usize) -> Entry<'static> {
+        let child = |(key, value): (&String, _)| (key.clone(), entry(value, flag, dots.max(1) - 1));
+        Entry {
+            value: value.clone(),
+            keys: value.as_table().map(|table| table.iter().map(child).collect()),
+            amends: dots > 0,
+            place: flag.into(),
+            folder: Rc::new(Folder::Disk("".into())),
+        }
+    }
+    let layer = entry(&nested, flag, path.len()).keys.unwrap_or_default();
+    if layer.contains_key("extends") {
+        return Err(refuse("a whole scenario can be extended only in a file"));
+    }
+    Chain::default().resolve(layer)
+}
+
+/// The files being read, from the one that the user named to the one in hand.
+#[derive(Default)]
+struct Chain {
+    /// Each file's identity and name.
+    open: Vec<(String, String)>,
+    files_read: usize,
+}
+
+impl Chain {
+    fn read<'a>(&mut self, source: &Source, folder: Folder<'a>) -> Result<Vec<Layer<'a>>> {
+        let mut layer = parse(source, &Rc::new(folder))?;
+        if let Some(format) = layer.remove("format") {
+            match format.value.as_integer() {
+                Some(1..=FORMAT) => {}
+                Some(later) if later > FORMAT => {
+                    return Err(format.error(format!(
+                        "this scenario has format {later}, and this kinsim reads formats up to \
+                         {FORMAT}; install a later kinsim"
+                    )));
+                }
+                _ => return Err(format.error(format!("`format` must be {FORMAT}"))),
+            }
+        }
+        self.open.push((identity(source), source.name.clone()));
+        let layers = self.resolve(layer);
+        self.open.pop();
+        layers
+    }
+
+    /// Puts what `layer` and its sections extend beneath it.
+    fn resolve<'a>(&mut self, mut layer: Layer<'a>) -> Result<Vec<Layer<'a>>> {
+        let mut layers = match layer.remove("extends") {
+            Some(extends) => self.follow(&extends)?,
+            None => Vec::new(),
+        };
+        for parent in &mut layers {
+            parent.retain(|key, _| key != "name" && key != "description");
+        }
+        for (name, section) in &mut layer {
+            let Some(extends) = section.keys.as_mut().and_then(|keys| keys.remove("extends")) else {
+                continue;
+            };
+            let mut lent = self.follow(&extends)?;
+            lent.iter_mut().for_each(|parent| parent.retain(|key, _| key == name));
+            if lent.iter().rev().find_map(|p| p.get(name)).is_none_or(|top| top.keys.is_none()) {
+                return Err(extends.error(format!("{} has no [{name}] to extend", extends.value)));
+            }
+            let switched_off = Entry { value: false.into(), ..extends };
+            layers.push([(name.clone(), switched_off)].into());
+            layers.extend(lent);
+        }
+        layers.push(layer);
+        Ok(layers)
+    }
+
+    fn follow<'a>(&mut self, extends: &Entry<'a>) -> Result<Vec<Layer<'a>>> {
+        let Some(target) = extends.value.as_str() else {
+            return Err(extends.error("`extends` must be a built-in name or a path, in quotes"));
+        };
+        let (source, folder) = extends.folder.scenario(target).map_err(|e| extends.error(e))?;
+        let identity = identity(&source);
+        if let Some(start) = self.open.iter().position(|file| file.0 == identity) {
+            let cycle: Vec<&str> = self.open[start..].iter().map(|file| &*file.1).collect();
+            let cycle = cycle.join(" extends ");
+            return Err(extends.error(format!("a cycle: {cycle} extends {}", source.name)));
+        }
+        self.files_read += 1;
+        if self.open.len() > DEEPEST_EXTENDS || self.files_read > MOST_FILES {
+            return Err(extends.error(format!(
+                "`extends` is over its limit of {DEEPEST_EXTENDS} levels and {MOST_FILES} files"
+            )));
+        }
+        self.read(&source, folder)
+    }
+}
+
+/// The same for every path to one file.
+fn identity(source: &Source) -> String {
+    std::fs::canonicalize(&source.name).map_or(source.name.clone(), |p| p.display().to_string())
+}
+
+fn parse<'a>(source: &Source, folder: &Rc<Folder<'a>>) -> Result<Layer<'a>> {
+    let name = &source.name;
+    if source.bytes.len() > LARGEST_FILE {
+        return Err(Error::input(format!("{name}: a scenario file is limited to 1 MB")));
+    }
+    let text = decode_text(name, &source.bytes)?;
+    let file = File { name, breaks: text.match_indices('\n').map(|at| at.0).collect(), folder };
+    let table = DeTable::parse(&text).map_err(|error| {
+        let line = file.line(error.span().map_or(0, |span| span.start));
+        let written = text.lines().nth(line - 1).unwrap_or_default();
+        let hint = match () {
+            () if written.contains(['“', '”', '‘', '’']) => "; use straight quotes",
+            () if written.contains('\\') => "; write a path with / or in single quotes",
+            () => "",
+        };
+        Error::at(name, line, format!("this is not valid TOML: {}{hint}", error.message()))
+    })?;
+    file.layer(table.get_ref())
+}
+
+struct File<'f, 'a> {
+    name: &'f str,
+    breaks: Vec<usize>,
+    folder: &'f Rc<Folder<'a>>,
+}
+
+impl<'a> File<'_, 'a> {
+    fn line(&self, offset: usize) -> usize {
+        1 + self.breaks.partition_point(|&at| at < offset)
+    }
+
+    fn layer(&self, table: &DeTable) -> Result<Layer<'a>> {
+        let entry = |line: usize, value: &Spanned<DeValue>| {
+            Ok(Entry {
+                value: Value::deserialize(ValueDeserializer::from(value.clone()))
+                    .map_err(|error| Error::at(self.name, line, error.message()))?,
+                keys: value.get_ref().as_table().map(|table| self.layer(table)).transpose()?,
+                amends: false,
+                place: format!("{}, line {line}", self.name),
+                folder: self.folder.clone(),
+            })
+        };
+        let keyed = |(key, value): (&Spanned<std::borrow::Cow<str>>, _)| {
+            Ok((key.get_ref().to_string(), entry(self.line(key.span().start), value)?))
+        };
+        table.iter().map(keyed).collect()
+    }
+}

@@ -1,0 +1,226 @@
+//! TOML to checked settings, with every file that they name already read.
+//!
+//! Each process has a file here whose `read` asks a [`Section`] for its keys. That alone makes a
+//! key known, overridable by `--set`, and part of the resolved scenario and the bundle.
+
+mod bundle;
+mod divorce;
+mod fertility;
+mod folder;
+mod inputs;
+mod layers;
+mod levels;
+mod marriage;
+mod migration;
+mod mortality;
+mod population;
+mod section;
+#[cfg(test)]
+pub(crate) mod tests;
+
+pub use bundle::Bundle;
+pub use divorce::Divorce;
+pub use fertility::Fertility;
+pub use folder::built_in_names;
+pub use levels::Levels;
+pub use marriage::{MarketKind, Marriage};
+pub use migration::Migration;
+pub use mortality::Mortality;
+pub use population::Population;
+pub use section::Series;
+
+use crate::demography::Year;
+use crate::error::{Error, Result};
+use crate::input::{Files, Source, StockDate};
+use folder::Folder;
+use inputs::Inputs;
+use section::{Findings, Range, Section};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use std::path::{Path, PathBuf};
+use std::{collections::BTreeMap, fmt::Display};
+
+const MOST_YEARS: i16 = 2000;
+
+/// What the command line changes in a scenario.
+#[derive(Clone, Debug, Default)]
+pub struct LoadOptions {
+    /// Overrides, each `KEY=VALUE`. Paths in them are relative to the working folder.
+    pub set: Vec<String>,
+    /// The last year simulated.
+    pub to: Option<Year>,
+    /// The folder of table paths that start with `data:`.
+    pub data: Option<PathBuf>,
+}
+
+/// One file that a scenario reads.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Input {
+    /// Its name in the resolved scenario and the bundle.
+    pub name: String,
+    /// In hexadecimal, as `sha256sum` prints it.
+    pub sha256: String,
+}
+
+/// The assumptions of a run.
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    pub name: String,
+    pub description: Option<String>,
+    pub start_year: Year,
+    /// The last year simulated.
+    pub end_year: Year,
+    pub reference_date: StockDate,
+    /// Whether to accept rates that look like the wrong unit.
+    pub allow_implausible: bool,
+    pub population: Population,
+    pub mortality: Mortality,
+    pub fertility: Option<Fertility>,
+    pub marriage: Option<Marriage>,
+    pub divorce: Option<Divorce>,
+    pub migration: Option<Migration>,
+    record: Record,
+}
+
+/// How the settings came about.
+#[derive(Clone, Debug, Default)]
+struct Record {
+    resolved: Vec<(&'static str, toml::Value)>,
+    inputs: Inputs,
+    places: BTreeMap<String, String>,
+}
+
+/// The settings as far as they could be read, and every problem met.
+pub struct Reading {
+    pub scenario: Option<Scenario>,
+    pub problems: Vec<Error>,
+}
+
+impl Reading {
+    fn strict(self) -> Result<Scenario> {
+        Error::all(self.problems)?;
+        Ok(self.scenario.expect("a scenario is lost only to a recorded problem"))
+    }
+}
+
+impl Scenario {
+    /// Reads a built-in scenario, a TOML file, or a folder that holds `scenario.toml`.
+    pub fn load(name_or_path: &str, options: &LoadOptions) -> Result<Self> {
+        Self::examine(name_or_path, options)?.strict()
+    }
+
+    /// As [`Scenario::load`], but goes on past bad keys and missing files.
+    pub fn examine(name_or_path: &str, options: &LoadOptions) -> Result<Reading> {
+        let (source, folder) = Folder::Disk(PathBuf::new()).scenario(name_or_path)?;
+        Self::read_source(&source, folder, options)
+    }
+
+    /// Reads a bundle. Only paths in `options` can lead to the disk.
+    pub fn from_bundle(bundle: &Bundle, options: &LoadOptions) -> Result<Self> {
+        let bytes = bundle.scenario.clone().into_bytes().into();
+        let source = Source { name: bundle::SCENARIO_FILE.into(), bytes };
+        Self::read_source(&source, Folder::Bundle(&bundle.files), options)?.strict()
+    }
+
+    fn read_source(source: &Source, folder: Folder, options: &LoadOptions) -> Result<Reading> {
+        let mut layers = layers::of_file(source, folder)?;
+        let mut findings = Findings { data: options.data.as_deref(), ..Findings::default() };
+        let set = options.set.iter().map(|setting| (format!("--set {setting}"), setting.clone()));
+        let to = options.to.map(|year| (format!("--to {year}"), format!("end_year={year}")));
+        for (flag, setting) in set.chain(to) {
+            match layers::of_setting(&flag, &setting) {
+                Ok(more) => layers.extend(more),
+                Err(problem) => findings.problems.push(problem),
+            }
+        }
+        let stem = Path::new(&source.name).file_stem().unwrap_or_default().to_string_lossy();
+        let mut keys = Section::top(&source.name, layers, &mut findings);
+        let scenario = Self::read(&mut keys, &stem);
+        let resolved = [vec![("format", layers::FORMAT.into())], keys.finish()].concat();
+        let record = Record { resolved, inputs: findings.inputs, places: findings.places };
+        let scenario = scenario.map(|scenario| Self { record, ..scenario });
+        Ok(Reading { scenario, problems: findings.problems })
+    }
+
+    fn read(keys: &mut Section, file_stem: &str) -> Option<Self> {
+        for key in ["start_year", "end_year", "population", "mortality"] {
+            keys.require(key);
+        }
+        let name = keys.text_or("name", file_stem);
+        let description = keys.text("description");
+        let years = read_years(keys);
+        let dates = [("01-01", StockDate::January), ("07-01", StockDate::July)];
+        let reference_date = keys.choice("reference_date", &dates);
+        let allow_implausible = keys.flag("allow_implausible");
+        let population = keys.section("population", Population::read);
+        let mortality = keys.section("mortality", Mortality::read);
+        let fertility = keys.section("fertility", Fertility::read);
+        let marriage = keys.section("marriage", Marriage::read);
+        let divorce = keys.section("divorce", Divorce::read);
+        let migration = keys.section("migration", Migration::read);
+        let (start_year, end_year) = years?;
+        Some(Self {
+            name,
+            description,
+            start_year,
+            end_year,
+            reference_date,
+            allow_implausible,
+            population: population?,
+            mortality: mortality?,
+            fertility,
+            marriage,
+            divorce,
+            migration,
+            record: Record::default(),
+        })
+    }
+
+    /// The simulated years.
+    pub fn years(&self) -> impl DoubleEndedIterator<Item = Year> + Clone + use<> {
+        self.start_year.through(self.end_year)
+    }
+
+    /// Every setting, after `extends`, overrides and defaults. Tables have their bundle names.
+    pub fn resolved(&self) -> serde_json::Value {
+        let keys = self.record.resolved.iter();
+        keys.map(|(key, value)| (*key, serde_json::to_value(value).unwrap_or_default())).collect()
+    }
+
+    /// The files that it reads, in order of name.
+    pub fn inputs(&self) -> Vec<Input> {
+        let hex = |bytes| Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+        let files = self.record.inputs.iter();
+        files.map(|(name, bytes)| Input { name: name.clone(), sha256: hex(bytes) }).collect()
+    }
+
+    /// A self-contained copy, which reads back with the same resolved settings and inputs.
+    pub fn bundle(&self) -> Bundle {
+        let files = self.record.inputs.iter().map(|(name, bytes)| (name.clone(), bytes.to_vec()));
+        Bundle { scenario: bundle::to_toml(&self.record.resolved), files: files.collect() }
+    }
+
+    /// Opens the paths of this scenario's table entries.
+    pub fn files(&self) -> &dyn Files {
+        &self.record.inputs
+    }
+
+    /// Bad input at the line of a dotted key. `cause` follows the key's name.
+    pub fn error(&self, key: &str, cause: impl Display) -> Error {
+        let place = self.record.places.get(key).unwrap_or(&self.name);
+        Error::input(format!("{place}: `{key}` {cause}"))
+    }
+}
+
+fn read_years(keys: &mut Section) -> Option<(Year, Year)> {
+    let (start, end) = (keys.year("start_year"), keys.year("end_year"));
+    let (start, end) = (start?, end?);
+    if end < start {
+        keys.refuse("end_year", format!("is {end}, before the start in {start}"));
+    } else if end - start >= MOST_YEARS {
+        keys.refuse("end_year", format!("is {end}, and a run is limited to {MOST_YEARS} years"));
+    } else {
+        return Some((start, end));
+    }
+    None
+}

@@ -1,0 +1,21 @@
+//! The keys of `[population]`.
+
+use super::Section;
+use crate::input::TableSpec;
+
+#[derive(Clone, Debug)]
+pub struct Population {
+    pub table: TableSpec,
+    pub couples: Option<TableSpec>,
+    /// Another population, whose marital shares by age and sex this one borrows.
+    pub marital_shares: Option<TableSpec>,
+}
+
+impl Population {
+    pub(super) fn read(keys: &mut Section) -> Option<Self> {
+        let table = keys.main_table(&["couples", "marital_shares"]);
+        let couples = keys.table("couples");
+        let marital_shares = keys.table("marital_shares");
+        Some(Self { table: table?, couples, marital_shares })
+    }
+}

@@ -1,0 +1,313 @@
+//! Reads typed keys from a section's layers. Asking for a key is what makes it known.
+//!
+//! A method that meets a bad value records the problem and carries on, so that one pass finds all.
+
+use super::inputs::Inputs;
+use super::layers::{Entry, Layer};
+use crate::demography::Year;
+use crate::error::Error;
+use crate::input::{TableSpec, nearest};
+use std::{collections::BTreeMap, fmt::Display, path::Path};
+use toml::{Table, Value};
+
+const LAST_YEAR: i64 = 9999;
+
+/// The numbers that a key accepts. All are finite.
+#[derive(Clone, Copy, Debug)]
+pub enum Range {
+    Any,
+    NotNegative,
+    Positive,
+}
+
+impl Range {
+    fn check(self, value: &Value) -> Result<f64, &'static str> {
+        let number = value.as_float().or(value.as_integer().map(|whole| whole as f64));
+        let number = number.filter(|number| number.is_finite());
+        match self {
+            Self::Any => number.ok_or("a number"),
+            Self::NotNegative => number.filter(|&n| n >= 0.0).ok_or("a number, zero or more"),
+            Self::Positive => number.filter(|&n| n > 0.0).ok_or("a number above zero"),
+        }
+    }
+}
+
+/// A number that may change from year to year.
+#[derive(Clone, Debug)]
+pub enum Series {
+    /// `2.1`
+    Constant(f64),
+    /// `{ 2025 = 1.7, 2040 = 1.6 }`
+    ByYear(BTreeMap<Year, f64>),
+    /// A table with a year and a value.
+    Table(TableSpec),
+}
+
+/// What reading gathers besides the settings.
+#[derive(Default)]
+pub(super) struct Findings<'a> {
+    /// The folder of `data:` paths.
+    pub data: Option<&'a Path>,
+    pub inputs: Inputs,
+    /// Where each dotted key was written.
+    pub places: BTreeMap<String, String>,
+    pub problems: Vec<Error>,
+}
+
+pub(super) struct Section<'s, 'a> {
+    /// The dotted path, with its last dot; empty at the top.
+    prefix: String,
+    /// Where the section starts.
+    place: String,
+    layers: Vec<Layer<'a>>,
+    /// Every key asked for, in order, and the value that it resolved to.
+    known: Vec<(&'static str, Option<Value>)>,
+    findings: &'s mut Findings<'a>,
+}
+
+impl<'s, 'a> Section<'s, 'a> {
+    pub fn top(file: &str, layers: Vec<Layer<'a>>, findings: &'s mut Findings<'a>) -> Self {
+        let known = vec![("format", None), ("extends", None)];
+        Self { prefix: String::new(), place: file.into(), layers, known, findings }
+    }
+
+    /// Reports the keys that nobody asked for, and returns the others' values in order.
+    pub fn finish(self) -> Vec<(&'static str, Value)> {
+        let known = || self.known.iter().map(|known| known.0);
+        let given = self.layers.iter().flatten();
+        for (key, entry) in given.filter(|(key, _)| !known().any(|known| known == *key)).take(50) {
+            let hint = match nearest(key, known()) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None => format!("the keys here are {}", known().collect::<Vec<_>>().join(", ")),
+            };
+            let cause = format!("unknown key `{}{key}`; {hint}", self.prefix);
+            self.findings.problems.push(entry.error(cause));
+        }
+        self.known.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
+    }
+
+    /// Records a problem with `key`, at its line if it was given. `cause` follows the key's name.
+    pub fn refuse(&mut self, key: &str, cause: impl Display) {
+        let place = self.entries(key).next().map_or(&self.place, |entry| &entry.place);
+        let problem = format!("{place}: `{}{key}` {cause}", self.prefix);
+        self.findings.problems.push(Error::input(problem));
+    }
+
+    /// Whether `key` is given and not switched off with `false`.
+    pub fn has(&self, key: &str) -> bool {
+        self.entries(key).next().is_some_and(|entry| entry.value.as_bool() != Some(false))
+    }
+
+    pub fn require(&mut self, key: &str) {
+        if !self.has(key) {
+            self.refuse(key, "is required");
+        }
+    }
+
+    /// The entries for `key`, from the top layer down.
+    fn entries(&self, key: &str) -> impl Iterator<Item = &Entry<'a>> {
+        self.layers.iter().rev().filter_map(move |layer| layer.get(key))
+    }
+
+    /// Sets what the resolved scenario says for `key`.
+    fn record(&mut self, key: &'static str, value: Option<Value>) {
+        match self.known.iter_mut().find(|known| known.0 == key) {
+            Some(known) => known.1 = value,
+            None => self.known.push((key, value)),
+        }
+        let place = self.entries(key).next().map(|entry| entry.place.clone());
+        if let Some(place) = place {
+            self.findings.places.insert(format!("{}{key}", self.prefix), place);
+        }
+    }
+
+    /// The topmost value, with any amendments by `--set` made. `false` counts as absent.
+    fn value(&self, key: &str) -> Option<Value> {
+        let mut value = Value::Boolean(false);
+        for entry in self.layers.iter().filter_map(|layer| layer.get(key)) {
+            amend(&mut value, entry);
+        }
+        (value.as_bool() != Some(false)).then_some(value)
+    }
+
+    /// Any key: `convert` returns the setting, or what the value must be.
+    pub fn read<T, E: Display>(
+        &mut self,
+        key: &'static str,
+        convert: impl FnOnce(&Value) -> Result<T, E>,
+    ) -> Option<T> {
+        let value = self.value(key);
+        self.record(key, value.clone());
+        let value = value?;
+        convert(&value).map_err(|want| self.refuse(key, format!("must be {want}, not {value}"))).ok()
+    }
+
+    /// The setting, or else `default`, which the resolved scenario then states.
+    fn or<T: Into<Value> + Clone>(&mut self, key: &'static str, given: Option<T>, default: T) -> T {
+        if given.is_none() && !self.has(key) && self.entries(key).next().is_some() {
+            self.refuse(key, "cannot be switched off");
+        }
+        let setting = given.unwrap_or(default);
+        self.record(key, Some(setting.clone().into()));
+        setting
+    }
+
+    pub fn number(&mut self, key: &'static str, range: Range) -> Option<f64> {
+        self.read(key, |value| range.check(value))
+    }
+
+    pub fn number_or(&mut self, key: &'static str, range: Range, default: f64) -> f64 {
+        let given = self.number(key, range);
+        self.or(key, given, default)
+    }
+
+    /// The `scale` that every process takes.
+    pub fn scale(&mut self) -> f64 {
+        self.number_or("scale", Range::NotNegative, 1.0)
+    }
+
+    pub fn numbers(&mut self, key: &'static str, range: Range) -> Option<Vec<f64>> {
+        self.read(key, |value| {
+            let items = value.as_array().filter(|items| !items.is_empty());
+            let items = items.ok_or("a list of numbers".to_owned())?.iter();
+            let numbers: Result<_, _> = items.map(|item| range.check(item)).collect();
+            numbers.map_err(|each| format!("a list, each entry {each}"))
+        })
+    }
+
+    /// A switch that is off unless given.
+    pub fn flag(&mut self, key: &'static str) -> bool {
+        self.read(key, |value| value.as_bool().ok_or("true or false")).unwrap_or(false)
+    }
+
+    pub fn text(&mut self, key: &'static str) -> Option<String> {
+        self.read(key, |value| value.as_str().map(String::from).ok_or("text in quotes"))
+    }
+
+    pub fn text_or(&mut self, key: &'static str, default: &str) -> String {
+        let given = self.text(key);
+        self.or(key, given, default.into())
+    }
+
+    pub fn year(&mut self, key: &'static str) -> Option<Year> {
+        let wanted = format!("a year from 0 to {LAST_YEAR}");
+        self.read(key, |value| value.as_integer().and_then(year).ok_or(wanted))
+    }
+
+    /// One of several words, the first by default.
+    pub fn choice<T: Copy>(&mut self, key: &'static str, options: &[(&'static str, T)]) -> T {
+        let find = |word: &str| options.iter().find(|option| option.0.eq_ignore_ascii_case(word));
+        let given = self.read(key, |value| {
+            value.as_str().and_then(find).map(|option| option.0).ok_or_else(|| {
+                let words: Vec<_> = options.iter().map(|option| format!("{:?}", option.0)).collect();
+                words.join(" or ")
+            })
+        });
+        find(self.or(key, given, options[0].0)).unwrap_or(&options[0]).1
+    }
+
+    /// A table entry. Its files are read now, and its paths become their names in the bundle.
+    pub fn table(&mut self, key: &'static str) -> Option<TableSpec> {
+        self.record(key, None);
+        let parse = |value: Value| value.try_into::<TableSpec>();
+        let mut spec = parse(self.value(key)?)
+            .map_err(|error| self.refuse(key, format!("is not a table entry: {}", error.message())))
+            .ok()?;
+        let entries: Vec<Entry> = self.entries(key).cloned().collect();
+        for path in spec.paths_mut() {
+            let entry = entries.iter().find(|e| mentions(&e.value, path)).unwrap_or(&entries[0]);
+            let source = entry.folder.table(path, self.findings.data);
+            let source = source.map_err(|cause| entry.error(cause));
+            self.findings.problems.extend(source.as_ref().err().cloned());
+            *path = self.findings.inputs.add(path, source);
+        }
+        let written = Value::try_from(&spec).ok().map(|entry| match entry.get("file") {
+            Some(Value::Array(files)) if entry.as_table().map(Table::len) == Some(1) => {
+                if let [only] = &files[..] { only.clone() } else { entry }
+            }
+            _ => entry,
+        });
+        self.record(key, written);
+        Some(spec)
+    }
+
+    /// The section's required `table`. Where a layer replaces it, the `companions` of the layers
+    /// beneath are dropped, since they describe the old table.
+    pub fn main_table(&mut self, companions: &[&str]) -> Option<TableSpec> {
+        let replaces = |layer: &Layer| layer.get("table").is_some_and(|entry| !entry.amends);
+        let top = self.layers.iter().rposition(replaces).unwrap_or(0);
+        for layer in &mut self.layers[..top] {
+            layer.retain(|key, _| !companions.contains(&key.as_str()));
+        }
+        self.require("table");
+        self.table("table")
+    }
+
+    pub fn series(&mut self, key: &'static str, range: Range) -> Option<Series> {
+        let is_year = |key: &String| key.starts_with(|c: char| c.is_ascii_digit());
+        match self.value(key) {
+            Some(Value::Table(years)) if years.keys().any(is_year) => self.read(key, |_| {
+                let point = |(when, value): (&String, &Value)| {
+                    let when = when.parse().ok().and_then(year).ok_or("a number")?;
+                    Ok((when, range.check(value)?))
+                };
+                let points = years.iter().map(point).collect::<Result<_, &str>>();
+                points.map(Series::ByYear).map_err(|each| format!("years, each with {each}"))
+            }),
+            Some(Value::Table(_) | Value::String(_)) => self.table(key).map(Series::Table),
+            _ => self.number(key, range).map(Series::Constant),
+        }
+    }
+
+    /// A section within this one, merged key by key over the layers. `false` switches it off.
+    pub fn section<T>(
+        &mut self,
+        key: &'static str,
+        read: impl FnOnce(&mut Section<'_, 'a>) -> Option<T>,
+    ) -> Option<T> {
+        self.record(key, None);
+        let place = self.entries(key).next()?.place.clone();
+        let mut layers: Vec<Layer> = self.entries(key).map_while(|e| e.keys.clone()).collect();
+        layers.reverse();
+        if layers.is_empty() {
+            if self.has(key) {
+                self.refuse(key, format!("must be a section, [{}{key}], or false", self.prefix));
+            }
+            return None;
+        }
+        let prefix = format!("{}{key}.", self.prefix);
+        let mut inner = Section { prefix, place, layers, known: Vec::new(), findings: self.findings };
+        let settings = read(&mut inner);
+        let resolved = inner.finish().into_iter().map(|(key, value)| (key.to_owned(), value));
+        self.record(key, Some(Value::Table(resolved.collect())));
+        settings
+    }
+}
+
+fn year(number: i64) -> Option<Year> {
+    (0..=LAST_YEAR).contains(&number).then_some(Year(number as i16))
+}
+
+/// Replaces `value` by the entry's, or only the part that a dotted `--set` names.
+fn amend(value: &mut Value, entry: &Entry) {
+    let Some(keys) = entry.keys.as_ref().filter(|_| entry.amends) else {
+        return *value = entry.value.clone();
+    };
+    let mut table = match std::mem::replace(value, false.into()) {
+        Value::Table(table) => table,
+        path @ Value::String(_) => [("file".to_owned(), path)].into_iter().collect(),
+        _ => Table::new(),
+    };
+    for (key, inner) in keys {
+        amend(table.entry(key).or_insert(false.into()), inner);
+    }
+    *value = Value::Table(table);
+}
+
+fn mentions(value: &Value, text: &str) -> bool {
+    match value {
+        Value::Array(items) => items.iter().any(|item| mentions(item, text)),
+        Value::Table(table) => table.values().any(|item| mentions(item, text)),
+        _ => value.as_str() == Some(text),
+    }
+}
