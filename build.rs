@@ -26,7 +26,9 @@ fn main() -> io::Result<()> {
     }
     files.sort();
     let entry = |file: &String| {
-        format!("({file:?}, include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {file:?}))),\n")
+        format!(
+            "({file:?}, include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {file:?}))),\n"
+        )
     };
     let entries: String = files.iter().map(entry).collect();
     let out = env::var_os("OUT_DIR").expect("cargo sets OUT_DIR");

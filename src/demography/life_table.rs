@@ -246,7 +246,8 @@ mod tests {
 
     #[test]
     fn a_probability_of_one_ends_the_table() {
-        let table = table(&[(AgeGroup::closed(0, 59), 0.0), (AgeGroup::open(60), 1.0)], Probability);
+        let table =
+            table(&[(AgeGroup::closed(0, 59), 0.0), (AgeGroup::open(60), 1.0)], Probability);
         assert_eq!(table.life_expectancy()[Age(0)], 60.5);
         assert_eq!(table.death_probability().0[Age(58).slot()..][..4], [0.0, 0.5, 1.0, 1.0]);
     }

@@ -43,7 +43,10 @@ fn from_tables(tables: &mut Tables) -> Rates {
     };
     let years: Vec<YearRates> = scenario.years().map(vital).collect();
 
-    let history = [deaths.as_ref().and_then(|d| d.first_year()), births.as_ref().and_then(|b| b.first_year())];
+    let history = [
+        deaths.as_ref().and_then(|d| d.first_year()),
+        births.as_ref().and_then(|b| b.first_year()),
+    ];
     let earliest = history.into_iter().flatten().min().unwrap_or(scenario.start_year);
     let past = earliest.max(scenario.start_year + -LONGEST_PAST).through(scenario.start_year + -1);
     let past = past.map(vital).map(|year| PastYear {
@@ -60,7 +63,10 @@ fn from_tables(tables: &mut Tables) -> Rates {
         years,
         rules: Rules {
             fertility_by_status: scenario.fertility.as_ref().and_then(|keys| keys.by_marital),
-            fertility_by_parity: scenario.fertility.as_ref().and_then(|keys| keys.by_parity.clone()),
+            fertility_by_parity: scenario
+                .fertility
+                .as_ref()
+                .and_then(|keys| keys.by_parity.clone()),
             ..Rules::default()
         },
     };

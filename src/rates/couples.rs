@@ -3,7 +3,9 @@
 use super::grids::blocks;
 use super::population::at_start;
 use super::tables::Tables;
-use crate::demography::{Age, Block, ByAge, BySex, Grid, Sex, prorate, ungroup_grid, ungroup_people};
+use crate::demography::{
+    Age, Block, ByAge, BySex, Grid, Sex, prorate, ungroup_grid, ungroup_people,
+};
 use crate::error::Result;
 use crate::input::{Measure, Purpose, Row, Schema, Table, TableSpec};
 use std::sync::Arc;
@@ -13,13 +15,16 @@ const ROUNDING: f64 = 0.001;
 
 pub(super) fn read(tables: &mut Tables, spec: &TableSpec, dying: &BySex<ByAge>) -> Result<Grid> {
     let table = tables.read(spec, &Schema::new(Purpose::Grid, &[Measure::Counts]))?;
-    at_start(tables, &table, |rows| single_ages(rows, dying).map(Arc::new)).map(Arc::unwrap_or_clone)
+    at_start(tables, &table, |rows| single_ages(rows, dying).map(Arc::new))
+        .map(Arc::unwrap_or_clone)
 }
 
 fn single_ages(rows: &[&Row], dying: &BySex<ByAge>) -> Result<Grid> {
     let blocks: Vec<Block> = blocks(rows)?.into_iter().map(|((.., n), [a, b])| (a, b, n)).collect();
     let mut grid = ungroup_grid(&blocks);
-    for (first, second, _) in blocks.into_iter().filter(|b| b.0.last.is_none() || b.1.last.is_none()) {
+    for (first, second, _) in
+        blocks.into_iter().filter(|b| b.0.last.is_none() || b.1.last.is_none())
+    {
         // An open group came out level; it should thin out with age.
         let [men, women] = [(first, Sex::Male), (second, Sex::Female)]
             .map(|(group, sex)| ungroup_people(&[(group, group.width() as f64)], &dying[sex]));
@@ -32,7 +37,12 @@ fn single_ages(rows: &[&Row], dying: &BySex<ByAge>) -> Result<Grid> {
 
 /// Couples that use no more than the `married` men and women of any age, and as many as can be.
 /// The pattern is the `given` one, or else an assumed one. `table` holds the married.
-pub(super) fn fit(tables: &mut Tables, table: &Table, married: [ByAge; 2], given: Option<Grid>) -> Grid {
+pub(super) fn fit(
+    tables: &mut Tables,
+    table: &Table,
+    married: [ByAge; 2],
+    given: Option<Grid>,
+) -> Grid {
     let [men, women] = married.map(|counts| counts.total());
     let couples = men.min(women);
     if (men - women).abs() > ROUNDING * couples {
@@ -47,7 +57,9 @@ pub(super) fn fit(tables: &mut Tables, table: &Table, married: [ByAge; 2], given
     if let Some(total) = given.as_ref().map(Grid::total)
         && (total - couples).abs() > ROUNDING * couples
     {
-        let remark = format!("its married make {couples:.0} couples, so the couples table's {total:.0} are scaled to that");
+        let remark = format!(
+            "its married make {couples:.0} couples, so the couples table's {total:.0} are scaled to that"
+        );
         tables.note(table, remark);
     }
     if couples == 0.0 {
@@ -55,13 +67,19 @@ pub(super) fn fit(tables: &mut Tables, table: &Table, married: [ByAge; 2], given
     }
     let margins = [married[0].scaled(couples / men), married[1].scaled(couples / women)];
     let Some(given) = given else {
-        tables.note(table, "no couples table is given, so spouses' ages are estimated from the married");
+        tables.note(
+            table,
+            "no couples table is given, so spouses' ages are estimated from the married",
+        );
         return estimate(&margins);
     };
     let mut grid = given.clone();
     if prorate(&mut grid, &margins) > 1e-6 {
         // The table's empty cells leave some married people with no possible spouse.
-        tables.note(table, "its married do not fit the couples table's ages, so some spouses' ages are estimated");
+        tables.note(
+            table,
+            "its married do not fit the couples table's ages, so some spouses' ages are estimated",
+        );
         grid = given.scaled(couples / given.total());
         grid.add_scaled(&estimate(&margins), 0.01);
         prorate(&mut grid, &margins);

@@ -13,9 +13,9 @@ pub(super) fn add(tables: &mut Tables, settings: &Divorce, rates: &mut Rates) ->
     let levels = tables.attempt(|tables| tables.levels(settings.levels.as_ref()));
     let couples = rates.start.grid(UnionClass::married(Market::OppositeSex));
     let table = read_rates(tables, &settings.table)?;
-    let grids = tables.simulated(&table).try_map(|rows| {
-        Ok(Arc::new(by_january_ages(&single_ages(rows, couples)?)))
-    })?;
+    let grids = tables
+        .simulated(&table)
+        .try_map(|rows| Ok(Arc::new(by_january_ages(&single_ages(rows, couples)?))))?;
     for (year, rates) in tables.scenario.years().zip(&mut rates.years) {
         rates.divorce[Market::OppositeSex as usize] = levels.as_ref().map(|levels| Dissolution {
             pattern: DissolutionPattern::Grid(grids.at(year)),

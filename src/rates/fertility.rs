@@ -29,7 +29,8 @@ impl Schedule {
         }
         let total = settings.total_fertility.as_ref();
         let total = total.and_then(|series| tables.attempt(|tables| read_total(tables, series)));
-        let table = tables.read(&settings.table, &Schema::new(Purpose::Fertility, &[Measure::Rates]))?;
+        let table =
+            tables.read(&settings.table, &Schema::new(Purpose::Fertility, &[Measure::Rates]))?;
         let rows = Yearly::of_rows(&table.rows);
         tables.note_if_outside(&table, rows.span());
         let rates = rows.try_map(|rows| {
@@ -41,7 +42,8 @@ impl Schedule {
             Ok(rates)
         })?;
         if let Some((total, _)) = &total
-            && let Some(year) = scenario.years().find(|&y| rates.at(y).total() == 0.0 && total.at(y) > 0.0)
+            && let Some(year) =
+                scenario.years().find(|&y| rates.at(y).total() == 0.0 && total.at(y) > 0.0)
         {
             let cause = format!("cannot be reached in {year}, when every birth rate is zero");
             return Err(scenario.error("fertility.total_fertility", cause));
@@ -98,7 +100,9 @@ fn single_ages(rows: &[&Row]) -> Result<ByAge> {
         let mut group = ages_of(row);
         if group.last.is_none() && row.value > 0.0 {
             let Some(before) = index.checked_sub(1).map(|index| ages_of(rows[index])) else {
-                return Err(row.error(format!("give the last age of childbearing in place of {group}")));
+                return Err(
+                    row.error(format!("give the last age of childbearing in place of {group}"))
+                );
             };
             group.last = Some((group.first + (before.width().min(5) as i16 - 1)).min(Age::OLDEST));
         }
@@ -106,7 +110,9 @@ fn single_ages(rows: &[&Row]) -> Result<ByAge> {
             let fertile = AgeGroup { first: group.first.max(YOUNGEST_MOTHER), ..group };
             totals.push((fertile, row.value * group.width() as f64));
         } else if row.value > 0.0 {
-            return Err(row.error(format!("births at age {group}, but no mother is under {YOUNGEST_MOTHER}")));
+            return Err(row.error(format!(
+                "births at age {group}, but no mother is under {YOUNGEST_MOTHER}"
+            )));
         }
     }
     Ok(ungroup(&totals))

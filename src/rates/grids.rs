@@ -20,7 +20,8 @@ pub(super) fn blocks(rows: &[&Row]) -> Result<Vec<(Block, [AgeGroup; 2])>> {
     for pair in rows.windows(2) {
         let (before, after) = (ages_of(pair[0]), ages_of(pair[1]));
         if before != after && after.first <= before.oldest() {
-            let cause = format!("the husband's ages {after} overlap {before}; use one set of groups");
+            let cause =
+                format!("the husband's ages {after} overlap {before}; use one set of groups");
             return Err(pair[1].error(cause));
         }
     }

@@ -3,7 +3,9 @@
 use super::grids::{blocks, by_january_ages, keep_events, read_rates};
 use super::tables::Tables;
 use super::{Formation, MatingFunction, Rates};
-use crate::demography::{Age, AgeGroup, Block, ByAge, BySex, Grid, Group, Marital, Market, ungroup_grid};
+use crate::demography::{
+    Age, AgeGroup, Block, ByAge, BySex, Grid, Group, Marital, Market, ungroup_grid,
+};
 use crate::error::Result;
 use crate::input::Row;
 use crate::scenario::{MarketKind, Marriage};
@@ -11,7 +13,8 @@ use std::sync::Arc;
 
 pub(super) fn add(tables: &mut Tables, settings: &Marriage, rates: &mut Rates) -> Result<()> {
     let by_status = settings.by_prior_status.as_ref();
-    let by_status = by_status.and_then(|spec| tables.attempt(|t| t.by_status(spec, Marital::UNMARRIED)));
+    let by_status =
+        by_status.and_then(|spec| tables.attempt(|t| t.by_status(spec, Marital::UNMARRIED)));
     let by_status = Arc::new(by_status.unwrap_or(BySex([[ByAge([1.0; Age::COUNT]); 3]; 2])));
     let levels = tables.attempt(|tables| tables.levels(settings.levels.as_ref()));
 
@@ -20,9 +23,9 @@ pub(super) fn add(tables: &mut Tables, settings: &Marriage, rates: &mut Rates) -
         census.sum(|group, status| group == side && status.legal() != Marital::Married)
     });
     let table = read_rates(tables, &settings.table)?;
-    let grids = tables.simulated(&table).try_map(|rows| {
-        Ok(Arc::new(by_january_ages(&geometric_rates(rows, &unmarried)?)))
-    })?;
+    let grids = tables
+        .simulated(&table)
+        .try_map(|rows| Ok(Arc::new(by_january_ages(&geometric_rates(rows, &unmarried)?))))?;
     let function = match settings.market {
         MarketKind::Geometric => MatingFunction::Geometric,
     };

@@ -20,7 +20,11 @@ const FLOW: usize = 1;
 /// Arrivals, then departures.
 type Flows = [BySex<ByAge>; 2];
 
-pub(super) fn add(tables: &mut Tables, settings: &scenario::Migration, rates: &mut Rates) -> Result<()> {
+pub(super) fn add(
+    tables: &mut Tables,
+    settings: &scenario::Migration,
+    rates: &mut Rates,
+) -> Result<()> {
     let scenario = tables.scenario;
     let measures = &[Measure::Counts, Measure::Numbers];
     let totals = settings.total.as_ref().and_then(|s| tables.attempt(|t| t.series(s, measures)));
@@ -39,7 +43,10 @@ pub(super) fn add(tables: &mut Tables, settings: &scenario::Migration, rates: &m
     for (year, rates) in scenario.years().zip(&mut rates.years) {
         let [arrivals, departures] = flows.at(year);
         rates.migration = if is_net {
-            Migration { arrivals: excess(&arrivals, &departures), departures: excess(&departures, &arrivals) }
+            Migration {
+                arrivals: excess(&arrivals, &departures),
+                departures: excess(&departures, &arrivals),
+            }
         } else {
             Migration { arrivals, departures }
         };
@@ -48,7 +55,9 @@ pub(super) fn add(tables: &mut Tables, settings: &scenario::Migration, rates: &m
             continue;
         };
         if net == 0.0 || total / net < 0.0 {
-            let cause = format!("is {total:.0} in {year}, and no factor gives that from the table's {net:.0}");
+            let cause = format!(
+                "is {total:.0} in {year}, and no factor gives that from the table's {net:.0}"
+            );
             return Err(scenario.error("migration.total", cause));
         }
         rates.rescale(Process::Migration, total / net);
@@ -77,7 +86,9 @@ fn single_ages(rows: &[&Row], dying: &BySex<ByAge>) -> Result<Flows> {
             "" | "immigration" => 1.0,
             "emigration" => -1.0,
             other => {
-                return Err(rows[0].error(format!("the flow `{other}` must be immigration or emigration")));
+                return Err(
+                    rows[0].error(format!("the flow `{other}` must be immigration or emigration"))
+                );
             }
         };
         if let Some(row) = rows.iter().find(|row| row.value < 0.0 && !labels[FLOW].is_empty()) {

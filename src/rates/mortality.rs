@@ -28,7 +28,8 @@ impl Schedule {
         let settings = &tables.scenario.mortality;
         let statuses = [Marital::Single, Marital::Widowed, Marital::Divorced, Marital::Married];
         let by_marital = settings.by_marital.as_ref();
-        let by_marital = by_marital.and_then(|spec| tables.attempt(|t| t.by_status(spec, statuses)));
+        let by_marital =
+            by_marital.and_then(|spec| tables.attempt(|t| t.by_status(spec, statuses)));
         let table = tables.read(&settings.table, &SCHEMA)?;
         let measure = match table.measure {
             Measure::Probabilities => DeathMeasure::Probability,
@@ -50,7 +51,8 @@ impl Schedule {
     }
 
     pub fn at(&self, year: Year) -> Mortality {
-        let table = BySex::from_fn(|sex| LifeTable::new(&self.values[sex].at(year), self.measure, sex));
+        let table =
+            BySex::from_fn(|sex| LifeTable::new(&self.values[sex].at(year), self.measure, sex));
         Mortality {
             probability: BySex::from_fn(|sex| table[sex].death_probability()),
             by_marital: self.by_marital.clone(),
@@ -85,7 +87,12 @@ impl Schedule {
     }
 }
 
-fn of_sex(tables: &mut Tables, table: &Table, measure: DeathMeasure, sex: Sex) -> Result<Yearly<ByAge>> {
+fn of_sex(
+    tables: &mut Tables,
+    table: &Table,
+    measure: DeathMeasure,
+    sex: Sex,
+) -> Result<Yearly<ByAge>> {
     let rows: Vec<&Row> = table.rows.iter().filter(|row| row.sex == Some(sex)).collect();
     if rows.is_empty() {
         return Err(table.error(format!("there is no {} mortality", sex.name())));
@@ -97,11 +104,14 @@ fn of_sex(tables: &mut Tables, table: &Table, measure: DeathMeasure, sex: Sex) -
     rows.try_map(|rows| {
         let (first, last) = (ages_of(rows[0]), ages_of(rows[rows.len() - 1]));
         if first.first != Age(0) {
-            return Err(rows[0].error(format!("a gap in the ages: mortality starts at {first}, not 0")));
+            return Err(
+                rows[0].error(format!("a gap in the ages: mortality starts at {first}, not 0"))
+            );
         }
         refuse_gaps(rows)?;
         if last.oldest() < Age(79) {
-            let remark = format!("ages stop at {last}, so older people's mortality is extrapolated");
+            let remark =
+                format!("ages stop at {last}, so older people's mortality is extrapolated");
             tables.note(table, remark);
         }
         let mut groups = grouped(rows.iter().copied());
@@ -109,7 +119,10 @@ fn of_sex(tables: &mut Tables, table: &Table, measure: DeathMeasure, sex: Sex) -
             if spans_group {
                 *value = 1.0 - libm::pow(1.0 - *value, 1.0 / group.width() as f64);
             } else if measure == DeathMeasure::Probability {
-                tables.note(table, "a group's `probability` is taken as that of each single year of age in it");
+                tables.note(
+                    table,
+                    "a group's `probability` is taken as that of each single year of age in it",
+                );
             }
         }
         Ok(single_age_mortality(&groups, measure, sex))

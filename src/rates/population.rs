@@ -5,7 +5,8 @@ use super::grids::too_young;
 use super::tables::{Tables, YOUNGEST_PARTNER, ages_of, from_age, marital_of};
 use super::yearly::{Blend, Yearly};
 use crate::demography::{
-    Age, AgeGroup, ByAge, BySex, Grouped, Marital, Market, Population, Sex, UnionClass, ungroup_people,
+    Age, AgeGroup, ByAge, BySex, Grouped, Marital, Market, Population, Sex, UnionClass,
+    ungroup_people,
 };
 use crate::error::Result;
 use crate::input::{Measure, Need, Purpose, Row, Schema, StockDate, Table};
@@ -26,7 +27,8 @@ type People = BySex<[ByAge; 4]>;
 pub(super) fn read(tables: &mut Tables, dying: &BySex<ByAge>) -> Result<Population> {
     let scenario = tables.scenario;
     let settings = &scenario.population;
-    let given = settings.couples.as_ref().and_then(|s| tables.attempt(|t| couples::read(t, s, dying)));
+    let given =
+        settings.couples.as_ref().and_then(|s| tables.attempt(|t| couples::read(t, s, dying)));
     let shares = settings.marital_shares.as_ref().and_then(|spec| {
         tables.attempt(|tables| {
             let table = tables.read(spec, &Schema { marital: Need::Required, ..SCHEMA })?;
@@ -55,7 +57,10 @@ pub(super) fn read(tables: &mut Tables, dying: &BySex<ByAge>) -> Result<Populati
                 let married = counts[MARRIED];
                 counts[SINGLE].add_scaled(&married, -1.0);
             }
-            tables.note(&table, "it has no marital status, so whoever is not in a couple starts single");
+            tables.note(
+                &table,
+                "it has no marital status, so whoever is not in a couple starts single",
+            );
         }
         (false, None, None) if scenario.marriage.is_some() || scenario.divorce.is_some() => {
             let remark = "it has no marital status, so everyone starts single; \
@@ -68,7 +73,9 @@ pub(super) fn read(tables: &mut Tables, dying: &BySex<ByAge>) -> Result<Populati
     let mut population = Population::default();
     let married = people.0.map(|counts| counts[MARRIED]);
     let grid = couples::fit(tables, &table, married, given);
-    for ((counts, paired), unpartnered) in people.0.iter().zip(grid.margins()).zip(&mut population.unpartnered) {
+    for ((counts, paired), unpartnered) in
+        people.0.iter().zip(grid.margins()).zip(&mut population.unpartnered)
+    {
         *unpartnered = unmarried_with_surplus(counts, &paired);
     }
     if grid.total() > 0.0 {
@@ -92,12 +99,19 @@ pub(super) fn at_start<T: Blend>(
     };
     let rows = Yearly::of_rows(&table.rows).within(first, last);
     match rows.span() {
-        None if shift < 0.0 => tables.note(table, "it has one count, of 1 July, which is taken for 1 January"),
+        None if shift < 0.0 => {
+            tables.note(table, "it has one count, of 1 July, which is taken for 1 January")
+        }
         None => {}
         Some((only, same)) if only == same && (shift != 0.0 || only != start) => {
-            tables.note(table, format!("its count of {only} is the nearest to the start, and is used as it is"));
+            tables.note(
+                table,
+                format!("its count of {only} is the nearest to the start, and is used as it is"),
+            );
         }
-        Some((before, after)) if before != after && !(shift != 0.0 && rows.has(first) && rows.has(last)) => {
+        Some((before, after))
+            if before != after && !(shift != 0.0 && rows.has(first) && rows.has(last)) =>
+        {
             tables.note(table, format!("the start is interpolated between {before} and {after}"));
         }
         Some(_) => {}

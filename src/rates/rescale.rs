@@ -37,7 +37,8 @@ impl YearRates {
             Process::Marriage => self.marriage.iter_mut().flatten().for_each(|m| m.level *= factor),
             Process::Divorce => self.divorce.iter_mut().flatten().for_each(|d| d.level *= factor),
             Process::Migration => {
-                let flows = self.migration.arrivals.0.iter_mut().chain(&mut self.migration.departures.0);
+                let flows =
+                    self.migration.arrivals.0.iter_mut().chain(&mut self.migration.departures.0);
                 flows.for_each(|people| *people = people.scaled(factor));
             }
         }

@@ -99,7 +99,10 @@ impl Tables<'_> {
             sex: Need::Optional,
             marital: Need::Required,
             number_columns: &["relative"],
-            ..Schema::new(Purpose::Other, &[Measure::Rates, Measure::Probabilities, Measure::Numbers])
+            ..Schema::new(
+                Purpose::Other,
+                &[Measure::Rates, Measure::Probabilities, Measure::Numbers],
+            )
         };
         let table = self.read(spec, &SCHEMA)?;
         if let Some(row) = table.rows.iter().find(|row| !statuses.contains(&marital_of(row))) {
@@ -111,7 +114,8 @@ impl Tables<'_> {
         let mut relative = BySex([[ByAge::ZERO; N]; 2]);
         for sex in Sex::ALL {
             for (values, marital) in relative[sex].iter_mut().zip(statuses) {
-                let fits = |row: &&Row| row.sex.is_none_or(|s| s == sex) && marital_of(row) == marital;
+                let fits =
+                    |row: &&Row| row.sex.is_none_or(|s| s == sex) && marital_of(row) == marital;
                 let mut rows: Vec<&Row> = table.rows.iter().filter(fits).collect();
                 rows.sort_by_key(|row| row.age);
                 if rows.is_empty() {
@@ -120,7 +124,8 @@ impl Tables<'_> {
                 }
                 refuse_gaps(&rows)?;
                 let at_event = |age: Age| {
-                    let row = rows.iter().rfind(|row| ages_of(row).first <= age).unwrap_or(&rows[0]);
+                    let row =
+                        rows.iter().rfind(|row| ages_of(row).first <= age).unwrap_or(&rows[0]);
                     row.value.max(least)
                 };
                 *values = ByAge::from_fn(|age| (at_event(age) + at_event(age + 1)) / 2.0);

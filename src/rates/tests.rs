@@ -20,7 +20,10 @@ fn rates_of(scratch: &Scratch) -> Rates {
 
 #[track_caller]
 fn assert_near(found: f64, expected: f64, tolerance: f64) {
-    assert!((found - expected).abs() <= tolerance, "{found} is not within {tolerance} of {expected}");
+    assert!(
+        (found - expected).abs() <= tolerance,
+        "{found} is not within {tolerance} of {expected}"
+    );
 }
 
 #[test]
@@ -36,7 +39,8 @@ fn years_are_interpolated_and_the_ends_hold() {
 #[test]
 fn a_total_fertility_for_the_future_leaves_the_past_alone() {
     let scratch = with_process("fertility", "year,age,rate\n1998,20-39,0.1\n");
-    let rates = built(&scratch, &["fertility.total_fertility=1.5", "fertility.scale=2"]).unwrap().rates;
+    let rates =
+        built(&scratch, &["fertility.total_fertility=1.5", "fertility.scale=2"]).unwrap().rates;
     assert_near(rates.years[3].fertility.rate.total(), 3.0, 1e-12);
     assert_near(rates.past[0].birth_rate.total(), 2.0, 1e-12);
 }
@@ -46,7 +50,8 @@ fn scaling_mortality_is_scaling_the_table() {
     let table = |factor: f64| {
         let rate = |age: i32| factor * 1e-4 * libm::exp(0.08 * f64::from(age));
         let rows = (0..120).map(|age| format!("{age},male,{0}\n{age},female,{0}\n", rate(age)));
-        Scratch::new("").with("mortality.csv", &format!("age,sex,rate\n{}", rows.collect::<String>()))
+        Scratch::new("")
+            .with("mortality.csv", &format!("age,sex,rate\n{}", rows.collect::<String>()))
     };
     let scaled = &built(&table(1.0), &["mortality.scale=1.5"]).unwrap().rates.years[0].mortality;
     let direct = &rates_of(&table(1.5)).years[0].mortality;
@@ -82,15 +87,21 @@ fn migrants_are_split_by_sign_and_moved_to_january_ages() {
 
     let gross = "age,sex,flow,persons\n-1,male,immigration,7\n-1,male,emigration,3\n";
     let migration = &rates_of(&with_process("migration", gross)).years[0].migration;
-    assert_eq!([migration.arrivals[Sex::Male].0[0], migration.departures[Sex::Male].0[0]], [7.0, 3.0]);
+    assert_eq!(
+        [migration.arrivals[Sex::Male].0[0], migration.departures[Sex::Male].0[0]],
+        [7.0, 3.0]
+    );
 }
 
 #[test]
 fn a_grouped_marriage_rate_is_a_fifth_at_single_ages() {
-    let scratch = with_process("marriage", "husband_age,wife_age,rate\n25-29,20-24,0.6\n60-64,60-64,0.6\n");
+    let scratch =
+        with_process("marriage", "husband_age,wife_age,rate\n25-29,20-24,0.6\n60-64,60-64,0.6\n");
     let rates = rates_of(&scratch);
     let grid = &rates.years[0].marriage[0].as_ref().unwrap().grid;
-    for (a, b, share) in [(27, 22, 1.0), (62, 62, 1.0), (24, 22, 0.5), (24, 19, 1.0 / 3.0), (29, 19, 1.0 / 6.0)] {
+    for (a, b, share) in
+        [(27, 22, 1.0), (62, 62, 1.0), (24, 22, 0.5), (24, 19, 1.0 / 3.0), (29, 19, 1.0 / 6.0)]
+    {
         assert_near(grid[(Age(a), Age(b))], 0.12 * share, 1e-12);
     }
 }
@@ -109,7 +120,9 @@ fn uneven_pools_keep_a_blocks_marriages() {
 fn a_constant_divorce_rate_stays_constant() {
     let scratch = with_process("divorce", "husband_age,wife_age,rate\n15+,15+,0.03\n");
     let rates = rates_of(&scratch);
-    let Some(Dissolution { pattern: DissolutionPattern::Grid(grid), .. }) = &rates.years[0].divorce[0] else {
+    let Some(Dissolution { pattern: DissolutionPattern::Grid(grid), .. }) =
+        &rates.years[0].divorce[0]
+    else {
         panic!("there is no grid");
     };
     for cell in [(15, 15), (40, 90), (119, 119)] {
@@ -127,7 +140,12 @@ fn unequal_married_are_reconciled_within_their_ages() {
     assert_near(census[(Group::Men, Status::Divorced)][Age(30)], 60.0, 1e-6);
     assert_near(census[(Group::Women, Status::Married)][Age(14)], 10.0, 1e-6);
     assert_near(census.total(), 670.0, 1e-9);
-    assert!(built.notes.concat().contains("100 married men and 60 married women, so 40 men start unmarried"));
+    assert!(
+        built
+            .notes
+            .concat()
+            .contains("100 married men and 60 married women, so 40 men start unmarried")
+    );
 }
 
 #[test]
@@ -137,7 +155,11 @@ fn marital_shares_can_be_borrowed() {
     let text = "start_year = 2000\nend_year = 2000\nmortality.table = 'mortality.csv'\n\
                 population = { table = 'population.csv', marital_shares = 'model.csv' }";
     let start = rates_of(&scratch.with("scenario.toml", text)).start;
-    assert_near(start.grid(UnionClass::married(Market::OppositeSex)).unwrap().total(), 1500.0, 1e-3);
+    assert_near(
+        start.grid(UnionClass::married(Market::OppositeSex)).unwrap().total(),
+        1500.0,
+        1e-3,
+    );
     assert_near(start.census()[(Group::Women, Status::Widowed)].total(), 500.0, 1e-3);
 }
 
@@ -160,7 +182,8 @@ fn all_tables_problems_come_in_one_go() {
 #[test]
 fn the_wrong_unit_is_refused_unless_it_is_meant() {
     let mortality = |unit: &str, value: f64| {
-        Scratch::new("").with("mortality.csv", &format!("age,sex,{unit}\n0+,male,{value}\n0+,female,{value}\n"))
+        Scratch::new("")
+            .with("mortality.csv", &format!("age,sex,{unit}\n0+,male,{value}\n0+,female,{value}\n"))
     };
     for (scratch, finding) in [
         (mortality("rate", 0.5), "life expectancy in 2000 is 2.0 years"),

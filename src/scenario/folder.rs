@@ -52,7 +52,8 @@ impl<'a> Folder<'a> {
     /// Reads a scenario, given as a built-in name, a file or a folder that holds `scenario.toml`.
     pub fn scenario(&self, target: &str) -> Result<(Source, Folder<'a>)> {
         let names = built_in_names();
-        let stem = if matches!(self, Self::BuiltIn) { target.trim_end_matches(".toml") } else { target };
+        let stem =
+            if matches!(self, Self::BuiltIn) { target.trim_end_matches(".toml") } else { target };
         if names.contains(&stem) {
             return Ok((built_in(&format!("configs/{stem}.toml"))?, Self::BuiltIn));
         }

@@ -18,7 +18,9 @@ impl Inputs {
             // Some file systems ignore case.
             let taken = self.0.iter().find(|file| file.0.eq_ignore_ascii_case(&name));
             match (taken, &source) {
-                (Some((name, Ok(kept))), Ok(new)) if kept.bytes == new.bytes => return name.clone(),
+                (Some((name, Ok(kept))), Ok(new)) if kept.bytes == new.bytes => {
+                    return name.clone();
+                }
                 (None, _) if !name.eq_ignore_ascii_case(SCENARIO_FILE) => break,
                 _ => name = format!("{copy}-{base}"),
             }

@@ -54,9 +54,10 @@ pub(super) fn of_setting(flag: &str, setting: &str) -> Result<Vec<Layer<'static>
     let text = text.trim();
     let value = ValueDeserializer::parse(text).and_then(Value::deserialize);
     let value = value.unwrap_or_else(|_| Value::String(text.into()));
-    let nested = path.iter().rev().fold(value, |inner, &key| {
-        Value::Table([(key.to_owned(), inner)].into_iter().collect())
-    });
+    let nested = path
+        .iter()
+        .rev()
+        .fold(value, |inner, &key| Value::Table([(key.to_owned(), inner)].into_iter().collect()));
 
     fn entry(value: &Value, flag: &str, dots: usize) -> Entry<'static> {
         let child = |(key, value): (&String, _)| (key.clone(), entry(value, flag, dots.max(1) - 1));
@@ -114,7 +115,8 @@ impl Chain {
             parent.retain(|key, _| key != "name" && key != "description");
         }
         for (name, section) in &mut layer {
-            let Some(extends) = section.keys.as_mut().and_then(|keys| keys.remove("extends")) else {
+            let Some(extends) = section.keys.as_mut().and_then(|keys| keys.remove("extends"))
+            else {
                 continue;
             };
             let mut lent = self.follow(&extends)?;

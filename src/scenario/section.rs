@@ -139,7 +139,9 @@ impl<'s, 'a> Section<'s, 'a> {
         let value = self.value(key);
         self.record(key, value.clone());
         let value = value?;
-        convert(&value).map_err(|want| self.refuse(key, format!("must be {want}, not {value}"))).ok()
+        convert(&value)
+            .map_err(|want| self.refuse(key, format!("must be {want}, not {value}")))
+            .ok()
     }
 
     /// The setting, or else `default`, which the resolved scenario then states.
@@ -199,7 +201,8 @@ impl<'s, 'a> Section<'s, 'a> {
         let find = |word: &str| options.iter().find(|option| option.0.eq_ignore_ascii_case(word));
         let given = self.read(key, |value| {
             value.as_str().and_then(find).map(|option| option.0).ok_or_else(|| {
-                let words: Vec<_> = options.iter().map(|option| format!("{:?}", option.0)).collect();
+                let words: Vec<_> =
+                    options.iter().map(|option| format!("{:?}", option.0)).collect();
                 words.join(" or ")
             })
         });
@@ -276,7 +279,8 @@ impl<'s, 'a> Section<'s, 'a> {
             return None;
         }
         let prefix = format!("{}{key}.", self.prefix);
-        let mut inner = Section { prefix, place, layers, known: Vec::new(), findings: self.findings };
+        let mut inner =
+            Section { prefix, place, layers, known: Vec::new(), findings: self.findings };
         let settings = read(&mut inner);
         let resolved = inner.finish().into_iter().map(|(key, value)| (key.to_owned(), value));
         self.record(key, Some(Value::Table(resolved.collect())));

@@ -44,7 +44,8 @@ pub(crate) fn assert_refused<T>(result: Result<T>, expected: &[&str]) {
 
 #[test]
 fn every_bad_key_is_reported_with_its_line() {
-    let scratch = Scratch::new("scael = 2\nscale = -1\n[divorce]\ntable = 'absent.csv'\n[marriage]\n");
+    let scratch =
+        Scratch::new("scael = 2\nscale = -1\n[divorce]\ntable = 'absent.csv'\n[marriage]\n");
     assert_refused(
         scratch.load(&["end_year=1999", "fertilty.scale=2"]),
         &[
@@ -95,7 +96,8 @@ fn cycles_and_long_chains_are_refused() {
 
 #[test]
 fn a_new_table_drops_what_described_the_old_one() {
-    let text = "extends = 'ssa-1997-high'\nmigration.table = 'population.csv'\nmarriage.scale = 2\n";
+    let text =
+        "extends = 'ssa-1997-high'\nmigration.table = 'population.csv'\nmarriage.scale = 2\n";
     let scenario = Scratch::new("").with("scenario.toml", text).load(&[]).unwrap();
     assert!(scenario.migration.unwrap().total.is_none());
     assert!(scenario.marriage.unwrap().levels.is_some());
