@@ -35,3 +35,35 @@ pub fn csv_text(text: &str) -> Cow<'_, str> {
     field.push('"');
     field.into()
 }
+
+/// The end of a message about an unknown `word`: the nearest known one, or else all of them.
+pub fn suggestion(word: &str, known: &[&str]) -> String {
+    match nearest(word, known.iter().copied()) {
+        Some(near) => format!("; did you mean `{near}`?"),
+        None => format!("; the choices are {}", listed(known)),
+    }
+}
+
+/// The first few of `words`, quoted, for a message.
+pub(super) fn listed<T: AsRef<str>>(words: impl IntoIterator<Item = T>) -> String {
+    let mut words = words.into_iter();
+    let mut list: Vec<_> = words.by_ref().take(20).map(|word| quoted(word.as_ref())).collect();
+    list.extend(words.next().map(|_| "...".to_owned()));
+    list.join(", ")
+}
+
+/// A file's text in backticks, cut short and without control characters, for a message.
+pub fn quoted(text: &str) -> String {
+    let shown: String =
+        text.chars().take(60).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    format!("`{shown}{}`", if text.chars().nth(60).is_some() { "..." } else { "" })
+}
+
+/// `text` in lower case with `_` between its words: `Never married` becomes `never_married`.
+pub(super) fn simplify(text: &str) -> Cow<'_, str> {
+    if text.bytes().all(|byte| byte.is_ascii_lowercase()) {
+        return text.into();
+    }
+    let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("_").to_lowercase().into()
+}

@@ -1,0 +1,190 @@
+//! Whom the rows of a table cover: nobody twice, and no age group mistaken for a single age.
+
+use super::header::Frame;
+use super::layout::Layout;
+use super::rows::Entry;
+use super::words::{listed, quoted};
+use super::{Problems, Purpose, Row, Schema, cell};
+use crate::demography::{Age, AgeGroup};
+use crate::error::{Error, Result};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Turns ages that only mark the start of a group into the group.
+pub(super) fn widen_ages(entries: &mut [Entry], layout: &Layout, schema: &Schema) -> Result<()> {
+    let groups: BTreeSet<_> = entries.iter().filter_map(|entry| entry.row.age).collect();
+    let starts: Vec<_> = groups.iter().map(|group| group.first).collect();
+    let Some(&top) = starts.last() else { return Ok(()) };
+    let single = groups.iter().all(|group| group.first == top || group.last == Some(group.first));
+    let in_fives = starts.len() > 5
+        && starts
+            .windows(2)
+            .all(|pair| matches!((pair[0].0, pair[1].0 - pair[0].0), (0, 1) | (1, 4) | (_, 5)));
+    let by_age_alone = !matches!(schema.purpose, Purpose::Grid | Purpose::Other);
+    if single && in_fives && by_age_alone && layout.age_groups.is_none() {
+        return Err(entries[0].row.error(
+            "the ages go up in fives; set `age_groups = true` if each starts a group, or false if they are single ages",
+        ));
+    }
+    let widen = single
+        && layout.age_groups == Some(true)
+        && starts.windows(2).any(|pair| pair[1] > pair[0] + 1);
+    let has_top = schema.purpose != Purpose::Fertility;
+    for age in entries.iter_mut().filter_map(|entry| entry.row.age.as_mut()) {
+        if age.first == top && has_top && (layout.top_age_open || widen) {
+            age.last = None;
+        } else if widen && age.last.is_some() {
+            // The last group of mothers is as wide as the one before it.
+            let at = starts.partition_point(|&start| start <= age.first).min(starts.len() - 1);
+            age.last = Some((age.first + (starts[at].0 - starts[at - 1].0 - 1)).min(Age::OLDEST));
+        }
+    }
+    Ok(())
+}
+
+/// Everything that tells rows apart but their ages.
+fn series(entry: &Entry) -> impl Ord + '_ {
+    let row = &entry.row;
+    (entry.period, row.sex, row.marital, row.offset, &row.labels, &entry.part)
+}
+
+/// Refuses rows that are about the same people as an earlier row.
+pub(super) fn refuse_overlaps(entries: &[Entry], frames: &[Frame]) -> Result<()> {
+    let mut order: Vec<&Entry> = entries.iter().collect();
+    order.sort_by(|one, other| series(one).cmp(&series(other)));
+    let ages = |age: Option<AgeGroup>| age.unwrap_or(AgeGroup::closed(0, 0));
+    let meet = |one, other| {
+        ages(one).first <= ages(other).oldest() && ages(other).first <= ages(one).oldest()
+    };
+    let mut problems = Problems::default();
+    for rows in order.chunk_by(|one, other| series(one) == series(other)) {
+        // For each age, a bit for each second age.
+        let mut covered = [0_u128; Age::COUNT];
+        for entry @ Entry { row, .. } in rows {
+            let (first, second) = (ages(row.age), ages(row.second_age));
+            let bits = (2 << second.oldest().slot()) - (1 << second.first.slot());
+            let slots = &mut covered[first.first.slot()..=first.oldest().slot()];
+            if slots.iter().all(|slot| slot & bits == 0) {
+                slots.iter_mut().for_each(|slot| *slot |= bits);
+            } else if let Some(earlier) = rows.iter().find(|other| {
+                meet(other.row.age, row.age) && meet(other.row.second_age, row.second_age)
+            }) {
+                refuse_mixed_series(earlier, entry, frames)?;
+                problems.add(overlap(&earlier.row, row))?;
+            }
+        }
+    }
+    problems.finish()
+}
+
+fn overlap(earlier: &Row, row: &Row) -> Error {
+    let file =
+        if earlier.file == row.file { String::new() } else { format!(" of {}", earlier.file) };
+    let place = format!("line {}{file}", earlier.line);
+    let ages = |row: &Row| {
+        [row.age, row.second_age]
+            .iter()
+            .flatten()
+            .map(AgeGroup::to_string)
+            .collect::<Vec<_>>()
+            .join(" by ")
+    };
+    if (earlier.age, earlier.second_age) != (row.age, row.second_age) {
+        row.error(format!("age {} overlaps age {} on {place}", ages(row), ages(earlier)))
+    } else if earlier.line == row.line && file.is_empty() {
+        row.error(
+            "a duplicate: two columns, or the same file given twice, are about the same people",
+        )
+    } else {
+        row.error(format!("a duplicate of the row on {place}"))
+    }
+}
+
+/// Two rows about the same people that differ in a column which is not read belong to different
+/// series, such as countries or variants.
+fn refuse_mixed_series(earlier: &Entry, later: &Entry, frames: &[Frame]) -> Result<()> {
+    let Frame { sheet, columns, body, .. } = &frames[later.frame];
+    if earlier.frame != later.frame {
+        return Ok(());
+    }
+    let [one, other] = [earlier, later].map(|entry| sheet.line(sheet.index_of(entry.row.line)));
+    let differs =
+        |&column: &usize| !columns.is_used(column) && one.cell(column) != other.cell(column);
+    let names_series = |&column: &usize| !super::number::is_number(one.cell(column));
+    let named = |&column: &usize| {
+        !columns.names[column].is_empty() && !cell::is_total(&columns.names[column])
+    };
+    let candidates = (0..columns.names.len()).filter(named).filter(differs);
+    let Some(column) = candidates.clone().find(names_series).or(candidates.clone().next()) else {
+        return Ok(());
+    };
+    let values: BTreeSet<_> = body.clone().map(|index| sheet.line(index).cell(column)).collect();
+    Err(later.row.error(format!(
+        "a duplicate of the row on line {} but for column {}, which holds {}; keep one series with \
+         `filter = {{ {:?} = {:?} }}`, add them up with `sum`, or say what the column is with `columns`",
+        earlier.row.line,
+        quoted(&columns.headings[column]),
+        listed(values.iter().filter(|value| !value.is_empty())),
+        columns.names[column],
+        one.cell(column),
+    )))
+}
+
+/// Refuses files of one table that are broken down differently.
+pub(super) fn refuse_unlike(entries: &[Entry]) -> Result<()> {
+    let has = |row: &Row| {
+        [
+            ("year", row.year.is_some()),
+            ("age", row.age.is_some()),
+            ("second age", row.second_age.is_some()),
+            ("sex", row.sex.is_some()),
+            ("marital status", row.marital.is_some()),
+        ]
+    };
+    for pair in entries.windows(2).filter(|pair| pair[0].frame != pair[1].frame) {
+        let (one, other) = (&pair[0].row, &pair[1].row);
+        let labels = one
+            .labels
+            .iter()
+            .zip(&other.labels)
+            .map(|(one, other)| (("the same labels", one.is_empty()), ("", other.is_empty())));
+        if let Some(((name, _), _)) =
+            has(one).into_iter().zip(has(other)).chain(labels).find(|(one, other)| one.1 != other.1)
+        {
+            return Err(other.error(format!("only one of this file and {} is by {name}", one.file)));
+        }
+    }
+    Ok(())
+}
+
+/// Adds up the rows that differ in nothing but their part.
+pub(super) fn add_parts(entries: Vec<Entry>) -> Vec<Entry> {
+    let mut sums: Vec<Entry> = Vec::new();
+    let mut places = BTreeMap::new();
+    for entry in entries {
+        let row = &entry.row;
+        let key = (
+            entry.period,
+            row.age,
+            row.second_age,
+            row.sex,
+            row.marital,
+            row.offset,
+            row.labels.clone(),
+        );
+        let place = *places.entry(key).or_insert(sums.len());
+        match sums.get_mut(place) {
+            Some(sum) => sum.row.value += row.value,
+            None => sums.push(Entry { part: String::new(), ..entry }),
+        }
+    }
+    sums
+}
+
+/// Leaves out the stream that is the total of the others, which would count migrants twice.
+pub(super) fn drop_total_stream(entries: &mut Vec<Entry>, schema: &Schema) {
+    let Some(at) = schema.labels.iter().position(|label| label.0 == "stream") else { return };
+    let is_total = |entry: &Entry| cell::is_total(&entry.row.labels[at]);
+    let itemised: BTreeSet<_> =
+        entries.iter().filter(|entry| !is_total(entry)).map(|entry| entry.period).collect();
+    entries.retain(|entry| !is_total(entry) || !itemised.contains(&entry.period));
+}

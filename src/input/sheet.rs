@@ -1,0 +1,188 @@
+//! Lines of cells, from delimited text or from a worksheet.
+
+use crate::error::{Error, Result};
+use std::sync::Arc;
+
+/// The most lines in a file, and the most values in a table.
+pub(super) const MAX_ROWS: usize = 5_000_000;
+/// The most cells in a file.
+const MAX_CELLS: usize = 50_000_000;
+/// The most cells on a line: as many as a spreadsheet has columns.
+const MAX_WIDTH: usize = 16_384;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Separator {
+    Mark(char),
+    /// Runs of spaces and tabs.
+    Spaces,
+}
+
+/// Trimmed cells, end to end in one string. Empty lines are left out.
+pub(super) struct Sheet {
+    pub name: Arc<str>,
+    /// `None` for a worksheet.
+    pub separator: Option<Separator>,
+    text: String,
+    /// Cell `i` is `text[bounds[i]..bounds[i + 1]]`.
+    bounds: Vec<u32>,
+    /// Each line's number in the file, and the index after its last cell.
+    lines: Vec<(usize, usize)>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Line<'a> {
+    pub number: usize,
+    text: &'a str,
+    bounds: &'a [u32],
+}
+
+impl<'a> Line<'a> {
+    /// The number of cells, empty ones included.
+    pub fn width(self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    /// Empty beyond the end of the line.
+    pub fn cell(self, column: usize) -> &'a str {
+        match self.bounds.get(column..column + 2) {
+            Some(&[start, end]) => &self.text[start as usize..end as usize],
+            _ => "",
+        }
+    }
+
+    pub fn cells(self) -> impl Iterator<Item = &'a str> + Clone {
+        (0..self.width()).map(move |column| self.cell(column))
+    }
+
+    /// The cells that hold something.
+    pub fn filled(self) -> impl Iterator<Item = &'a str> + Clone {
+        self.cells().filter(|cell| !cell.is_empty())
+    }
+
+    pub fn joined(self) -> String {
+        self.filled().collect::<Vec<_>>().join(" ")
+    }
+}
+
+impl Sheet {
+    pub fn new(name: &str, separator: Option<Separator>) -> Self {
+        Self {
+            name: name.into(),
+            separator,
+            text: String::new(),
+            bounds: vec![0],
+            lines: Vec::new(),
+        }
+    }
+
+    /// Splits `text`, whose lines end in `\n`, until `enough` accepts the sheet.
+    pub fn split(
+        name: &str,
+        text: &str,
+        separator: Separator,
+        enough: impl Fn(&Sheet) -> bool,
+    ) -> Result<Self> {
+        let mut sheet = Self::new(name, Some(separator));
+        let ends_cell = |c: char| match separator {
+            Separator::Mark(mark) => c == mark || c == '\n',
+            Separator::Spaces => c.is_ascii_whitespace(),
+        };
+        let pads_cell = |c: char| c == ' ' || (c == '\t' && separator != Separator::Mark('\t'));
+        let (mut rest, mut number) = (text, 1);
+        while !rest.is_empty() && !enough(&sheet) {
+            let first_line = number;
+            loop {
+                rest = rest.trim_start_matches(pads_cell);
+                let mut cell = String::new();
+                if let Some(inside) = rest.strip_prefix('"') {
+                    (cell, rest) = unquote(inside).ok_or_else(|| {
+                        Error::at(name, number, "a quotation mark is never closed")
+                    })?;
+                    number += cell.matches('\n').count();
+                }
+                let (plain, after) = rest.split_at(rest.find(ends_cell).unwrap_or(rest.len()));
+                if !cell.is_empty() {
+                    sheet.push_cell(&(cell + plain), first_line)?;
+                } else {
+                    sheet.push_cell(plain, first_line)?;
+                }
+                rest = after.get(1..).unwrap_or_default();
+                if after.is_empty() || after.starts_with('\n') {
+                    break;
+                }
+            }
+            sheet.end_line(first_line)?;
+            number += 1;
+        }
+        Ok(sheet)
+    }
+
+    /// The number of cells on the line that is being built.
+    pub fn open_width(&self) -> usize {
+        self.bounds.len() - 1 - self.first_cell(self.len())
+    }
+
+    pub fn push_cell(&mut self, cell: &str, number: usize) -> Result<()> {
+        self.text.push_str(cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}'));
+        if self.open_width() >= MAX_WIDTH {
+            return Err(
+                self.error(number, format!("the line is over the limit of {MAX_WIDTH} columns"))
+            );
+        }
+        if self.bounds.len() > MAX_CELLS || self.text.len() > 1 << 30 {
+            return Err(
+                self.error(number, format!("the file is over the limit of {MAX_CELLS} cells"))
+            );
+        }
+        self.bounds.push(self.text.len() as u32);
+        Ok(())
+    }
+
+    pub fn end_line(&mut self, number: usize) -> Result<()> {
+        let first = self.first_cell(self.len());
+        if self.bounds[first] as usize == self.text.len() {
+            self.bounds.truncate(first + 1);
+        } else if self.len() == MAX_ROWS {
+            return Err(
+                self.error(number, format!("the file is over the limit of {MAX_ROWS} rows"))
+            );
+        } else {
+            self.lines.push((number, self.bounds.len() - 1));
+        }
+        Ok(())
+    }
+
+    fn first_cell(&self, index: usize) -> usize {
+        index.checked_sub(1).map_or(0, |previous| self.lines[previous].1)
+    }
+
+    pub fn len(&self) -> usize {
+        self.lines.len()
+    }
+
+    pub fn line(&self, index: usize) -> Line<'_> {
+        let (number, end) = self.lines[index];
+        Line { number, text: &self.text, bounds: &self.bounds[self.first_cell(index)..=end] }
+    }
+
+    /// The index of the first line numbered `number` or more.
+    pub fn index_of(&self, number: usize) -> usize {
+        self.lines.partition_point(|line| line.0 < number)
+    }
+
+    pub fn error(&self, number: usize, cause: impl std::fmt::Display) -> Error {
+        Error::at(&self.name, number, cause)
+    }
+}
+
+/// The text up to the closing quotation mark, and what follows that.
+fn unquote(mut rest: &str) -> Option<(String, &str)> {
+    let mut cell = String::new();
+    loop {
+        let (part, after) = rest.split_once('"')?;
+        cell.push_str(part);
+        let Some(after_doubled) = after.strip_prefix('"') else { return Some((cell, after)) };
+        cell.push('"');
+        rest = after_doubled;
+    }
+}
