@@ -6,6 +6,7 @@ mod grid;
 mod life_table;
 mod population;
 mod proration;
+mod shift;
 mod status;
 mod ungroup;
 
