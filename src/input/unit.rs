@@ -20,6 +20,8 @@ impl Unit {
     pub const PERCENT: Unit = Unit::new("percent", Rates, -2);
     pub const PROBABILITY: Unit = Unit::new("probability", Probabilities, 0);
     pub const PROBABILITY_PER_1000: Unit = Unit::new("probability_per_1000", Probabilities, -3);
+    /// A life table's probabilities, which span their age group where `probability` is for one year.
+    const QX: Unit = Unit::new("qx", Probabilities, 0);
     pub const SURVIVAL: Unit = Unit::new("survival", Probabilities, 0);
 
     const ALL: [Unit; 10] = [
@@ -80,7 +82,7 @@ impl Unit {
             | (Migration, "migrants" | "net_migrants" | "net_migration") => Self::PERSONS,
             (Mortality, "mx" | "m_x" | "nmx" | "death_rate")
             | (Fertility, "asfr" | "fx" | "f_x" | "birth_rate" | "fertility_rate") => Self::RATE,
-            (Mortality, "qx" | "q_x" | "nqx") => Self::PROBABILITY,
+            (Mortality, "qx" | "q_x" | "nqx") => Self::QX,
             (Mortality, "px" | "p_x" | "npx") => Self::SURVIVAL,
             (Fertility, "births_per_1000_females" | "births_per_1000_women") => Self::PER_1000,
             // CBO's figures are probabilities: they reach exactly 1,000 at the oldest age.

@@ -100,7 +100,7 @@ fn of_sex(
     let rows = Yearly::of_rows(rows);
     tables.note_if_outside(table, rows.span());
     // A life table's qx spans its age group, but a `probability` is always for one year of age.
-    let spans_group = measure == DeathMeasure::Probability && table.value_column != "probability";
+    let spans_group = ["qx", "survival"].contains(&table.value_column.as_str());
     rows.try_map(|rows| {
         let (first, last) = (ages_of(rows[0]), ages_of(rows[rows.len() - 1]));
         if first.first != Age(0) {
