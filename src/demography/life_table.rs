@@ -47,14 +47,19 @@ impl LifeTable {
             let even = 1.0 / infant - 1.0 / expm1(infant);
             let weight = (infant / next - 1.0).min(1.0);
             let a0 = weight * infant_age_at_death(infant, sex) + (1.0 - weight) * even;
-            let q0 = match measure {
-                DeathMeasure::CentralRate => infant / (1.0 + (1.0 - a0) * infant),
-                DeathMeasure::Probability => values[Age(0)],
-            };
-            table.surviving[Age(0)] = 1.0 - q0;
-            table.lived[Age(0)] = 1.0 - (1.0 - a0) * q0;
+            table.set_infancy(values[Age(0)], measure, a0);
         }
         table
+    }
+
+    /// Recomputes age 0 from its `value`, given `a0`, the mean age of the infants who die.
+    pub fn set_infancy(&mut self, value: f64, measure: DeathMeasure, a0: f64) {
+        let q0 = match measure {
+            DeathMeasure::CentralRate => (value / (1.0 + (1.0 - a0) * value)).min(1.0),
+            DeathMeasure::Probability => value,
+        };
+        self.surviving[Age(0)] = 1.0 - q0;
+        self.lived[Age(0)] = 1.0 - (1.0 - a0) * q0;
     }
 
     /// The chance of dying before the next 1 January, by age on this one: 1 - L(x+1) / L(x).

@@ -20,6 +20,8 @@ pub(super) struct Schedule {
     /// By single age at death.
     values: BySex<Yearly<ByAge>>,
     measure: DeathMeasure,
+    /// A life table's own a(0), if it gives one in every year.
+    infant_years: BySex<Option<Yearly<f64>>>,
     by_marital: Option<Arc<BySex<[ByAge; 4]>>>,
 }
 
@@ -39,7 +41,8 @@ impl Schedule {
         let female = of_sex(tables, &table, measure, Sex::Female)?;
         let checked = male.is_some();
         let values = BySex([male.unwrap_or_else(|| female.clone()), female]);
-        let schedule = Self { values, measure, by_marital: by_marital.map(Arc::new) };
+        let infant_years = BySex::from_fn(|sex| infant_years(&table, sex));
+        let schedule = Self { values, measure, infant_years, by_marital: by_marital.map(Arc::new) };
         if checked {
             schedule.check_unit(tables, &table)?;
         }
@@ -50,9 +53,18 @@ impl Schedule {
         self.values.0.iter().filter_map(|values| Some(values.span()?.0)).min()
     }
 
+    fn life_table(&self, year: Year, sex: Sex) -> LifeTable {
+        let values = self.values[sex].at(year);
+        let mut table = LifeTable::new(&values, self.measure, sex);
+        if let Some(a0) = &self.infant_years[sex] {
+            table.set_infancy(values[Age(0)], self.measure, a0.at(year));
+        }
+        table
+    }
+
     pub fn at(&self, year: Year) -> Mortality {
         let table =
-            BySex::from_fn(|sex| LifeTable::new(&self.values[sex].at(year), self.measure, sex));
+            BySex::from_fn(|sex| self.life_table(year, sex));
         Mortality {
             probability: BySex::from_fn(|sex| table[sex].death_probability()),
             by_marital: self.by_marital.clone(),
@@ -85,6 +97,13 @@ impl Schedule {
         oddity.into_iter().for_each(|finding| tables.note(table, finding));
         Ok(())
     }
+}
+
+fn infant_years(table: &Table, sex: Sex) -> Option<Yearly<f64>> {
+    let youngest = table.rows.iter().filter(|row| row.sex == Some(sex) && ages_of(row).first == Age(0));
+    let a0 = |row: &Row| row.infant_years_lived.filter(|&a0| a0 > 0.0 && a0 < 1.0 && ages_of(row).width() == 1);
+    let given = Yearly::of_rows(youngest).try_map(|rows| a0(rows[0]).ok_or_else(|| table.error("no a(0)")));
+    given.ok().filter(|_| table.rows.iter().any(|row| row.sex == Some(sex)))
 }
 
 fn of_sex(
