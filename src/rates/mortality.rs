@@ -63,8 +63,7 @@ impl Schedule {
     }
 
     pub fn at(&self, year: Year) -> Mortality {
-        let table =
-            BySex::from_fn(|sex| self.life_table(year, sex));
+        let table = BySex::from_fn(|sex| self.life_table(year, sex));
         Mortality {
             probability: BySex::from_fn(|sex| table[sex].death_probability()),
             by_marital: self.by_marital.clone(),
@@ -100,9 +99,13 @@ impl Schedule {
 }
 
 fn infant_years(table: &Table, sex: Sex) -> Option<Yearly<f64>> {
-    let youngest = table.rows.iter().filter(|row| row.sex == Some(sex) && ages_of(row).first == Age(0));
-    let a0 = |row: &Row| row.infant_years_lived.filter(|&a0| a0 > 0.0 && a0 < 1.0 && ages_of(row).width() == 1);
-    let given = Yearly::of_rows(youngest).try_map(|rows| a0(rows[0]).ok_or_else(|| table.error("no a(0)")));
+    let youngest =
+        table.rows.iter().filter(|row| row.sex == Some(sex) && ages_of(row).first == Age(0));
+    let a0 = |row: &Row| {
+        row.infant_years_lived.filter(|&a0| a0 > 0.0 && a0 < 1.0 && ages_of(row).width() == 1)
+    };
+    let given =
+        Yearly::of_rows(youngest).try_map(|rows| a0(rows[0]).ok_or_else(|| table.error("no a(0)")));
     given.ok().filter(|_| table.rows.iter().any(|row| row.sex == Some(sex)))
 }
 

@@ -214,7 +214,9 @@ impl<'s, 'a> Section<'s, 'a> {
         self.record(key, None);
         let parse = |value: Value| value.try_into::<TableSpec>();
         let mut spec = parse(self.value(key)?)
-            .map_err(|error| self.refuse(key, format!("is not a table entry: {}", error.message())))
+            .map_err(|error| {
+                self.refuse(key, format!("is not a table entry: {}", error.message().trim_end()))
+            })
             .ok()?;
         let entries: Vec<Entry> = self.entries(key).cloned().collect();
         for path in spec.paths_mut() {
@@ -224,13 +226,7 @@ impl<'s, 'a> Section<'s, 'a> {
             self.findings.problems.extend(source.as_ref().err().cloned());
             *path = self.findings.inputs.add(path, source);
         }
-        let written = Value::try_from(&spec).ok().map(|entry| match entry.get("file") {
-            Some(Value::Array(files)) if entry.as_table().map(Table::len) == Some(1) => {
-                if let [only] = &files[..] { only.clone() } else { entry }
-            }
-            _ => entry,
-        });
-        self.record(key, written);
+        self.record(key, Value::try_from(&spec).ok());
         Some(spec)
     }
 
@@ -257,7 +253,9 @@ impl<'s, 'a> Section<'s, 'a> {
                 let points = years.iter().map(point).collect::<Result<_, &str>>();
                 points.map(Series::ByYear).map_err(|each| format!("years, each with {each}"))
             }),
-            Some(Value::Table(_) | Value::String(_)) => self.table(key).map(Series::Table),
+            Some(Value::Table(_) | Value::String(_) | Value::Array(_)) => {
+                self.table(key).map(Series::Table)
+            }
             _ => self.number(key, range).map(Series::Constant),
         }
     }
@@ -299,7 +297,9 @@ fn amend(value: &mut Value, entry: &Entry) {
     };
     let mut table = match std::mem::replace(value, false.into()) {
         Value::Table(table) => table,
-        path @ Value::String(_) => [("file".to_owned(), path)].into_iter().collect(),
+        path @ (Value::String(_) | Value::Array(_)) => {
+            [("file".to_owned(), path)].into_iter().collect()
+        }
         _ => Table::new(),
     };
     for (key, inner) in keys {
