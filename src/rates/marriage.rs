@@ -2,6 +2,7 @@
 
 use super::grids::{blocks, by_january_ages, keep_events, read_rates};
 use super::tables::Tables;
+use super::teenagers::Onset;
 use super::{Formation, MatingFunction, Rates};
 use crate::demography::{
     Age, AgeGroup, Block, ByAge, BySex, Grid, Group, Marital, Market, ungroup_grid,
@@ -23,9 +24,15 @@ pub(super) fn add(tables: &mut Tables, settings: &Marriage, rates: &mut Rates) -
         census.sum(|group, status| group == side && status.legal() != Marital::Married)
     });
     let table = read_rates(tables, &settings.table)?;
-    let grids = tables
-        .simulated(&table)
-        .try_map(|rows| Ok(Arc::new(by_january_ages(&geometric_rates(rows, &unmarried)?))))?;
+    // The starting population is evidence about the first year, whose onset then holds.
+    let mut onset = None;
+    let grids = tables.simulated(&table).try_map(|rows| {
+        let mut grid = geometric_rates(rows, &unmarried)?;
+        let blocks: Vec<_> = blocks(rows)?.into_iter().map(|block| block.1).collect();
+        let onset = onset.get_or_insert_with(|| Onset::infer(&grid, &blocks, &unmarried, &census));
+        onset.apply(&mut grid, &blocks, &unmarried);
+        Ok(Arc::new(by_january_ages(&grid)))
+    })?;
     let function = match settings.market {
         MarketKind::Geometric => MatingFunction::Geometric,
     };

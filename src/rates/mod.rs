@@ -12,6 +12,7 @@ mod population;
 mod rescale;
 mod schedules;
 mod tables;
+mod teenagers;
 #[cfg(test)]
 mod tests;
 mod yearly;
