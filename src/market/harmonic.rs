@@ -18,22 +18,27 @@ pub fn offer(level: f64, wanted: &[ByAge; 2]) -> Offer {
 pub fn pair(preferences: &Lattice, offer: &mut Offer) {
     let [firsts, seconds] = offer.margins;
     let allowed = MISPLACED * firsts.total();
+    let mut demand = preferences.totals[1];
     for _ in 0..MOST_ROUNDS {
+        offer.weights[1] = bounded(&seconds.over(&demand));
         let reach = preferences.row_sums(&offer.weights[1]);
         offer.weights[0] = firsts.over(&reach);
-        let demand = preferences.column_sums(&offer.weights[0]);
+        demand = preferences.column_sums(&offer.weights[0]);
         offer.margins = [reach.times(&offer.weights[0]), demand.times(&offer.weights[1])];
         if offer.margins[1].zip(&seconds, |got, wanted| (got - wanted).abs()).total() <= allowed {
             return;
         }
-        offer.weights[1] = seconds.over(&demand);
     }
     // The margins cannot both be met, so neither side gets more unions than it wanted.
-    let demand = preferences.column_sums(&offer.weights[0]);
-    let surplus = offer.margins[1].over(&seconds).map(|ratio| ratio.min(1.0));
-    offer.weights[1] = offer.weights[1].times(&surplus);
+    offer.weights[1] = offer.weights[1].zip(&seconds.over(&demand), f64::min);
     offer.margins = [
         preferences.row_sums(&offer.weights[1]).times(&offer.weights[0]),
         demand.times(&offer.weights[1]),
     ];
+}
+
+/// Where the margins are out of reach, weights drift apart until they would overflow.
+fn bounded(weights: &ByAge) -> ByAge {
+    let per_total = 1.0 / weights.total();
+    weights.map(|weight| if weight > 0.0 { (weight * per_total).max(1e-100) } else { 0.0 })
 }
