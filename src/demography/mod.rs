@@ -2,6 +2,8 @@
 
 mod age;
 mod arithmetic;
+mod exposure;
+mod graduation;
 mod grid;
 mod karup_king;
 mod life_table;
@@ -11,10 +13,13 @@ mod proration;
 mod rectangular;
 mod shift;
 mod status;
+mod trend;
 mod ungroup;
 
 pub use age::{Age, AgeGroup, ByAge, Year};
 pub use arithmetic::{chance_of, dot, harmonic_factors, share_out};
+pub use exposure::Exposure;
+pub use graduation::Graduation;
 pub use grid::Grid;
 pub use karup_king::karup_king;
 pub use life_table::{DeathMeasure, LifeTable, single_age_mortality};
@@ -23,4 +28,5 @@ pub use population::{Census, Couples, Population, UnionClass};
 pub use proration::prorate;
 pub use rectangular::rectangular_rates;
 pub use status::{BySex, Group, Marital, Market, Sex, Status, UnionKind};
+pub use trend::{Approach, Line, recent_average};
 pub use ungroup::{Block, Grouped, ungroup, ungroup_grid, ungroup_people, ungroup_rates};

@@ -78,7 +78,7 @@ impl Unit {
         let unit = match (schema.purpose, name) {
             (_, "people" | "count" | "number" | "number_of_people")
             | (Population, "population")
-            | (Grid, "couples")
+            | (Grid, "couples" | "marriages" | "divorces")
             | (Migration, "migrants" | "net_migrants" | "net_migration") => Self::PERSONS,
             (Mortality, "mx" | "m_x" | "nmx" | "death_rate")
             | (Fertility, "asfr" | "fx" | "f_x" | "birth_rate" | "fertility_rate") => Self::RATE,

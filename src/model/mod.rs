@@ -7,7 +7,9 @@ pub mod deaths;
 pub mod dissolution;
 mod ledger;
 pub mod migration;
+pub mod noninstitutional;
 mod order;
+pub mod streams;
 
 pub use ledger::{Event, Layout, Ledger};
 pub use order::{Ending, Half, Step, steps};

@@ -4,6 +4,7 @@
 mod births;
 pub mod children;
 mod exits;
+pub mod family_size;
 mod migration;
 mod unions;
 

@@ -1,8 +1,11 @@
 //! The steps from a scenario to its rates, in order.
 
 use super::tables::Tables;
-use super::{PastYear, Process, Rates, Rules, YearRates};
-use super::{divorce, fertility, marriage, migration, mortality, population};
+use super::{ObservedYear, PastYear, Process, Rates, Rules, YearRates};
+use super::{
+    age_adjusted, breakdowns, divorce, fertility, marriage, migration, mortality, population,
+    same_sex,
+};
 use crate::demography::{BySex, Year};
 use crate::error::{Error, Result};
 use crate::scenario::Scenario;
@@ -17,17 +20,20 @@ pub struct Built {
     pub rates: Rates,
     /// Warnings: what was reconciled, estimated or assumed.
     pub notes: Vec<String>,
+    /// The years of the marriages and divorces from which grids were prepared.
+    pub observed: Vec<ObservedYear>,
 }
 
 /// Reads and checks every table. An error lists all the problems found.
 pub fn build(scenario: &Scenario) -> Result<Built> {
-    let mut tables = Tables { scenario, notes: Vec::new(), problems: Vec::new() };
+    let mut tables =
+        Tables { scenario, notes: Vec::new(), problems: Vec::new(), observed: Vec::new() };
     let mut rates = from_tables(&mut tables);
     Error::all(tables.problems)?;
     apply_scales(scenario, &mut rates);
     let mut seen = BTreeSet::new();
     tables.notes.retain(|note| seen.insert(note.clone()));
-    Ok(Built { rates, notes: tables.notes })
+    Ok(Built { rates, notes: tables.notes, observed: tables.observed })
 }
 
 /// A step that fails leaves its part empty, so that later steps can still check their tables.
@@ -69,6 +75,7 @@ fn from_tables(tables: &mut Tables) -> Rates {
                 .and_then(|keys| keys.by_parity.clone()),
             ..Rules::default()
         },
+        breakdowns: Arc::default(),
     };
     if let Some(keys) = &scenario.marriage {
         tables.attempt(|tables| marriage::add(tables, keys, &mut rates));
@@ -78,6 +85,14 @@ fn from_tables(tables: &mut Tables) -> Rates {
     }
     if let Some(keys) = &scenario.migration {
         tables.attempt(|tables| migration::add(tables, keys, &mut rates));
+    }
+    // These read the steps above, whose failures would only be reported twice.
+    if tables.problems.is_empty() {
+        for process in [Process::Marriage, Process::Divorce] {
+            tables.attempt(|tables| age_adjusted::set_levels(tables, process, &mut rates));
+        }
+        tables.attempt(|tables| same_sex::add(tables, &mut rates));
+        breakdowns::add(tables, &mut rates);
     }
     rates
 }

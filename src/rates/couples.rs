@@ -19,7 +19,7 @@ pub(super) fn read(tables: &mut Tables, spec: &TableSpec, dying: &BySex<ByAge>) 
         .map(Arc::unwrap_or_clone)
 }
 
-fn single_ages(rows: &[&Row], dying: &BySex<ByAge>) -> Result<Grid> {
+pub(super) fn single_ages(rows: &[&Row], dying: &BySex<ByAge>) -> Result<Grid> {
     let blocks: Vec<Block> = blocks(rows)?.into_iter().map(|((.., n), [a, b])| (a, b, n)).collect();
     let mut grid = ungroup_grid(&blocks);
     for (first, second, _) in
@@ -89,7 +89,7 @@ pub(super) fn fit(
 
 /// Husbands are most often two years older, and a gap grows rarer by a factor of e for each three
 /// years from that, before the margins are imposed. The floor leaves any pairing possible.
-fn estimate(margins: &[ByAge; 2]) -> Grid {
+pub(super) fn estimate(margins: &[ByAge; 2]) -> Grid {
     let affinity = ByAge::from_fn(|Age(years)| libm::exp(-f64::from(years) / 3.0) + 1e-5);
     let mut grid = Grid::from_fn(|a, b| {
         affinity[Age((a.0 - b.0 - 2).abs()).min(Age::OLDEST)] * margins[0][a] * margins[1][b]

@@ -2,7 +2,7 @@
 
 use super::grids::{blocks, by_january_ages, cells, keep_events, read_rates};
 use super::tables::Tables;
-use super::{Dissolution, DissolutionPattern, Rates};
+use super::{Dissolution, DissolutionPattern, Process, Rates, observed};
 use crate::demography::{AgeGroup, Block, Grid, Market, UnionClass, ungroup_grid};
 use crate::error::Result;
 use crate::input::Row;
@@ -12,10 +12,13 @@ use std::sync::Arc;
 pub(super) fn add(tables: &mut Tables, settings: &Divorce, rates: &mut Rates) -> Result<()> {
     let levels = tables.attempt(|tables| tables.levels(settings.levels.as_ref()));
     let couples = rates.start.grid(UnionClass::married(Market::OppositeSex));
-    let table = read_rates(tables, &settings.table)?;
-    let grids = tables
-        .simulated(&table)
-        .try_map(|rows| Ok(Arc::new(by_january_ages(&single_ages(rows, couples)?))))?;
+    let grids = if let Some(keys) = &settings.observed {
+        observed::prepare(tables, Process::Divorce, &settings.table, keys, rates)?
+    } else {
+        let table = read_rates(tables, &settings.table)?;
+        let rows = tables.simulated(&table);
+        rows.try_map(|rows| Ok(Arc::new(by_january_ages(&single_ages(rows, couples)?))))?
+    };
     for (year, rates) in tables.scenario.years().zip(&mut rates.years) {
         rates.divorce[Market::OppositeSex as usize] = levels.as_ref().map(|levels| Dissolution {
             pattern: DissolutionPattern::Grid(grids.at(year)),
@@ -26,7 +29,7 @@ pub(super) fn add(tables: &mut Tables, settings: &Divorce, rates: &mut Rates) ->
 }
 
 /// Single-year rates by age at divorce that keep each block's divorces among `couples`.
-fn single_ages(rows: &[&Row], couples: Option<&Grid>) -> Result<Grid> {
+pub(super) fn single_ages(rows: &[&Row], couples: Option<&Grid>) -> Result<Grid> {
     let blocks = blocks(rows)?;
     let summed = |&((_, _, rate), [a, b]): &(Block, [AgeGroup; 2])| {
         (a, b, rate * (a.width() * b.width()) as f64)

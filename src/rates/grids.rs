@@ -7,7 +7,15 @@ use crate::input::{Measure, Purpose, Row, Schema, Table, TableSpec};
 
 /// Reads a grid of rates, and refuses more than five events a year per person or couple.
 pub(super) fn read_rates(tables: &mut Tables, spec: &TableSpec) -> Result<Table> {
-    let table = tables.read(spec, &Schema::new(Purpose::Grid, &[Measure::Rates]))?;
+    read_rates_as(tables, spec, &Schema::new(Purpose::Grid, &[Measure::Rates]))
+}
+
+pub(super) fn read_rates_as(
+    tables: &mut Tables,
+    spec: &TableSpec,
+    schema: &Schema,
+) -> Result<Table> {
+    let table = tables.read(spec, schema)?;
     if let Some(row) = table.rows.iter().find(|row| row.value > 5.0) {
         let finding = format!("line {} has a rate of {} a year", row.line, row.value);
         tables.wrong_unit(&table, finding)?;

@@ -3,7 +3,7 @@
 use super::grids::{blocks, by_january_ages, keep_events, read_rates};
 use super::tables::Tables;
 use super::teenagers::Onset;
-use super::{Formation, MatingFunction, Rates};
+use super::{Formation, MatingFunction, Process, Rates, observed};
 use crate::demography::{
     Age, AgeGroup, Block, ByAge, BySex, Grid, Group, Marital, Market, ungroup_grid,
 };
@@ -23,16 +23,21 @@ pub(super) fn add(tables: &mut Tables, settings: &Marriage, rates: &mut Rates) -
     let unmarried = [Group::Men, Group::Women].map(|side| {
         census.sum(|group, status| group == side && status.legal() != Marital::Married)
     });
-    let table = read_rates(tables, &settings.table)?;
-    // The starting population is evidence about the first year, whose onset then holds.
-    let mut onset = None;
-    let grids = tables.simulated(&table).try_map(|rows| {
-        let mut grid = geometric_rates(rows, &unmarried)?;
-        let blocks: Vec<_> = blocks(rows)?.into_iter().map(|block| block.1).collect();
-        let onset = onset.get_or_insert_with(|| Onset::infer(&grid, &blocks, &unmarried, &census));
-        onset.apply(&mut grid, &blocks, &unmarried);
-        Ok(Arc::new(by_january_ages(&grid)))
-    })?;
+    let grids = if let Some(keys) = &settings.observed {
+        observed::prepare(tables, Process::Marriage, &settings.table, keys, rates)?
+    } else {
+        let table = read_rates(tables, &settings.table)?;
+        // The starting population is evidence about the first year, whose onset then holds.
+        let mut onset = None;
+        tables.simulated(&table).try_map(|rows| {
+            let mut grid = geometric_rates(rows, &unmarried)?;
+            let blocks: Vec<_> = blocks(rows)?.into_iter().map(|block| block.1).collect();
+            let onset =
+                onset.get_or_insert_with(|| Onset::infer(&grid, &blocks, &unmarried, &census));
+            onset.apply(&mut grid, &blocks, &unmarried);
+            Ok(Arc::new(by_january_ages(&grid)))
+        })?
+    };
     let function = match settings.market {
         MarketKind::Geometric => MatingFunction::Geometric,
     };
@@ -51,7 +56,7 @@ pub(super) fn add(tables: &mut Tables, settings: &Marriage, rates: &mut Rates) -
 ///
 /// A block's rate is its marriages over the geometric mean of two whole groups. With even pools,
 /// its cells therefore add up to the rate times the geometric mean of the groups' widths.
-fn geometric_rates(rows: &[&Row], [men, women]: &[ByAge; 2]) -> Result<Grid> {
+pub(super) fn geometric_rates(rows: &[&Row], [men, women]: &[ByAge; 2]) -> Result<Grid> {
     let blocks = blocks(rows)?;
     let even = |&((first, second, rate), [a, b]): &(Block, [AgeGroup; 2])| -> Block {
         (a, b, rate * ((first.width() * second.width()) as f64).sqrt())

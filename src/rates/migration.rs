@@ -1,14 +1,14 @@
 //! Arrivals and departures by single age on 1 January, for each year.
 
 use super::tables::{Tables, grouped};
-use super::{Migration, Process, Rates};
+use super::{Migration, Process, Rates, breakdowns};
 use crate::demography::{Age, ByAge, BySex, Sex, ungroup_people};
 use crate::error::Result;
 use crate::input::{Measure, Need, Purpose, Row, Schema};
 use crate::scenario;
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, sync::Arc};
 
-const SCHEMA: Schema = Schema {
+pub(super) const SCHEMA: Schema = Schema {
     sex: Need::Required,
     labels: &[("stream", Need::Optional), ("flow", Need::Optional)],
     negatives: true,
@@ -18,7 +18,7 @@ const SCHEMA: Schema = Schema {
 const FLOW: usize = 1;
 
 /// Arrivals, then departures.
-type Flows = [BySex<ByAge>; 2];
+pub(super) type Flows = [BySex<ByAge>; 2];
 
 pub(super) fn add(
     tables: &mut Tables,
@@ -29,16 +29,22 @@ pub(super) fn add(
     let measures = &[Measure::Counts, Measure::Numbers];
     let totals = settings.total.as_ref().and_then(|s| tables.attempt(|t| t.series(s, measures)));
     let table = tables.read(&settings.table, &SCHEMA)?;
-    let is_net = table.rows[0].labels[FLOW].is_empty();
+    // One stream's departures are not set against another's arrivals where each has an account.
+    let is_net = table.rows[0].labels[FLOW].is_empty() && settings.streams.is_none();
     let on_1_january = settings.ages_on_1_january || table.ages_on_1_january;
     let dying = rates.years[0].mortality.probability;
-    let flows = tables.simulated(&table).try_map(|rows| {
+    let flows_of = |rows: &Vec<&Row>| {
         let mut flows = single_ages(rows, &dying)?;
         for people in flows.iter_mut().flat_map(|flow| &mut flow.0) {
             *people = by_january_age(people, on_1_january);
         }
         Ok(flows)
-    })?;
+    };
+    let flows = tables.simulated(&table).try_map(flows_of)?;
+    if let Some(keys) = settings.streams.as_ref().filter(|_| tables.problems.is_empty()) {
+        let streams = breakdowns::streams(tables, keys, &table, flows_of, rates)?;
+        Arc::make_mut(&mut rates.breakdowns).streams = Some(streams);
+    }
 
     for (year, rates) in scenario.years().zip(&mut rates.years) {
         let [arrivals, departures] = flows.at(year);
@@ -104,7 +110,7 @@ fn single_ages(rows: &[&Row], dying: &BySex<ByAge>) -> Result<Flows> {
 }
 
 /// Those aged x when they move were x or x - 1 on 1 January, in equal shares.
-fn by_january_age(given: &ByAge, already: bool) -> ByAge {
+pub(super) fn by_january_age(given: &ByAge, already: bool) -> ByAge {
     let mut people = *given;
     if !already {
         for age in Age::living() {

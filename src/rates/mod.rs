@@ -1,5 +1,7 @@
 //! Tables to single-year schedules for each year: the only source of rates for both engines.
 
+mod age_adjusted;
+mod breakdowns;
 mod build;
 mod couples;
 mod divorce;
@@ -8,8 +10,11 @@ mod grids;
 mod marriage;
 mod migration;
 mod mortality;
+mod observed;
 mod population;
+mod reductions;
 mod rescale;
+mod same_sex;
 mod schedules;
 mod tables;
 mod teenagers;
@@ -17,6 +22,8 @@ mod teenagers;
 mod tests;
 mod yearly;
 
+pub use age_adjusted::ObservedYear;
+pub use breakdowns::{Breakdowns, Noninstitutional, Streams, SurveyMean};
 pub use build::{Built, build};
 pub use rescale::Process;
 pub use schedules::*;

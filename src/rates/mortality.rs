@@ -1,6 +1,7 @@
 //! Death rates or probabilities to a life table for each year.
 
 use super::Mortality;
+use super::reductions::Reductions;
 use super::tables::{Tables, ages_of, grouped, has_divisor, refuse_gaps};
 use super::yearly::Yearly;
 use crate::demography::{
@@ -23,6 +24,7 @@ pub(super) struct Schedule {
     /// A life table's own a(0), if it gives one in every year.
     infant_years: BySex<Option<Yearly<f64>>>,
     by_marital: Option<Arc<BySex<[ByAge; 4]>>>,
+    reductions: Option<Reductions>,
 }
 
 impl Schedule {
@@ -42,7 +44,11 @@ impl Schedule {
         let checked = male.is_some();
         let values = BySex([male.unwrap_or_else(|| female.clone()), female]);
         let infant_years = BySex::from_fn(|sex| infant_years(&table, sex));
-        let schedule = Self { values, measure, infant_years, by_marital: by_marital.map(Arc::new) };
+        let reductions = settings.reductions.as_ref();
+        let reductions =
+            reductions.and_then(|k| tables.attempt(|t| Reductions::read(t, k, &table)));
+        let by_marital = by_marital.map(Arc::new);
+        let schedule = Self { values, measure, infant_years, by_marital, reductions };
         if checked {
             schedule.check_unit(tables, &table)?;
         }
@@ -54,7 +60,10 @@ impl Schedule {
     }
 
     fn life_table(&self, year: Year, sex: Sex) -> LifeTable {
-        let values = self.values[sex].at(year);
+        let values = match self.reductions.as_ref().filter(|r| year > r.base_year) {
+            Some(r) => r.apply(&self.values[sex].at(r.base_year), self.measure, sex, year),
+            None => self.values[sex].at(year),
+        };
         let mut table = LifeTable::new(&values, self.measure, sex);
         if let Some(a0) = &self.infant_years[sex] {
             table.set_infancy(values[Age(0)], self.measure, a0.at(year));

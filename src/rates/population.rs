@@ -1,9 +1,9 @@
 //! The starting population by single age, sex and marital status.
 
-use super::couples;
 use super::grids::too_young;
 use super::tables::{Tables, YOUNGEST_PARTNER, ages_of, from_age, marital_of};
 use super::yearly::{Blend, Yearly};
+use super::{couples, same_sex};
 use crate::demography::{
     Age, AgeGroup, ByAge, BySex, Grouped, Marital, Market, Population, Sex, UnionClass,
     ungroup_people,
@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::input::{Measure, Need, Purpose, Row, Schema, StockDate, Table};
 use std::collections::BTreeMap;
 
-const SCHEMA: Schema = Schema {
+pub(super) const SCHEMA: Schema = Schema {
     sex: Need::Required,
     marital: Need::Optional,
     ..Schema::new(Purpose::Population, &[Measure::Counts])
@@ -71,7 +71,9 @@ pub(super) fn read(tables: &mut Tables, dying: &BySex<ByAge>) -> Result<Populati
     }
 
     let mut population = Population::default();
-    let married = people.0.map(|counts| counts[MARRIED]);
+    let mut married = people.0.map(|counts| counts[MARRIED]);
+    population.couples = same_sex::take_couples(tables, &mut married, dying)?;
+    people.0.iter_mut().zip(married).for_each(|(counts, married)| counts[MARRIED] = married);
     let grid = couples::fit(tables, &table, married, given);
     for ((counts, paired), unpartnered) in
         people.0.iter().zip(grid.margins()).zip(&mut population.unpartnered)
@@ -81,6 +83,7 @@ pub(super) fn read(tables: &mut Tables, dying: &BySex<ByAge>) -> Result<Populati
     if grid.total() > 0.0 {
         *population.grid_mut(UnionClass::married(Market::OppositeSex)) = grid;
     }
+    same_sex::divide(tables, &mut population);
     Ok(population)
 }
 
@@ -119,7 +122,7 @@ pub(super) fn at_start<T: Blend>(
     Ok(rows.try_map(|rows| single_ages(rows))?.at_time(f64::from(start.0) + shift))
 }
 
-fn single_ages(rows: &[&Row], dying: &BySex<ByAge>) -> Result<People> {
+pub(super) fn single_ages(rows: &[&Row], dying: &BySex<ByAge>) -> Result<People> {
     let mut people = People::default();
     for sex in Sex::ALL {
         let mut by_status: [Vec<Grouped>; 4] = Default::default();

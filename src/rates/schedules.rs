@@ -1,5 +1,6 @@
 //! What both engines read. Unless a field says otherwise, ages are ages on 1 January.
 
+use super::Breakdowns;
 use crate::demography::{ByAge, BySex, Grid, Population, Year};
 use std::sync::Arc;
 
@@ -15,6 +16,7 @@ pub struct Rates {
     /// Earlier years still take the first entry, and with no entries the first simulated year.
     pub past: Arc<Vec<PastYear>>,
     pub rules: Rules,
+    pub breakdowns: Arc<Breakdowns>,
 }
 
 #[derive(Clone, Debug)]

@@ -15,6 +15,7 @@ pub(super) struct Tables<'s> {
     pub scenario: &'s Scenario,
     pub notes: Vec<String>,
     pub problems: Vec<Error>,
+    pub observed: Vec<super::ObservedYear>,
 }
 
 impl Tables<'_> {
@@ -160,6 +161,28 @@ pub(super) fn from_age(group: AgeGroup, youngest: Age) -> Option<AgeGroup> {
         _ if group.oldest() < youngest => None,
         _ => Some(AgeGroup { first: group.first.max(youngest), ..group }),
     }
+}
+
+/// The values of the rows that `keep` accepts, level within an age group. Outside their ages the
+/// nearest holds. `what` names them in a message.
+pub(super) fn stepped(
+    table: &Table,
+    what: &str,
+    keep: impl Fn(&Row) -> bool,
+) -> Result<BySex<ByAge>> {
+    let [male, female] = Sex::ALL.map(|sex| {
+        let fits = |row: &&Row| row.sex.is_none_or(|given| given == sex) && keep(row);
+        let mut rows: Vec<&Row> = table.rows.iter().filter(fits).collect();
+        rows.sort_by_key(|row| row.age);
+        if rows.is_empty() {
+            return Err(table.error(format!("there are no {what} for {}s", sex.name())));
+        }
+        refuse_gaps(&rows)?;
+        Ok(ByAge::from_fn(|age| {
+            rows.iter().rfind(|row| ages_of(row).first <= age).unwrap_or(&rows[0]).value
+        }))
+    });
+    Ok(BySex([male?, female?]))
 }
 
 /// Refuses rows, in order of age, that leave out an age between two of them.

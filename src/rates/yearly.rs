@@ -69,6 +69,10 @@ impl<T> Yearly<T> {
         self.0.first()?.0.zip(self.0.last()?.0)
     }
 
+    pub fn entries(&self) -> &[(Option<Year>, T)] {
+        &self.0
+    }
+
     pub fn has(&self, year: Year) -> bool {
         self.0.iter().any(|entry| entry.0 == Some(year))
     }

@@ -1,6 +1,6 @@
 //! The keys of `[marriage]`.
 
-use super::{Levels, Section};
+use super::{AgeAdjusted, Levels, Observed, Section};
 use crate::input::TableSpec;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +14,8 @@ pub struct Marriage {
     pub market: MarketKind,
     pub by_prior_status: Option<TableSpec>,
     pub levels: Option<Levels>,
+    pub observed: Option<Observed>,
+    pub age_adjusted: Option<AgeAdjusted>,
     pub scale: f64,
 }
 
@@ -23,7 +25,9 @@ impl Marriage {
         let market = keys.choice("market", &[("geometric", MarketKind::Geometric)]);
         let by_prior_status = keys.table("by_prior_status");
         let levels = Levels::read(keys);
+        let observed = Observed::read(keys);
+        let age_adjusted = AgeAdjusted::read(keys);
         let scale = keys.scale();
-        Some(Self { table: table?, market, by_prior_status, levels, scale })
+        Some(Self { table: table?, market, by_prior_status, levels, observed, age_adjusted, scale })
     }
 }

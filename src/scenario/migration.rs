@@ -1,6 +1,6 @@
 //! The keys of `[migration]`.
 
-use super::{Range, Section, Series};
+use super::{Range, Section, Series, Streams};
 use crate::input::TableSpec;
 
 #[derive(Clone, Debug)]
@@ -10,15 +10,17 @@ pub struct Migration {
     pub ages_on_1_january: bool,
     /// Net migrants a year.
     pub total: Option<Series>,
+    pub streams: Option<Streams>,
     pub scale: f64,
 }
 
 impl Migration {
     pub(super) fn read(keys: &mut Section) -> Option<Self> {
-        let table = keys.main_table(&["ages_on_1_january", "total"]);
+        let table = keys.main_table(&["ages_on_1_january", "total", "streams"]);
         let ages_on_1_january = keys.flag("ages_on_1_january");
         let total = keys.series("total", Range::Any);
+        let streams = keys.section("streams", Streams::read);
         let scale = keys.scale();
-        Some(Self { table: table?, ages_on_1_january, total, scale })
+        Some(Self { table: table?, ages_on_1_january, total, streams, scale })
     }
 }

@@ -3,6 +3,8 @@
 //! Each process has a file here whose `read` asks a [`Section`] for its keys. That alone makes a
 //! key known, overridable by `--set`, and part of the resolved scenario and the bundle.
 
+mod age_adjusted;
+mod breakdowns;
 mod bundle;
 mod divorce;
 mod fertility;
@@ -14,10 +16,14 @@ mod marriage;
 mod migration;
 mod mortality;
 mod population;
+mod reductions;
+mod same_sex;
 mod section;
 #[cfg(test)]
 pub(crate) mod tests;
 
+pub use age_adjusted::{AgeAdjusted, Observed};
+pub use breakdowns::{Children, Noninstitutional, Streams};
 pub use bundle::Bundle;
 pub use divorce::Divorce;
 pub use fertility::Fertility;
@@ -27,6 +33,8 @@ pub use marriage::{MarketKind, Marriage};
 pub use migration::Migration;
 pub use mortality::Mortality;
 pub use population::Population;
+pub use reductions::Reductions;
+pub use same_sex::{SameSex, SameSexGrid};
 pub use section::Series;
 
 use crate::demography::Year;
@@ -79,6 +87,9 @@ pub struct Scenario {
     pub marriage: Option<Marriage>,
     pub divorce: Option<Divorce>,
     pub migration: Option<Migration>,
+    pub same_sex: Option<SameSex>,
+    pub noninstitutional: Option<Noninstitutional>,
+    pub children: Option<Children>,
     record: Record,
 }
 
@@ -158,6 +169,9 @@ impl Scenario {
         let marriage = keys.section("marriage", Marriage::read);
         let divorce = keys.section("divorce", Divorce::read);
         let migration = keys.section("migration", Migration::read);
+        let same_sex = keys.section("same_sex", SameSex::read);
+        let noninstitutional = keys.section("noninstitutional", Noninstitutional::read);
+        let children = keys.section("children", Children::read);
         let (start_year, end_year) = years?;
         Some(Self {
             name,
@@ -172,6 +186,9 @@ impl Scenario {
             marriage,
             divorce,
             migration,
+            same_sex,
+            noninstitutional,
+            children,
             record: Record::default(),
         })
     }

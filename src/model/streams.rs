@@ -1,0 +1,183 @@
+//! Legal status (SSA 2025, equation 1.8.3): the temporary or unlawfully present, and everyone else.
+//!
+//! Status changes no rate, so a ledger's deaths, arrivals and departures of each age and sex are
+//! dealt out to the two accounts afterwards. Everyone born in the country is permanent.
+
+use super::{Event, Ledger};
+use crate::demography::{Age, ByAge, BySex, Sex, Year};
+use crate::rates::{Rates, Streams};
+use serde::{Deserialize, Serialize};
+use std::ops::AddAssign;
+
+/// One account's people of an age on 1 January, and what happens to them in the year.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Entry {
+    pub population: f64,
+    pub births: f64,
+    pub deaths: f64,
+    pub immigration: f64,
+    pub emigration: f64,
+    /// What the account gains by adjustments of status: a loss for the temporary.
+    pub adjustments: f64,
+}
+
+impl Entry {
+    pub const NAMES: [&str; 6] =
+        ["population", "births", "deaths", "immigration", "emigration", "adjustments"];
+
+    pub fn values(&self) -> [f64; 6] {
+        [
+            self.population,
+            self.births,
+            self.deaths,
+            self.immigration,
+            self.emigration,
+            self.adjustments,
+        ]
+    }
+
+    /// This entry plus `factor` times another.
+    pub fn plus(&self, other: &Entry, factor: f64) -> Entry {
+        let (own, other) = (self.values(), other.values());
+        let [population, births, deaths, immigration, emigration, adjustments] =
+            std::array::from_fn(|item| own[item] + factor * other[item]);
+        Entry { population, births, deaths, immigration, emigration, adjustments }
+    }
+
+    /// The same people on the next 1 January.
+    pub fn closing(&self) -> f64 {
+        self.population + self.births - self.deaths + self.immigration - self.emigration
+            + self.adjustments
+    }
+}
+
+/// The account of the temporary or unlawfully present, by year and sex. A shard's holds whole
+/// numbers, which add up exactly in any order.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Temporary(pub Vec<[ByAge<Entry>; 2]>);
+
+impl Temporary {
+    /// Adds `factor` times another account.
+    pub fn add_scaled(&mut self, other: &Temporary, factor: f64) {
+        self.0.resize(self.0.len().max(other.0.len()), Default::default());
+        for (sums, entries) in self.0.as_flattened_mut().iter_mut().zip(other.0.as_flattened()) {
+            *sums = ByAge::from_fn(|age| sums[age].plus(&entries[age], factor));
+        }
+    }
+
+    /// The sum over both sexes and all ages, in the year with this index.
+    pub fn total(&self, year_index: usize) -> Entry {
+        let entries = self.0[year_index].iter().flat_map(|by_age| &by_age.0);
+        entries.fold(Entry::default(), |sum, entry| sum.plus(entry, 1.0))
+    }
+}
+
+/// Both accounts together, which is the ledger's own.
+pub fn everyone<T>(ledger: &Ledger<T>, year: Year, sex: Sex) -> ByAge<Entry>
+where
+    T: Copy + Default + AddAssign + Into<f64>,
+{
+    let [now, next] = [year, year + 1].map(|year| ledger.people(year, |g, _| g.sex() == sex));
+    let [deaths, immigration, emigration] = [Event::Death, Event::Immigration, Event::Emigration]
+        .map(|event| ledger.events(year, event, |g| g.sex() == sex));
+    let mut all = ByAge::from_fn(|age| Entry {
+        population: now[age].into(),
+        deaths: deaths[age].into(),
+        immigration: immigration[age].into(),
+        emigration: emigration[age].into(),
+        ..Entry::default()
+    });
+    // The ledger counts births by the mother, not by the child's sex.
+    all[Age::NEWBORN].births = next[Age(0)].into() - all[Age::NEWBORN].closing();
+    all
+}
+
+/// The rules of the dealing, worked out once from the rates.
+#[derive(Clone, Debug)]
+pub struct Dealer {
+    start: BySex<ByAge>,
+    years: Vec<BySex<Chances>>,
+    /// The departures and the adjustments that the tables ask of people who are not there.
+    pub shortfall: [f64; 2],
+}
+
+#[derive(Clone, Debug)]
+struct Chances {
+    /// The share of the arrivals who are temporary.
+    arrival: ByAge,
+    /// The share of the departures who are temporary, for each such person present.
+    departure: ByAge,
+    adjustment: ByAge,
+}
+
+impl Dealer {
+    /// Follows the expected stock, to turn counts into chances. A shard's departures and
+    /// adjustments are then in proportion to its own stock, which keeps them right on average.
+    pub fn new(rates: &Rates, streams: &Streams) -> Self {
+        let census = rates.start.census();
+        let mut stock =
+            BySex::from_fn(|sex| census.sum(|g, _| g.sex() == sex).times(&streams.start[sex]));
+        let mut shortfall = [0.0; 2];
+        let inputs = rates.years.iter().zip(&streams.shares).zip(&streams.adjustments);
+        let years = inputs.map(|((rates, [arrival, departure]), adjustments)| {
+            BySex::from_fn(|sex| {
+                let mut present =
+                    stock[sex].zip(&rates.mortality.probability[sex], |n, q| n * (1.0 - q));
+                present.add_scaled(&rates.migration.arrivals[sex].times(&arrival[sex]), 1.0);
+                let departures = &rates.migration.departures[sex];
+                let wanted = [departures.times(&departure[sex]), adjustments[sex]];
+                let [leaving, adjustment] = [0, 1].map(|exit| {
+                    let gone = wanted[exit].zip(&present, f64::min);
+                    let chance = gone.over(&present);
+                    shortfall[exit] += wanted[exit].total() - gone.total();
+                    present.add_scaled(&gone, -1.0);
+                    chance
+                });
+                stock[sex] = present.aged();
+                Chances { arrival: arrival[sex], departure: leaving.over(departures), adjustment }
+            })
+        });
+        Self { start: streams.start, years: years.collect(), shortfall }
+    }
+
+    /// The temporary account of a ledger in which one unit is `weight` real people. `whole` turns
+    /// an expected number into the number that happens: at most the next whole number either way.
+    pub fn deal<T>(
+        &self,
+        ledger: &Ledger<T>,
+        weight: f64,
+        mut whole: impl FnMut(f64) -> f64,
+    ) -> Temporary
+    where
+        T: Copy + Default + AddAssign + Into<f64>,
+    {
+        let mut account: Vec<[ByAge<Entry>; 2]> = Vec::new();
+        for (year, chances) in ledger.layout.years().zip(&self.years) {
+            let entries = Sex::ALL.map(|sex| {
+                let (all, chances) = (everyone(ledger, year, sex), &chances[sex]);
+                ByAge::from_fn(|age| {
+                    let all = &all[age];
+                    let population = match account.last() {
+                        _ if age == Age::NEWBORN => 0.0,
+                        Some(last) => last[sex as usize][age - 1].closing().max(0.0),
+                        None => whole(all.population * self.start[sex][age]),
+                    };
+                    let deaths = match all.population {
+                        0.0 => 0.0,
+                        people => whole(all.deaths * population / people),
+                    };
+                    let immigration = whole(all.immigration * chances.arrival[age]);
+                    let present = population - deaths + immigration;
+                    let leaving = whole(all.emigration * chances.departure[age] * present * weight);
+                    // Neither account can lose more people than it has.
+                    let emigration =
+                        leaving.max(present - all.closing()).min(present).min(all.emigration);
+                    let adjustments = -whole((present - emigration) * chances.adjustment[age]);
+                    Entry { population, births: 0.0, deaths, immigration, emigration, adjustments }
+                })
+            });
+            account.push(entries);
+        }
+        Temporary(account)
+    }
+}

@@ -1,0 +1,278 @@
+//! The inputs of the tables that divide a population further without changing its course: legal
+//! status, the civilian noninstitutional population, and children per couple.
+
+use super::Rates;
+use super::migration::{self, Flows, by_january_age};
+use super::population::at_start;
+use super::tables::{Tables, ages_of, grouped, stepped};
+use super::yearly::Yearly;
+use crate::demography::{Age, AgeGroup, ByAge, BySex, Marital, Sex, Year, ungroup_people};
+use crate::error::Result;
+use crate::input::{Measure, Need, Purpose, Row, Schema, Table, TableSpec};
+use crate::scenario;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+const PEOPLE: Schema =
+    Schema { sex: Need::Required, ..Schema::new(Purpose::Population, &[Measure::Counts]) };
+/// A line through fewer years would fit whatever the survey said.
+const FEWEST_SURVEY_YEARS: usize = 3;
+
+#[derive(Clone, Debug, Default)]
+pub struct Breakdowns {
+    pub streams: Option<Streams>,
+    pub noninstitutional: Option<Noninstitutional>,
+    /// The survey's means, if children per couple are wanted; none if there is no survey.
+    pub children: Option<Vec<SurveyMean>>,
+}
+
+/// The temporary or unlawfully present, by age on 1 January.
+#[derive(Clone, Debug)]
+pub struct Streams {
+    /// Their share of the starting population.
+    pub start: BySex<ByAge>,
+    /// For each year, their share of the arrivals and of the departures.
+    pub shares: Vec<Flows>,
+    /// For each year, the people who become permanent residents.
+    pub adjustments: Vec<BySex<ByAge>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Noninstitutional {
+    /// Residents and the armed forces overseas, over the whole population, at the start.
+    pub residents_and_forces: BySex<ByAge>,
+    /// People, the same in every year.
+    pub armed_forces: BySex<ByAge>,
+    pub armed_forces_overseas: BySex<ByAge>,
+    /// The noninstitutional population over the civilian.
+    pub ratio: BySex<ByAge>,
+    /// The relative chances, by `Marital`, of being in the noninstitutional population.
+    pub by_marital: BySex<[ByAge; 4]>,
+    /// The share of the married who are separated.
+    pub separated: BySex<ByAge>,
+}
+
+/// Children per married couple with children.
+#[derive(Clone, Copy, Debug)]
+pub struct SurveyMean {
+    pub year: Year,
+    pub householder: AgeGroup,
+    pub children: f64,
+}
+
+/// Adds all but the streams, which come with the migration table.
+pub(super) fn add(tables: &mut Tables, rates: &mut Rates) {
+    let scenario = tables.scenario;
+    let civilians = scenario.noninstitutional.as_ref();
+    let civilians = civilians.and_then(|keys| tables.attempt(|t| noninstitutional(t, keys, rates)));
+    let breakdowns = Arc::make_mut(&mut rates.breakdowns);
+    breakdowns.noninstitutional = civilians;
+    breakdowns.children = scenario.children.as_ref().and_then(|k| tables.attempt(|t| survey(t, k)));
+}
+
+/// The temporary streams' share of each year's `flows`, which are those of all of `table`.
+pub(super) fn streams(
+    tables: &mut Tables,
+    keys: &scenario::Streams,
+    table: &Table,
+    flows: impl Fn(&Vec<&Row>) -> Result<Flows>,
+    rates: &Rates,
+) -> Result<Streams> {
+    let scenario = tables.scenario;
+    let names: BTreeSet<&str> = table.rows.iter().map(|row| row.labels[0].as_str()).collect();
+    if let Some(name) = keys.temporary.iter().find(|name| !names.contains(name.as_str())) {
+        let has = match names.contains("") {
+            true => "no `stream` column".into(),
+            false => format!("only `{}`", Vec::from_iter(names).join("`, `")),
+        };
+        let cause = format!("names `{name}`, but {} has {has}", table.name);
+        return Err(scenario.error("migration.streams.temporary", cause));
+    }
+    let rows = tables.simulated(table);
+    let is_temporary = |row: &&Row| keys.temporary.contains(&row.labels[0]);
+    let temporary =
+        rows.try_map(|rows| flows(&rows.iter().copied().filter(is_temporary).collect()))?;
+    let all = rows.try_map(flows)?;
+    let shares = scenario.years().map(|year| {
+        let (part, whole) = (temporary.at(year), all.at(year));
+        [0, 1].map(|flow| BySex::from_fn(|sex| part[flow][sex].over(&whole[flow][sex])))
+    });
+
+    let dying = &rates.years[0].mortality.probability;
+    let mut adjustments = Yearly::constant(BySex::default());
+    if let Some(spec) = &keys.adjustments {
+        let schema = Schema { labels: &[], negatives: false, ..migration::SCHEMA };
+        let table = tables.read(spec, &schema)?;
+        adjustments = tables.simulated(&table).map(|rows| {
+            BySex(people(rows, dying).0.map(|n| by_january_age(&n, table.ages_on_1_january)))
+        });
+    }
+    let stock = tables.read(&keys.population, &PEOPLE)?;
+    let start = ratios(tables, &stock, &by_sex(rates))?;
+    if let Some(age) = first_excess(&start) {
+        return Err(stock.error(format!("it has more people aged {age} than the whole population")));
+    }
+    let adjustments = scenario.years().map(|year| adjustments.at(year)).collect();
+    Ok(Streams { start, shares: shares.collect(), adjustments })
+}
+
+fn noninstitutional(
+    tables: &mut Tables,
+    keys: &scenario::Noninstitutional,
+    rates: &Rates,
+) -> Result<Noninstitutional> {
+    let everyone = by_sex(rates);
+    let mut residents_and_forces = BySex([ByAge([1.0; Age::COUNT]); 2]);
+    if let Some(spec) = &keys.residents_and_forces {
+        let table = tables.read(spec, &PEOPLE)?;
+        residents_and_forces = coverage(tables, &table, &everyone)?;
+    }
+    let covered = BySex::from_fn(|sex| everyone[sex].times(&residents_and_forces[sex]));
+    let mut forces = |spec: &Option<TableSpec>, within: &BySex<ByAge>, whom: &str| {
+        let Some(spec) = spec else { return Ok(BySex::default()) };
+        let table = tables.read(spec, &PEOPLE)?;
+        let shares = ratios(tables, &table, within)?;
+        let forces = BySex::from_fn(|sex| shares[sex].times(&within[sex]));
+        match first_excess(&shares) {
+            Some(age) => Err(table.error(format!("it has more people aged {age} than {whom}"))),
+            None => Ok(forces),
+        }
+    };
+    let armed_forces = forces(&keys.armed_forces, &covered, "the population")?;
+    let armed_forces_overseas =
+        forces(&keys.armed_forces_overseas, &armed_forces, "`armed_forces`")?;
+    let civilians = BySex::from_fn(|sex| covered[sex].zip(&armed_forces[sex], |all, n| all - n));
+    let table = tables.read(&keys.table, &PEOPLE)?;
+    let ratio = coverage(tables, &table, &civilians)?;
+
+    let statuses = [Marital::Single, Marital::Widowed, Marital::Divorced, Marital::Married];
+    let by_marital = keys.by_marital.as_ref().map(|spec| tables.by_status(spec, statuses));
+    let by_marital = by_marital.unwrap_or(Ok(BySex([[ByAge([1.0; Age::COUNT]); 4]; 2])))?;
+    let separated = match &keys.separated {
+        Some(spec) => separated(tables, spec)?,
+        None => {
+            tables.note(&table, "no `separated` table is given, so nobody counts as separated");
+            BySex::default()
+        }
+    };
+    Ok(Noninstitutional {
+        residents_and_forces,
+        armed_forces,
+        armed_forces_overseas,
+        ratio,
+        by_marital,
+        separated,
+    })
+}
+
+fn separated(tables: &mut Tables, spec: &TableSpec) -> Result<BySex<ByAge>> {
+    const SHARES: Schema = Schema {
+        year: Need::Never,
+        age: Need::Optional,
+        sex: Need::Optional,
+        number_columns: &["share"],
+        ..Schema::new(Purpose::Other, &[Measure::Numbers, Measure::Rates])
+    };
+    let table = tables.read(spec, &SHARES)?;
+    if let Some(row) = table.rows.iter().find(|row| row.value > 1.0) {
+        return Err(
+            row.error("a share is at most 1; name the column `percent` if it holds percentages")
+        );
+    }
+    stepped(&table, "shares", |_| true)
+}
+
+/// The survey's means in the simulated years.
+fn survey(tables: &mut Tables, keys: &scenario::Children) -> Result<Vec<SurveyMean>> {
+    const SURVEY: Schema = Schema {
+        year: Need::Required,
+        number_columns: &["children"],
+        ..Schema::new(Purpose::Other, &[Measure::Numbers])
+    };
+    let Some(spec) = &keys.survey else { return Ok(Vec::new()) };
+    let table = tables.read(spec, &SURVEY)?;
+    let (first, last) = (tables.scenario.start_year, tables.scenario.end_year);
+    let mut means = Vec::new();
+    let mut groups = BTreeMap::<AgeGroup, (&Row, usize)>::new();
+    for row in &table.rows {
+        let years = &mut groups.entry(ages_of(row)).or_insert((row, 0)).1;
+        if let Some(year) = row.year.filter(|year| (first..=last).contains(year)) {
+            *years += 1;
+            means.push(SurveyMean { year, householder: ages_of(row), children: row.value });
+        }
+    }
+    for (group, (row, years)) in groups {
+        if group.first.0 % 5 != 0 || group.last.is_some_and(|last| last.0 % 5 != 4) {
+            return Err(
+                row.error(format!("{group} is not made of five-year groups, such as 25-29"))
+            );
+        }
+        if years < FEWEST_SURVEY_YEARS {
+            return Err(row.error(format!(
+                "the regression needs {FEWEST_SURVEY_YEARS} years of the survey from {first} to \
+                 {last}, and ages {group} have {years}; start the scenario earlier"
+            )));
+        }
+    }
+    Ok(means)
+}
+
+/// The first age at which a part is larger than its whole.
+fn first_excess(shares: &BySex<ByAge>) -> Option<Age> {
+    Age::living().find(|&age| shares.0.iter().any(|share| share[age] > 1.0 + 1e-9))
+}
+
+fn by_sex(rates: &Rates) -> BySex<ByAge> {
+    let census = rates.start.census();
+    BySex::from_fn(|sex| census.sum(|group, _| group.sex() == sex))
+}
+
+fn people(rows: &[&Row], dying: &BySex<ByAge>) -> BySex<ByAge> {
+    BySex::from_fn(|sex| {
+        let rows = rows.iter().copied().filter(|row| row.sex == Some(sex));
+        ungroup_people(&grouped(rows), &dying[sex])
+    })
+}
+
+/// A table's people at the start over those of `whole`, level within each of its age groups. A
+/// group in which `whole` has nobody continues the ratio of the age before.
+fn ratios(tables: &mut Tables, table: &Table, whole: &BySex<ByAge>) -> Result<BySex<ByAge>> {
+    at_start(tables, table, |rows| {
+        let mut ratios = BySex([ByAge::ZERO; 2]);
+        for row in rows {
+            let (sex, group) = (row.sex.unwrap_or(Sex::Male), ages_of(row));
+            let ratio = match whole[sex].total_in(group) {
+                0.0 if row.value > 0.0 => {
+                    return Err(row.error(
+                        "the population that these people belong to has nobody of their age",
+                    ));
+                }
+                0.0 => ratios[sex][group.first - 1],
+                all => row.value / all,
+            };
+            ratios[sex].0[group.slots()].fill(ratio);
+        }
+        Ok(ratios)
+    })
+}
+
+/// As [`ratios`], for a table that should hold nearly all of `whole` at the ages that it has.
+/// Ages above the oldest person at the start take that person's ratio.
+fn coverage(tables: &mut Tables, table: &Table, whole: &BySex<ByAge>) -> Result<BySex<ByAge>> {
+    let mut ratios = ratios(tables, table, whole)?;
+    let (mut part, mut all) = (0.0, 0.0);
+    for sex in Sex::ALL {
+        let end = whole[sex].span().end.max(1);
+        let oldest = ratios[sex].0[end - 1];
+        ratios[sex].0[end..].fill(oldest);
+        part += ratios[sex].times(&whole[sex]).total();
+        all += ratios[sex].zip(&whole[sex], |ratio, n| if ratio > 0.0 { n } else { 0.0 }).total();
+    }
+    if !(0.5 * all..=1.1 * all).contains(&part) && !tables.scenario.allow_implausible {
+        return Err(table.error(format!(
+            "it has {part:.0} people where the population that they belong to has {all:.0}; check \
+             its unit. If the values are meant, set allow_implausible = true"
+        )));
+    }
+    Ok(ratios)
+}
