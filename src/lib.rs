@@ -9,5 +9,6 @@ mod model;
 mod projection;
 mod rates;
 mod scenario;
+mod socsim;
 
 pub use error::{Error, ErrorKind, Result};

@@ -13,7 +13,8 @@ impl ByAge {
     /// exactly `years`, unless values fall under `youngest` or past the oldest age and are lost.
     pub fn shifted(&self, years: f64, youngest: Age) -> ByAge {
         let (whole, part) = split(years);
-        let value = |age: Age| if age < Age::NEWBORN || age > Age::OLDEST { 0.0 } else { self[age] };
+        let value =
+            |age: Age| if age < Age::NEWBORN || age > Age::OLDEST { 0.0 } else { self[age] };
         ByAge::from_fn(|age| match age - whole {
             _ if age < youngest => 0.0,
             from => (1.0 - part) * value(from) + part * value(from - 1),
