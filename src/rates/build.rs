@@ -1,12 +1,12 @@
 //! The steps from a scenario to its rates, in order.
 
 use super::tables::Tables;
-use super::{ObservedYear, PastYear, Process, Rates, Rules, YearRates};
+use super::{ObservedYear, PastYear, Process, Rates, Rules, Timing, YearRates};
 use super::{
-    age_adjusted, breakdowns, divorce, fertility, marriage, migration, mortality, population,
-    same_sex,
+    age_adjusted, breakdowns, cohabitation, divorce, fertility, marriage, migration, mortality,
+    population, same_sex,
 };
-use crate::demography::{BySex, Year};
+use crate::demography::{BySex, Change, Status, Year};
 use crate::error::{Error, Result};
 use crate::scenario::Scenario;
 use std::{collections::BTreeSet, sync::Arc};
@@ -62,12 +62,16 @@ fn from_tables(tables: &mut Tables) -> Rates {
 
     let dying: &BySex<_> = &years[0].mortality.probability;
     let start = tables.attempt(|tables| population::read(tables, dying)).unwrap_or_default();
+    let anyone_cohabits = start.couples.iter().any(|c| c.class.statuses[0] != Status::Married);
     let mut rates = Rates {
         start_year: scenario.start_year,
         start: Arc::new(start),
         past: Arc::new(past.collect()),
         years,
         rules: Rules {
+            timing: if scenario.rates_on_survivors { Timing::Survivors } else { Timing::MidYear },
+            unmarried_migrants: scenario.migration.as_ref().is_some_and(|keys| keys.unmarried),
+            cohabitation: anyone_cohabits || scenario.cohabitation.is_some(),
             fertility_by_status: scenario.fertility.as_ref().and_then(|keys| keys.by_marital),
             fertility_by_parity: scenario
                 .fertility
@@ -82,6 +86,9 @@ fn from_tables(tables: &mut Tables) -> Rates {
     }
     if let Some(keys) = &scenario.divorce {
         tables.attempt(|tables| divorce::add(tables, keys, &mut rates));
+    }
+    if let Some(keys) = &scenario.cohabitation {
+        tables.attempt(|tables| cohabitation::add(tables, keys, &mut rates));
     }
     if let Some(keys) = &scenario.migration {
         tables.attempt(|tables| migration::add(tables, keys, &mut rates));
@@ -108,5 +115,11 @@ fn apply_scales(scenario: &Scenario, rates: &mut Rates) {
             Process::Migration => scenario.migration.as_ref().map(|keys| keys.scale),
         };
         rates.years.iter_mut().for_each(|year| year.rescale(process, scale.unwrap_or(1.0)));
+    }
+    if let Some(keys) = &scenario.cohabitation {
+        rates
+            .years
+            .iter_mut()
+            .for_each(|year| year.rescale_unions(Change::Cohabitation, keys.scale));
     }
 }

@@ -11,7 +11,7 @@ use crate::input::{Measure, Purpose, Row, Schema, Table, TableSpec};
 use std::sync::Arc;
 
 /// Differences under this share of the couples are rounding, and are not reported.
-const ROUNDING: f64 = 0.001;
+pub(super) const ROUNDING: f64 = 0.001;
 
 pub(super) fn read(tables: &mut Tables, spec: &TableSpec, dying: &BySex<ByAge>) -> Result<Grid> {
     let table = tables.read(spec, &Schema::new(Purpose::Grid, &[Measure::Counts]))?;
@@ -88,12 +88,16 @@ pub(super) fn fit(
 }
 
 /// Husbands are most often two years older, and a gap grows rarer by a factor of e for each three
-/// years from that, before the margins are imposed. The floor leaves any pairing possible.
+/// years from that. The floor leaves any pairing possible.
+pub(super) fn affinity() -> Grid {
+    let by_gap = ByAge::from_fn(|Age(years)| libm::exp(-f64::from(years) / 3.0) + 1e-5);
+    Grid::from_fn(|a, b| by_gap[Age((a.0 - b.0 - 2).abs()).min(Age::OLDEST)])
+}
+
+/// Couples with the usual gaps in age, prorated to `margins`.
 pub(super) fn estimate(margins: &[ByAge; 2]) -> Grid {
-    let affinity = ByAge::from_fn(|Age(years)| libm::exp(-f64::from(years) / 3.0) + 1e-5);
-    let mut grid = Grid::from_fn(|a, b| {
-        affinity[Age((a.0 - b.0 - 2).abs()).min(Age::OLDEST)] * margins[0][a] * margins[1][b]
-    });
+    let affinity = affinity();
+    let mut grid = Grid::from_fn(|a, b| affinity[(a, b)] * margins[0][a] * margins[1][b]);
     prorate(&mut grid, margins);
     grid
 }

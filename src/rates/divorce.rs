@@ -2,8 +2,8 @@
 
 use super::grids::{blocks, by_january_ages, cells, keep_events, read_rates};
 use super::tables::Tables;
-use super::{Dissolution, DissolutionPattern, Process, Rates, observed};
-use crate::demography::{AgeGroup, Block, Grid, Market, UnionClass, ungroup_grid};
+use super::{Dissolution, DissolutionPattern, Process, Rates, observed, one_sex};
+use crate::demography::{AgeGroup, Block, Grid, Marital, Market, UnionClass, ungroup_grid};
 use crate::error::Result;
 use crate::input::Row;
 use crate::scenario::Divorce;
@@ -11,21 +11,35 @@ use std::sync::Arc;
 
 pub(super) fn add(tables: &mut Tables, settings: &Divorce, rates: &mut Rates) -> Result<()> {
     let levels = tables.attempt(|tables| tables.levels(settings.levels.as_ref()));
-    let couples = rates.start.grid(UnionClass::married(Market::OppositeSex));
+    let schedules = match &settings.crude_rate {
+        Some(crude_rate) => one_sex::by_wife_age(tables, &settings.table, crude_rate)?,
+        None => from_rates(tables, settings, rates)?,
+    };
+    for ((year, rates), schedule) in tables.scenario.years().zip(&mut rates.years).zip(schedules) {
+        rates.divorce[Market::OppositeSex as usize] = levels
+            .as_ref()
+            .map(|levels| Dissolution { level: schedule.level * levels.at(year), ..schedule });
+    }
+    Ok(())
+}
+
+/// One schedule for each simulated year.
+fn from_rates(tables: &mut Tables, settings: &Divorce, rates: &Rates) -> Result<Vec<Dissolution>> {
+    let (spec, couples) =
+        (&settings.table, rates.start.grid(UnionClass::married(Market::OppositeSex)));
     let grids = if let Some(keys) = &settings.observed {
-        observed::prepare(tables, Process::Divorce, &settings.table, keys, rates)?
+        observed::prepare(tables, Process::Divorce, spec, keys, rates)?
     } else {
-        let table = read_rates(tables, &settings.table)?;
+        let table = one_sex::grid_or_one_sex(tables, spec, |tables| read_rates(tables, spec))?;
+        if one_sex::is_one_sex(&table) {
+            return one_sex::dissolutions(tables, &table, &[Marital::Married]);
+        }
         let rows = tables.simulated(&table);
         rows.try_map(|rows| Ok(Arc::new(by_january_ages(&single_ages(rows, couples)?))))?
     };
-    for (year, rates) in tables.scenario.years().zip(&mut rates.years) {
-        rates.divorce[Market::OppositeSex as usize] = levels.as_ref().map(|levels| Dissolution {
-            pattern: DissolutionPattern::Grid(grids.at(year)),
-            level: levels.at(year),
-        });
-    }
-    Ok(())
+    let schedule =
+        |year| Dissolution { pattern: DissolutionPattern::Grid(grids.at(year)), level: 1.0 };
+    Ok(tables.scenario.years().map(schedule).collect())
 }
 
 /// Single-year rates by age at divorce that keep each block's divorces among `couples`.

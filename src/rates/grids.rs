@@ -16,11 +16,16 @@ pub(super) fn read_rates_as(
     schema: &Schema,
 ) -> Result<Table> {
     let table = tables.read(spec, schema)?;
+    refuse_implausible(tables, &table)?;
+    Ok(table)
+}
+
+pub(super) fn refuse_implausible(tables: &Tables, table: &Table) -> Result<()> {
     if let Some(row) = table.rows.iter().find(|row| row.value > 5.0) {
         let finding = format!("line {} has a rate of {} a year", row.line, row.value);
-        tables.wrong_unit(&table, finding)?;
+        tables.wrong_unit(table, finding)?;
     }
-    Ok(table)
+    Ok(())
 }
 
 /// Rows in order of both ages as blocks, each beside its part at the ages of unions.

@@ -1,55 +1,56 @@
 //! Marriage rates by both single ages, for each year.
 
-use super::grids::{blocks, by_january_ages, keep_events, read_rates};
+use super::formation::{self, Source};
+use super::grids::{blocks, by_january_ages, keep_events};
 use super::tables::Tables;
 use super::teenagers::Onset;
+use super::yearly::Yearly;
 use super::{Formation, MatingFunction, Process, Rates, observed};
-use crate::demography::{
-    Age, AgeGroup, Block, ByAge, BySex, Grid, Group, Marital, Market, ungroup_grid,
-};
+use crate::demography::{AgeGroup, Block, ByAge, Census, Grid, Marital, Market, ungroup_grid};
 use crate::error::Result;
-use crate::input::Row;
-use crate::scenario::{MarketKind, Marriage};
+use crate::input::{Row, Table};
+use crate::scenario::Marriage;
 use std::sync::Arc;
 
 pub(super) fn add(tables: &mut Tables, settings: &Marriage, rates: &mut Rates) -> Result<()> {
     let by_status = settings.by_prior_status.as_ref();
     let by_status =
         by_status.and_then(|spec| tables.attempt(|t| t.by_status(spec, Marital::UNMARRIED)));
-    let by_status = Arc::new(by_status.unwrap_or(BySex([[ByAge([1.0; Age::COUNT]); 3]; 2])));
     let levels = tables.attempt(|tables| tables.levels(settings.levels.as_ref()));
 
-    let census = rates.start.census();
-    let unmarried = [Group::Men, Group::Women].map(|side| {
-        census.sum(|group, status| group == side && status.legal() != Marital::Married)
-    });
-    let grids = if let Some(keys) = &settings.observed {
-        observed::prepare(tables, Process::Marriage, &settings.table, keys, rates)?
-    } else {
-        let table = read_rates(tables, &settings.table)?;
-        // The starting population is evidence about the first year, whose onset then holds.
-        let mut onset = None;
-        tables.simulated(&table).try_map(|rows| {
-            let mut grid = geometric_rates(rows, &unmarried)?;
-            let blocks: Vec<_> = blocks(rows)?.into_iter().map(|block| block.1).collect();
-            let onset =
-                onset.get_or_insert_with(|| Onset::infer(&grid, &blocks, &unmarried, &census));
-            onset.apply(&mut grid, &blocks, &unmarried);
-            Ok(Arc::new(by_january_ages(&grid)))
-        })?
+    let (table, market, start) = (&settings.table, &settings.market, &rates.start.census());
+    let source = Source { section: "marriage", table, market, by_status, start };
+    let formations = match &settings.observed {
+        Some(keys) => {
+            let grids = observed::prepare(tables, Process::Marriage, table, keys, rates)?;
+            source.of_grids(tables, MatingFunction::Geometric, &grids)
+        }
+        None => formation::read(tables, &source)?,
     };
-    let function = match settings.market {
-        MarketKind::Geometric => MatingFunction::Geometric,
-    };
-    for (year, rates) in tables.scenario.years().zip(&mut rates.years) {
-        rates.marriage[Market::OppositeSex as usize] = levels.as_ref().map(|levels| Formation {
-            function,
-            grid: grids.at(year),
-            by_status: by_status.clone(),
-            level: levels.at(year),
-        });
+    for ((year, rates), formation) in tables.scenario.years().zip(&mut rates.years).zip(formations)
+    {
+        rates.marriage[Market::OppositeSex as usize] =
+            levels.as_ref().map(|levels| Formation { level: levels.at(year), ..formation });
     }
     Ok(())
+}
+
+/// A table of geometric rates, by single ages on 1 January.
+pub(super) fn grids(
+    tables: &mut Tables,
+    table: &Table,
+    unmarried: &[ByAge; 2],
+    census: &Census,
+) -> Result<Yearly<Arc<Grid>>> {
+    // The starting population is evidence about the first year, whose onset then holds.
+    let mut onset = None;
+    tables.simulated(table).try_map(|rows| {
+        let mut grid = geometric_rates(rows, unmarried)?;
+        let blocks: Vec<_> = blocks(rows)?.into_iter().map(|block| block.1).collect();
+        let onset = onset.get_or_insert_with(|| Onset::infer(&grid, &blocks, unmarried, census));
+        onset.apply(&mut grid, &blocks, unmarried);
+        Ok(Arc::new(by_january_ages(&grid)))
+    })
 }
 
 /// Single-year rates by age at marriage that keep each block's marriages among `unmarried`.

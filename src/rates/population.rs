@@ -3,9 +3,9 @@
 use super::grids::too_young;
 use super::tables::{Tables, YOUNGEST_PARTNER, ages_of, from_age, marital_of};
 use super::yearly::{Blend, Yearly};
-use super::{couples, same_sex};
+use super::{cohabitation, couples, same_sex};
 use crate::demography::{
-    Age, AgeGroup, ByAge, BySex, Grouped, Marital, Market, Population, Sex, UnionClass,
+    Age, AgeGroup, ByAge, BySex, Grouped, Marital, Market, Population, Sex, UnionClass, karup_king,
     ungroup_people,
 };
 use crate::error::Result;
@@ -27,17 +27,20 @@ type People = BySex<[ByAge; 4]>;
 pub(super) fn read(tables: &mut Tables, dying: &BySex<ByAge>) -> Result<Population> {
     let scenario = tables.scenario;
     let settings = &scenario.population;
+    let split = if settings.karup_king { karup_king } else { ungroup_people };
     let given =
         settings.couples.as_ref().and_then(|s| tables.attempt(|t| couples::read(t, s, dying)));
     let shares = settings.marital_shares.as_ref().and_then(|spec| {
         tables.attempt(|tables| {
             let table = tables.read(spec, &Schema { marital: Need::Required, ..SCHEMA })?;
-            at_start(tables, &table, |rows| single_ages(rows, dying))
+            at_start(tables, &table, |rows| split_groups(rows, dying, split))
         })
     });
-    let table = tables.read(&settings.table, &SCHEMA)?;
-    let mut people = at_start(tables, &table, |rows| single_ages(rows, dying))?;
-    if people.0.iter().flatten().all(|counts| counts.total() == 0.0) {
+    let table = tables.read(&settings.table, &Schema { cohabiting: true, ..SCHEMA })?;
+    let mut people = at_start(tables, &table, |rows| split_groups(rows, dying, split))?;
+    if people.0.iter().flatten().all(|counts| counts.total() == 0.0)
+        && !table.rows.iter().any(|row| cohabitation::is_cohabiting(row) && row.value > 0.0)
+    {
         return Err(table.error("there is nobody in the starting population"));
     }
 
@@ -83,6 +86,7 @@ pub(super) fn read(tables: &mut Tables, dying: &BySex<ByAge>) -> Result<Populati
     if grid.total() > 0.0 {
         *population.grid_mut(UnionClass::married(Market::OppositeSex)) = grid;
     }
+    cohabitation::add_founders(tables, &table, dying, &mut population)?;
     same_sex::divide(tables, &mut population);
     Ok(population)
 }
@@ -123,11 +127,22 @@ pub(super) fn at_start<T: Blend>(
 }
 
 pub(super) fn single_ages(rows: &[&Row], dying: &BySex<ByAge>) -> Result<People> {
+    split_groups(rows, dying, ungroup_people)
+}
+
+/// Everyone who is not cohabiting, with each group divided by `split`.
+fn split_groups(
+    rows: &[&Row],
+    dying: &BySex<ByAge>,
+    split: fn(&[Grouped], &ByAge) -> ByAge,
+) -> Result<People> {
     let mut people = People::default();
     for sex in Sex::ALL {
         let mut by_status: [Vec<Grouped>; 4] = Default::default();
         let mut totals = BTreeMap::<AgeGroup, f64>::new();
-        for row in rows.iter().filter(|row| row.sex == Some(sex)) {
+        for row in
+            rows.iter().filter(|row| row.sex == Some(sex) && !cohabitation::is_cohabiting(row))
+        {
             *totals.entry(ages_of(row)).or_default() += row.value;
             let marital = marital_of(row);
             let youngest = if marital == Marital::Single { Age(0) } else { YOUNGEST_PARTNER };
@@ -137,10 +152,10 @@ pub(super) fn single_ages(rows: &[&Row], dying: &BySex<ByAge>) -> Result<People>
                 None => {}
             }
         }
-        people[sex] = by_status.map(|totals| ungroup_people(&totals, &dying[sex]));
+        people[sex] = by_status.map(|totals| split(&totals, &dying[sex]));
         let totals: Vec<Grouped> = totals.into_iter().collect();
         if totals.windows(2).all(|pair| pair[0].0.oldest() < pair[1].0.first) {
-            let all = ungroup_people(&totals, &dying[sex]);
+            let all = split(&totals, &dying[sex]);
             for (group, _) in totals.iter().filter(|total| total.0.width() > 1) {
                 prorate_statuses(&mut people[sex], *group, &all);
             }

@@ -1,7 +1,7 @@
 //! A factor on a whole process in one year.
 
 use super::{Mortality, YearRates};
-use crate::demography::{Age, ByAge, Sex};
+use crate::demography::{Age, ByAge, Change, Sex};
 use libm::pow;
 
 /// The five things that happen to a population.
@@ -34,13 +34,27 @@ impl YearRates {
         match process {
             Process::Mortality => self.mortality.rescale(factor),
             Process::Fertility => self.fertility.rate = self.fertility.rate.scaled(factor),
-            Process::Marriage => self.marriage.iter_mut().flatten().for_each(|m| m.level *= factor),
-            Process::Divorce => self.divorce.iter_mut().flatten().for_each(|d| d.level *= factor),
+            Process::Marriage => self.rescale_unions(Change::Marriage, factor),
+            Process::Divorce => self.rescale_unions(Change::Divorce, factor),
             Process::Migration => {
                 let flows =
                     self.migration.arrivals.0.iter_mut().chain(&mut self.migration.departures.0);
                 flows.for_each(|people| *people = people.scaled(factor));
             }
+        }
+    }
+
+    /// Multiplies the rates of one kind of change. Marriage includes that of cohabiting couples.
+    pub fn rescale_unions(&mut self, change: Change, factor: f64) {
+        let cohabitation = self.cohabitation.iter_mut();
+        match change {
+            Change::Marriage => {
+                self.marriage.iter_mut().flatten().for_each(|m| m.level *= factor);
+                cohabitation.for_each(|c| c.marriage.level *= factor);
+            }
+            Change::Divorce => self.divorce.iter_mut().flatten().for_each(|d| d.level *= factor),
+            Change::Cohabitation => cohabitation.for_each(|c| c.formation.level *= factor),
+            Change::Separation => cohabitation.for_each(|c| c.separation.level *= factor),
         }
     }
 }

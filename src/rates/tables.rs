@@ -20,7 +20,9 @@ pub(super) struct Tables<'s> {
 
 impl Tables<'_> {
     pub fn read(&mut self, spec: &TableSpec, schema: &Schema) -> Result<Table> {
-        let mut table = input::read(spec, schema, self.scenario.files())?;
+        let schema = Schema { offsets: schema.purpose == Purpose::Grid, ..*schema };
+        let mut table = input::read(spec, &schema, self.scenario.files())?;
+        super::offsets::resolve(&mut table)?;
         self.notes.append(&mut table.notes);
         Ok(table)
     }

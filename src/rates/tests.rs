@@ -202,7 +202,8 @@ fn the_wrong_unit_is_refused_unless_it_is_meant() {
 #[test]
 fn study_112_starts_from_its_printed_totals_and_needs_no_remark() {
     for name in ["ssa-1997", "ssa-1997-low", "ssa-1997-high"] {
-        let Built { rates, notes, .. } = build(&Scenario::load(name, &setting(&[])).unwrap()).unwrap();
+        let Built { rates, notes, .. } =
+            build(&Scenario::load(name, &setting(&[])).unwrap()).unwrap();
         assert_eq!(notes, [""; 0]);
         let census = rates.start.census();
         let wives = census[(Group::Women, Status::Married)];

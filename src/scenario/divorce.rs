@@ -1,11 +1,15 @@
 //! The keys of `[divorce]`.
 
-use super::{AgeAdjusted, Levels, Observed, Section};
+use super::{AgeAdjusted, Levels, Observed, Range, Section, Series};
 use crate::input::TableSpec;
 
 #[derive(Clone, Debug)]
 pub struct Divorce {
     pub table: TableSpec,
+    /// Divorces per couple; the table then holds their shares by the wife's age.
+    pub crude_rate: Option<Series>,
+    /// Years by which the schedule is moved later.
+    pub age_shift: Option<Series>,
     pub levels: Option<Levels>,
     pub observed: Option<Observed>,
     pub age_adjusted: Option<AgeAdjusted>,
@@ -14,11 +18,16 @@ pub struct Divorce {
 
 impl Divorce {
     pub(super) fn read(keys: &mut Section) -> Option<Self> {
-        let table = keys.main_table(&Levels::KEYS);
+        let table = keys.main_table(&[&Levels::KEYS[..], &["crude_rate"]].concat());
+        let crude_rate = keys.series("crude_rate", Range::NotNegative);
+        let age_shift = keys.series("age_shift", Range::Any);
         let levels = Levels::read(keys);
         let observed = Observed::read(keys);
         let age_adjusted = AgeAdjusted::read(keys);
+        if crude_rate.is_some() && observed.is_some() {
+            keys.refuse("crude_rate", "and `observed` both say what the table holds; keep one");
+        }
         let scale = keys.scale();
-        Some(Self { table: table?, levels, observed, age_adjusted, scale })
+        Some(Self { table: table?, crude_rate, age_shift, levels, observed, age_adjusted, scale })
     }
 }

@@ -8,6 +8,8 @@ use crate::input::TableSpec;
 pub struct Fertility {
     pub table: TableSpec,
     pub total_fertility: Option<Series>,
+    /// The mean age at childbearing, to which the schedule is moved.
+    pub mean_age: Option<Series>,
     pub boys_per_girl: f64,
     /// Relative fertility by `Status`.
     pub by_marital: Option<[f64; 7]>,
@@ -20,6 +22,7 @@ impl Fertility {
     pub(super) fn read(keys: &mut Section) -> Option<Self> {
         let table = keys.main_table(&["total_fertility"]);
         let total_fertility = keys.series("total_fertility", Range::NotNegative);
+        let mean_age = keys.series("mean_age", Range::Positive);
         let boys_per_girl = keys.number_or("boys_per_girl", Range::NotNegative, 1.048);
         let by_marital = keys.section("by_marital", |keys| Some(by_status(keys)));
         let by_parity = keys.numbers("by_parity", Range::NotNegative);
@@ -30,7 +33,15 @@ impl Fertility {
             keys.refuse("by_parity", "must start above zero, or no woman has a first child");
         }
         let scale = keys.scale();
-        Some(Self { table: table?, total_fertility, boys_per_girl, by_marital, by_parity, scale })
+        Some(Self {
+            table: table?,
+            total_fertility,
+            mean_age,
+            boys_per_girl,
+            by_marital,
+            by_parity,
+            scale,
+        })
     }
 }
 

@@ -11,6 +11,8 @@ pub struct Migration {
     /// Net migrants a year.
     pub total: Option<Series>,
     pub streams: Option<Streams>,
+    /// Study 84: no migrant is married.
+    pub unmarried: bool,
     pub scale: f64,
 }
 
@@ -20,7 +22,8 @@ impl Migration {
         let ages_on_1_january = keys.flag("ages_on_1_january");
         let total = keys.series("total", Range::Any);
         let streams = keys.section("streams", Streams::read);
+        let unmarried = keys.flag("unmarried");
         let scale = keys.scale();
-        Some(Self { table: table?, ages_on_1_january, total, streams, scale })
+        Some(Self { table: table?, ages_on_1_january, total, streams, unmarried, scale })
     }
 }

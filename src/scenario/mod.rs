@@ -6,12 +6,14 @@
 mod age_adjusted;
 mod breakdowns;
 mod bundle;
+mod cohabitation;
 mod divorce;
 mod fertility;
 mod folder;
 mod inputs;
 mod layers;
 mod levels;
+mod market;
 mod marriage;
 mod migration;
 mod mortality;
@@ -19,23 +21,27 @@ mod population;
 mod reductions;
 mod same_sex;
 mod section;
+mod targets;
 #[cfg(test)]
 pub(crate) mod tests;
 
 pub use age_adjusted::{AgeAdjusted, Observed};
 pub use breakdowns::{Children, Noninstitutional, Streams};
 pub use bundle::Bundle;
+pub use cohabitation::Cohabitation;
 pub use divorce::Divorce;
 pub use fertility::Fertility;
 pub use folder::built_in_names;
 pub use levels::Levels;
-pub use marriage::{MarketKind, Marriage};
+pub use market::{MarketKeys, MarketKind};
+pub use marriage::Marriage;
 pub use migration::Migration;
 pub use mortality::Mortality;
 pub use population::Population;
 pub use reductions::Reductions;
 pub use same_sex::{SameSex, SameSexGrid};
 pub use section::Series;
+pub use targets::{AGES, Goal, Summary, Targets, parse_ages, parse_goal};
 
 use crate::demography::Year;
 use crate::error::{Error, Result};
@@ -79,6 +85,8 @@ pub struct Scenario {
     /// The last year simulated.
     pub end_year: Year,
     pub reference_date: StockDate,
+    /// Study 84: rates of marriage and divorce apply to the survivors, not to the mid-year people.
+    pub rates_on_survivors: bool,
     /// Whether to accept rates that look like the wrong unit.
     pub allow_implausible: bool,
     pub population: Population,
@@ -86,7 +94,9 @@ pub struct Scenario {
     pub fertility: Option<Fertility>,
     pub marriage: Option<Marriage>,
     pub divorce: Option<Divorce>,
+    pub cohabitation: Option<Cohabitation>,
     pub migration: Option<Migration>,
+    pub targets: Targets,
     pub same_sex: Option<SameSex>,
     pub noninstitutional: Option<Noninstitutional>,
     pub children: Option<Children>,
@@ -162,13 +172,16 @@ impl Scenario {
         let years = read_years(keys);
         let dates = [("01-01", StockDate::January), ("07-01", StockDate::July)];
         let reference_date = keys.choice("reference_date", &dates);
+        let rates_on_survivors = keys.choice("timing", &[("mid_year", false), ("survivors", true)]);
         let allow_implausible = keys.flag("allow_implausible");
         let population = keys.section("population", Population::read);
         let mortality = keys.section("mortality", Mortality::read);
         let fertility = keys.section("fertility", Fertility::read);
         let marriage = keys.section("marriage", Marriage::read);
         let divorce = keys.section("divorce", Divorce::read);
+        let cohabitation = keys.section("cohabitation", Cohabitation::read);
         let migration = keys.section("migration", Migration::read);
+        let targets = keys.section("targets", Targets::read).unwrap_or_default();
         let same_sex = keys.section("same_sex", SameSex::read);
         let noninstitutional = keys.section("noninstitutional", Noninstitutional::read);
         let children = keys.section("children", Children::read);
@@ -179,13 +192,16 @@ impl Scenario {
             start_year,
             end_year,
             reference_date,
+            rates_on_survivors,
             allow_implausible,
             population: population?,
             mortality: mortality?,
             fertility,
             marriage,
             divorce,
+            cohabitation,
             migration,
+            targets,
             same_sex,
             noninstitutional,
             children,

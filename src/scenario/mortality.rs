@@ -1,6 +1,7 @@
 //! The keys of `[mortality]`.
 
-use super::{Reductions, Section};
+use super::{Range, Reductions, Section, Series};
+use crate::demography::BySex;
 use crate::input::TableSpec;
 
 #[derive(Clone, Debug)]
@@ -8,6 +9,8 @@ pub struct Mortality {
     pub table: TableSpec,
     pub by_marital: Option<TableSpec>,
     pub reductions: Option<Reductions>,
+    /// Targets at birth.
+    pub life_expectancy: BySex<Option<Series>>,
     pub scale: f64,
 }
 
@@ -16,7 +19,11 @@ impl Mortality {
         let table = keys.main_table(&[]);
         let by_marital = keys.table("by_marital");
         let reductions = keys.section("reductions", Reductions::read);
+        let life_expectancy = keys.section("life_expectancy", |keys| {
+            Some(BySex::from_fn(|sex| keys.series(sex.name(), Range::Positive)))
+        });
+        let life_expectancy = life_expectancy.unwrap_or_default();
         let scale = keys.scale();
-        Some(Self { table: table?, by_marital, reductions, scale })
+        Some(Self { table: table?, by_marital, reductions, life_expectancy, scale })
     }
 }
