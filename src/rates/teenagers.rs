@@ -7,7 +7,7 @@
 use super::grids::{cells, keep_events};
 use crate::demography::{Age, AgeGroup, ByAge, Census, Grid, Marital, Market};
 
-const STEEPEST: f64 = 3.0;
+const STEEPEST: f64 = 2.0;
 
 /// Factors on the rates of grooms and of brides by age.
 pub(super) struct Onset([ByAge; 2]);
