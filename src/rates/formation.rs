@@ -60,6 +60,9 @@ pub(super) fn read(tables: &mut Tables, source: &Source) -> Result<Vec<Formation
         let cause = "cannot apply to one-sex rates; set it to false, and give `marital` in";
         return refuse("by_prior_status", cause);
     }
+    if is_one_sex && source.market.youngest_age.is_some() {
+        return refuse("youngest_age", "is for a table by both ages, not for");
+    }
     if is_one_sex {
         return harmonic(tables, &table, source.market.age_preferences.as_ref());
     }
@@ -91,6 +94,9 @@ pub(super) fn read(tables: &mut Tables, source: &Source) -> Result<Vec<Formation
 fn from_grid(tables: &mut Tables, mut table: Table, source: &Source) -> Result<Vec<Formation>> {
     let pools = [Group::Men, Group::Women]
         .map(|side| source.start.sum(|group, status| group == side && !status.has_partner()));
+    if let Some(youngest) = source.market.youngest_age {
+        table.rows.iter_mut().for_each(|row| start_at(row, youngest));
+    }
     if table.measure == Measure::Counts {
         table.rows.iter_mut().try_for_each(|row| to_geometric_rate(row, &pools))?;
     }
@@ -102,6 +108,17 @@ fn from_grid(tables: &mut Tables, mut table: Table, source: &Source) -> Result<V
         _ => (MatingFunction::Geometric, marriage::grids(tables, &table, &pools, source.start)?),
     };
     Ok(source.of_grids(tables, function, &grids))
+}
+
+/// Cuts a row's groups off below `youngest`. A row that is wholly younger has no unions.
+fn start_at(row: &mut Row, youngest: Age) {
+    for group in [&mut row.age, &mut row.second_age].into_iter().flatten() {
+        if group.oldest() < youngest {
+            row.value = 0.0;
+        } else {
+            group.first = group.first.max(youngest);
+        }
+    }
 }
 
 /// Observed unions become rates on the starting population.
