@@ -24,6 +24,8 @@ mod tables;
 mod teenagers;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tests_ssa2025;
 mod yearly;
 
 pub use age_adjusted::ObservedYear;

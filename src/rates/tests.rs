@@ -5,7 +5,7 @@ use crate::demography::{Age, AgeGroup, Group, Market, Sex, Status, UnionClass};
 use crate::scenario::Scenario;
 use crate::scenario::tests::{Scratch, assert_refused, setting};
 
-fn built(scratch: &Scratch, set: &[&str]) -> crate::Result<Built> {
+pub(super) fn built(scratch: &Scratch, set: &[&str]) -> crate::Result<Built> {
     build(&scratch.load(set)?)
 }
 
@@ -19,7 +19,7 @@ fn rates_of(scratch: &Scratch) -> Rates {
 }
 
 #[track_caller]
-fn assert_near(found: f64, expected: f64, tolerance: f64) {
+pub(super) fn assert_near(found: f64, expected: f64, tolerance: f64) {
     assert!(
         (found - expected).abs() <= tolerance,
         "{found} is not within {tolerance} of {expected}"
