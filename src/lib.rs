@@ -1,5 +1,7 @@
 //! Demographic microsimulation with kinship, checked against a cohort-component projection.
 
+mod cli;
+mod courses;
 mod demography;
 mod error;
 mod input;
@@ -7,8 +9,12 @@ mod market;
 mod micro;
 mod model;
 mod projection;
+mod output;
 mod rates;
+mod run;
 mod scenario;
 mod socsim;
+mod validate;
 
+pub use cli::main;
 pub use error::{Error, ErrorKind, Result};

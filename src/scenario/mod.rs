@@ -22,6 +22,7 @@ mod reductions;
 mod same_sex;
 mod section;
 mod targets;
+mod uncertainty;
 #[cfg(test)]
 pub(crate) mod tests;
 
@@ -42,6 +43,7 @@ pub use reductions::Reductions;
 pub use same_sex::{SameSex, SameSexGrid};
 pub use section::Series;
 pub use targets::{AGES, Goal, Summary, Targets, parse_ages, parse_goal};
+pub use uncertainty::Uncertainty;
 
 use crate::demography::Year;
 use crate::error::{Error, Result};
@@ -100,6 +102,7 @@ pub struct Scenario {
     pub same_sex: Option<SameSex>,
     pub noninstitutional: Option<Noninstitutional>,
     pub children: Option<Children>,
+    pub uncertainty: Uncertainty,
     record: Record,
 }
 
@@ -185,6 +188,7 @@ impl Scenario {
         let same_sex = keys.section("same_sex", SameSex::read);
         let noninstitutional = keys.section("noninstitutional", Noninstitutional::read);
         let children = keys.section("children", Children::read);
+        let uncertainty = keys.section("uncertainty", uncertainty::read).unwrap_or_default();
         let (start_year, end_year) = years?;
         Some(Self {
             name,
@@ -205,6 +209,7 @@ impl Scenario {
             same_sex,
             noninstitutional,
             children,
+            uncertainty,
             record: Record::default(),
         })
     }

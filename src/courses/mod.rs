@@ -1,0 +1,9 @@
+//! Life courses: orphanhood, widowhood and kin. Shards are tallied in whole people, and the
+//! survival methods are applied once, to the sum of all shards.
+
+pub mod kin;
+mod lexis;
+pub mod orphanhood;
+pub mod widowhood;
+
+pub use lexis::{Cohort, Lexis};

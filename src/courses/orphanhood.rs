@@ -1,0 +1,101 @@
+//! The survival of parents. A person counts as known while both parents are linked and neither
+//! has gone abroad, so an unknown or absent parent is never taken for dead.
+
+use super::{Cohort, Lexis};
+use crate::demography::{Age, Year};
+use crate::micro::{Entry, Exit, People};
+use crate::model::Layout;
+use serde::{Deserialize, Serialize};
+
+// Stocks on 1 January.
+const KNOWN: usize = 0;
+/// Three columns: those whose mother is dead, whose father is, and whose parents both are.
+const BEREAVED: usize = 1;
+/// Three columns: the part of [`BEREAVED`] that became so in the year before.
+const NEWLY_BEREAVED: usize = 4;
+/// The part of [`KNOWN`] that has just arrived.
+const NEWLY_KNOWN: usize = 7;
+
+/// Those who have lost a mother, a father, at least one, and both.
+pub type Losses<T> = [T; 4];
+
+fn losses(columns: &[i64]) -> Losses<i64> {
+    [columns[0], columns[1], columns[0] + columns[1] - columns[2], columns[2]]
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Orphanhood<T>(pub Lexis<T>);
+
+impl Orphanhood<i32> {
+    /// Replaces the counts with those of a finished shard. Founders are followed from birth,
+    /// since the years of their parents' deaths are known.
+    pub fn tally(&mut self, people: &People, layout: &Layout) {
+        const FAR: i32 = 1 << 20;
+        // The first 1 January on which each person is dead, and on which they are abroad.
+        let gone: Vec<[i16; 2]> = (people.rows().iter())
+            .map(|person| [Exit::Death, Exit::Emigration].map(|exit| if person.exit == exit { person.exit_year.0 + 1 } else { i16::MAX }))
+            .collect();
+        self.0.clear();
+        for (_, person) in people.iter().filter(|(_, person)| person.entry != Entry::Ancestor) {
+            let since_birth = |year: i16| (i32::from(year) - i32::from(person.born.0)).min(FAR);
+            let ([mother_dead, mother_abroad], [father_dead, father_abroad]) = (gone[person.mother.index()], gone[person.father.index()]);
+            let first = if person.entry == Entry::Immigration { since_birth(person.entry_year.0) + 1 } else { 0 };
+            let end = (since_birth(person.exit_year.0.min(layout.end_year.0 + 1)) + 1).min(since_birth(mother_abroad.min(father_abroad)));
+            if end <= first {
+                continue;
+            }
+            let cells = self.0.cohort_mut(person.born);
+            cells[first as usize][KNOWN] += 1;
+            cells[first as usize][NEWLY_KNOWN] += 1;
+            cells[end as usize][..NEWLY_BEREAVED].iter_mut().for_each(|stock| *stock -= 1);
+            for (column, dead) in [mother_dead, father_dead, mother_dead.max(father_dead)].map(since_birth).into_iter().enumerate() {
+                let cell = &mut cells[dead.max(first).min(end) as usize];
+                cell[BEREAVED + column] += 1;
+                cell[NEWLY_BEREAVED + column] += i32::from((first < dead) & (dead < end));
+            }
+        }
+        self.0.cumulate(NEWLY_BEREAVED);
+    }
+}
+
+impl<T: Copy + Default + std::ops::AddAssign + Into<i64>> Orphanhood<T> {
+    pub fn new(layout: &Layout) -> Self {
+        Self(Lexis::new(layout))
+    }
+
+    fn at(&self, born: Year, year: Year) -> [i64; 8] {
+        self.0.at(born, year).map(Into::into)
+    }
+
+    /// The known people of an age on 1 January with both parents alive, only the mother, only
+    /// the father, and neither.
+    pub fn fates(&self, year: Year, age: Age) -> [i64; 4] {
+        let cell = self.at(year.cohort_aged(age), year);
+        let [mother, father, either, both] = losses(&cell[BEREAVED..]);
+        [cell[KNOWN] - either, father - both, mother - both, both]
+    }
+
+    /// Those of an age on 1 January who lose a parent during the year, and live to its end.
+    pub fn new_losses(&self, year: Year, age: Age) -> Losses<i64> {
+        losses(&self.at(year.cohort_aged(age), year + 1)[NEWLY_BEREAVED..])
+    }
+
+    /// For each age that a cohort reaches: those followed to it, and the Kaplan-Meier chances of
+    /// each loss by then. Immigrants enter late; a person's own exit is a censoring.
+    pub fn chances(&self, cohort: Cohort, layout: &Layout) -> Vec<(Age, i64, Losses<f64>)> {
+        let mut spared = [1.0; 4];
+        let by_age = Age::living().map_while(|age| {
+            let mut sum = [0; 8];
+            for born in cohort.birth_years().filter(|&born| born + age.0 <= layout.end_year) {
+                sum.iter_mut().zip(self.at(born, born + (age.0 + 1))).for_each(|(sum, n)| *sum += n);
+            }
+            let (bereaved, newly) = (losses(&sum[BEREAVED..]), losses(&sum[NEWLY_BEREAVED..]));
+            for loss in (0..4).filter(|&loss| newly[loss] > 0) {
+                let at_risk = sum[KNOWN] - sum[NEWLY_KNOWN] - bereaved[loss] + newly[loss];
+                spared[loss] *= 1.0 - newly[loss] as f64 / at_risk.max(newly[loss]) as f64;
+            }
+            (sum[KNOWN] > 0).then(|| (age, sum[KNOWN], spared.map(|spared| 1.0 - spared)))
+        });
+        by_age.collect()
+    }
+}

@@ -1,0 +1,12 @@
+//! Whether a run agrees with a projection, another run, or a table of totals.
+//!
+//! Shards are independent, so the spread of a quantity between them gives its standard error,
+//! whatever the dependence between years, ages or spouses within a shard.
+
+mod judge;
+mod moments;
+mod quantities;
+
+pub use judge::{Comparison, Estimate, Outcome, Standard, Validation, Verdict};
+pub use moments::Moments;
+pub use quantities::{Kind, Quantity, measure};
