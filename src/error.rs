@@ -52,6 +52,14 @@ impl Error {
         joined.map_or(Ok(()), Err)
     }
 
+    /// Adds what the user can do about the last problem.
+    pub(crate) fn with_advice(mut self, advice: impl fmt::Display) -> Self {
+        if let Some(last) = self.problems.last_mut() {
+            *last = format!("{last}; {advice}");
+        }
+        self
+    }
+
     /// The broad cause.
     pub fn kind(&self) -> ErrorKind {
         self.kind

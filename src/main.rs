@@ -1,3 +1,5 @@
 //! The `kinsim` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    kinsim::main(std::env::args_os()).into()
+}

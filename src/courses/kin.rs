@@ -56,41 +56,59 @@ impl Kin {
         let mut descendants = vec![Descendants::default(); people.rows().len()];
         let mut daughters = vec![0u16; people.rows().len()];
         let living = people.iter().filter(|(_, person)| person.is_present());
-        let mut members: Vec<_> =
-            living.map(|(id, person)| Member { parents: [person.mother, person.father], earlier: 0, id, sex: person.sex() }).collect();
+        let mut members: Vec<_> = living
+            .map(|(id, person)| Member {
+                parents: [person.mother, person.father],
+                earlier: 0,
+                id,
+                sex: person.sex(),
+            })
+            .collect();
         for (place, member) in (1..).zip(&mut members) {
             for parent in member.parents {
                 let children = &mut descendants[parent.index()].children;
                 *children = children.wrapping_add(1);
-                daughters[parent.index()] = daughters[parent.index()].wrapping_add(member.sex as u16);
+                daughters[parent.index()] =
+                    daughters[parent.index()].wrapping_add(member.sex as u16);
                 for grandparent in [people[parent].mother, people[parent].father] {
                     let grandchildren = &mut descendants[grandparent.index()].grandchildren;
                     *grandchildren = grandchildren.wrapping_add(1);
                 }
             }
-            member.earlier = std::mem::replace(&mut descendants[member.parents[0].index()].last_child, place);
+            member.earlier =
+                std::mem::replace(&mut descendants[member.parents[0].index()].last_child, place);
         }
 
         // An ancestor too old to have been given parents has none alive.
         let fate = |child: &Person, parent: PersonId| {
-            let too_old = child.entry == Entry::Ancestor && start_year.age_of(child.born) > OLDEST_ANCESTOR_WITH_PARENTS;
+            let too_old = child.entry == Entry::Ancestor
+                && start_year.age_of(child.born) > OLDEST_ANCESTOR_WITH_PARENTS;
             if too_old { Exit::Death } else { people[parent].exit }
         };
-        let table = self.0.entry(year).or_insert_with(|| [(); 2].map(|()| vec![Counts::default(); Age::COUNT]));
+        let table = self
+            .0
+            .entry(year)
+            .or_insert_with(|| [(); 2].map(|()| vec![Counts::default(); Age::COUNT]));
         for member in &members {
             let person = &people[member.id];
             let counts = &mut table[member.sex as usize][year.age_of(person.born).slot()];
             let mut add = |count: Count, kin: u16| counts[count as usize] += u64::from(kin);
-            let alive = |exits: &[Exit]| exits.iter().map(|&exit| u16::from(exit == Exit::NotYet)).sum();
+            let alive =
+                |exits: &[Exit]| exits.iter().map(|&exit| u16::from(exit == Exit::NotYet)).sum();
             add(Count::Sampled, 1);
 
-            if person.entry != Entry::Immigration || person.entry_year.age_of(person.born) <= OLDEST_CHILDLESS_IMMIGRANT {
+            if person.entry != Entry::Immigration
+                || person.entry_year.age_of(person.born) <= OLDEST_CHILDLESS_IMMIGRANT
+            {
                 let own = descendants[member.id.index()];
                 add(Count::WithKnownChildren, 1);
                 add(Count::Children, own.children);
                 add(Count::Daughters, daughters[member.id.index()]);
                 add(Count::Grandchildren, own.grandchildren);
-                add(Count::NoSpouseNoChild, u16::from(own.children == 0 && !person.status.has_partner()));
+                add(
+                    Count::NoSpouseNoChild,
+                    u16::from(own.children == 0 && !person.status.has_partner()),
+                );
             }
 
             let [mother, father] = member.parents.map(|id| &people[id]);
@@ -108,9 +126,17 @@ impl Kin {
                 place = sibling.earlier;
             }
             add(Count::Siblings, siblings);
-            add(Count::MaternalSisters, daughters[person.mother.index()].wrapping_sub(member.sex as u16));
+            add(
+                Count::MaternalSisters,
+                daughters[person.mother.index()].wrapping_sub(member.sex as u16),
+            );
 
-            let grandparents = [fate(mother, mother.mother), fate(mother, mother.father), fate(father, father.mother), fate(father, father.father)];
+            let grandparents = [
+                fate(mother, mother.mother),
+                fate(mother, mother.father),
+                fate(father, father.mother),
+                fate(father, father.father),
+            ];
             if !grandparents.contains(&Exit::Emigration) {
                 add(Count::WithKnownGrandparents, 1);
                 add(Count::Grandparents, alive(&grandparents));
@@ -121,8 +147,12 @@ impl Kin {
 
     pub fn merge(&mut self, other: &Kin) {
         for (year, counts) in &other.0 {
-            let sums = self.0.entry(*year).or_insert_with(|| [(); 2].map(|()| vec![Counts::default(); Age::COUNT]));
-            let (sums, counts) = (sums.iter_mut().flatten().flatten(), counts.iter().flatten().flatten());
+            let sums = self
+                .0
+                .entry(*year)
+                .or_insert_with(|| [(); 2].map(|()| vec![Counts::default(); Age::COUNT]));
+            let (sums, counts) =
+                (sums.iter_mut().flatten().flatten(), counts.iter().flatten().flatten());
             sums.zip(counts).for_each(|(sum, count)| *sum += count);
         }
     }

@@ -17,7 +17,10 @@ pub struct Lexis<T> {
 impl<T: Copy + Default + std::ops::AddAssign> Lexis<T> {
     pub fn new(layout: &Layout) -> Self {
         let oldest = layout.start_year.cohort_aged(Age::OLDEST);
-        Self { oldest, cells: vec![[T::default(); 8]; (layout.end_year - oldest + 1) as usize * PLACES] }
+        Self {
+            oldest,
+            cells: vec![[T::default(); 8]; (layout.end_year - oldest + 1) as usize * PLACES],
+        }
     }
 
     pub fn clear(&mut self) {
@@ -33,7 +36,8 @@ impl<T: Copy + Default + std::ops::AddAssign> Lexis<T> {
     /// Zero outside the table.
     pub fn at(&self, born: Year, year: Year) -> [T; 8] {
         let (cohort, place) = ((born - self.oldest) as usize, (year - born) as usize);
-        let cell = (born >= self.oldest && place < PLACES).then(|| self.cells.get(cohort * PLACES + place));
+        let cell = (born >= self.oldest && place < PLACES)
+            .then(|| self.cells.get(cohort * PLACES + place));
         cell.flatten().copied().unwrap_or_default()
     }
 
@@ -64,7 +68,8 @@ impl Cohort {
     /// Every cohort with members in a run.
     pub fn all(layout: &Layout) -> impl Iterator<Item = Cohort> + use<> {
         let oldest = layout.start_year.cohort_aged(Age::OLDEST);
-        (oldest.0.div_euclid(10)..=layout.end_year.0.div_euclid(10)).map(|decade| Cohort(Year(10 * decade)))
+        (oldest.0.div_euclid(10)..=layout.end_year.0.div_euclid(10))
+            .map(|decade| Cohort(Year(10 * decade)))
     }
 
     pub fn birth_years(self) -> impl Iterator<Item = Year> + Clone {

@@ -33,14 +33,23 @@ impl Orphanhood<i32> {
         const FAR: i32 = 1 << 20;
         // The first 1 January on which each person is dead, and on which they are abroad.
         let gone: Vec<[i16; 2]> = (people.rows().iter())
-            .map(|person| [Exit::Death, Exit::Emigration].map(|exit| if person.exit == exit { person.exit_year.0 + 1 } else { i16::MAX }))
+            .map(|person| {
+                [Exit::Death, Exit::Emigration]
+                    .map(|exit| if person.exit == exit { person.exit_year.0 + 1 } else { i16::MAX })
+            })
             .collect();
         self.0.clear();
         for (_, person) in people.iter().filter(|(_, person)| person.entry != Entry::Ancestor) {
             let since_birth = |year: i16| (i32::from(year) - i32::from(person.born.0)).min(FAR);
-            let ([mother_dead, mother_abroad], [father_dead, father_abroad]) = (gone[person.mother.index()], gone[person.father.index()]);
-            let first = if person.entry == Entry::Immigration { since_birth(person.entry_year.0) + 1 } else { 0 };
-            let end = (since_birth(person.exit_year.0.min(layout.end_year.0 + 1)) + 1).min(since_birth(mother_abroad.min(father_abroad)));
+            let ([mother_dead, mother_abroad], [father_dead, father_abroad]) =
+                (gone[person.mother.index()], gone[person.father.index()]);
+            let first = if person.entry == Entry::Immigration {
+                since_birth(person.entry_year.0) + 1
+            } else {
+                0
+            };
+            let end = (since_birth(person.exit_year.0.min(layout.end_year.0 + 1)) + 1)
+                .min(since_birth(mother_abroad.min(father_abroad)));
             if end <= first {
                 continue;
             }
@@ -48,7 +57,11 @@ impl Orphanhood<i32> {
             cells[first as usize][KNOWN] += 1;
             cells[first as usize][NEWLY_KNOWN] += 1;
             cells[end as usize][..NEWLY_BEREAVED].iter_mut().for_each(|stock| *stock -= 1);
-            for (column, dead) in [mother_dead, father_dead, mother_dead.max(father_dead)].map(since_birth).into_iter().enumerate() {
+            for (column, dead) in [mother_dead, father_dead, mother_dead.max(father_dead)]
+                .map(since_birth)
+                .into_iter()
+                .enumerate()
+            {
                 let cell = &mut cells[dead.max(first).min(end) as usize];
                 cell[BEREAVED + column] += 1;
                 cell[NEWLY_BEREAVED + column] += i32::from((first < dead) & (dead < end));
@@ -87,7 +100,9 @@ impl<T: Copy + Default + std::ops::AddAssign + Into<i64>> Orphanhood<T> {
         let by_age = Age::living().map_while(|age| {
             let mut sum = [0; 8];
             for born in cohort.birth_years().filter(|&born| born + age.0 <= layout.end_year) {
-                sum.iter_mut().zip(self.at(born, born + (age.0 + 1))).for_each(|(sum, n)| *sum += n);
+                sum.iter_mut()
+                    .zip(self.at(born, born + (age.0 + 1)))
+                    .for_each(|(sum, n)| *sum += n);
             }
             let (bereaved, newly) = (losses(&sum[BEREAVED..]), losses(&sum[NEWLY_BEREAVED..]));
             for loss in (0..4).filter(|&loss| newly[loss] > 0) {

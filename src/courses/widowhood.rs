@@ -119,19 +119,28 @@ pub fn tables(ledger: &Ledger<u64>, ever: &EverWidowed<i64>) -> Vec<CohortTable>
     ever.cumulate(FIRST_WIDOWINGS);
     let mut tables = Vec::new();
     for sex in Sex::ALL {
-        let years: Vec<_> = ledger.layout.years().map(|year| observe(ledger, &ever, sex, year)).collect();
+        let years: Vec<_> =
+            ledger.layout.years().map(|year| observe(ledger, &ever, sex, year)).collect();
         for cohort in Cohort::all(&ledger.layout) {
             let rows = Age::living().map(|age| {
-                let observed = cohort.birth_years().filter_map(|born| years.get(ledger.layout.index_of(born + (age.0 + 1))));
+                let observed = cohort
+                    .birth_years()
+                    .filter_map(|born| years.get(ledger.layout.index_of(born + (age.0 + 1))));
                 (age, observed.fold(AgeRow::default(), |sum, year| sum.plus(&year[age])))
             });
             let mut rows: Vec<_> = rows.collect();
-            let is_observed = |(_, row): &(Age, AgeRow)| row.never_widowed + row.widowed + row.married > 0.0;
+            let is_observed =
+                |(_, row): &(Age, AgeRow)| row.never_widowed + row.widowed + row.married > 0.0;
             rows.truncate(rows.iter().rposition(is_observed).map_or(0, |last| last + 1));
             rows.drain(..rows.iter().position(is_observed).unwrap_or(0));
             let still_at_risk = cumulate_incidence(&mut rows);
             follow_spells(&mut rows);
-            tables.extend((!rows.is_empty()).then_some(CohortTable { sex, cohort, rows, still_at_risk }));
+            tables.extend((!rows.is_empty()).then_some(CohortTable {
+                sex,
+                cohort,
+                rows,
+                still_at_risk,
+            }));
         }
     }
     tables
@@ -139,13 +148,18 @@ pub fn tables(ledger: &Ledger<u64>, ever: &EverWidowed<i64>) -> Vec<CohortTable>
 
 fn observe(ledger: &Ledger<u64>, ever: &Lexis<i64>, sex: Sex, year: Year) -> ByAge<AgeRow> {
     let is = |group: Group| group.sex() == sex;
-    let people = |year, marital: Option<Marital>| ledger.people(year, |g, s| is(g) && marital.is_none_or(|m| s.legal() == m));
-    let [all, married, widowed] = [None, Some(Marital::Married), Some(Marital::Widowed)].map(|m| people(year, m));
+    let people = |year, marital: Option<Marital>| {
+        ledger.people(year, |g, s| is(g) && marital.is_none_or(|m| s.legal() == m))
+    };
+    let [all, married, widowed] =
+        [None, Some(Marital::Married), Some(Marital::Widowed)].map(|m| people(year, m));
     let widowed_next_year = people(year + 1, Some(Marital::Widowed));
     let [deaths, widowings, widowed_deaths, remarriages] =
-        [Event::Death, Event::Widowing, Event::WidowedDeath, Event::WidowedMarriage].map(|event| ledger.events(year, event, is));
+        [Event::Death, Event::Widowing, Event::WidowedDeath, Event::WidowedMarriage]
+            .map(|event| ledger.events(year, event, is));
     ByAge::from_fn(|age| {
-        let ever = |column: usize| ever.at(year.cohort_aged(age), year)[column + sex as usize] as f64;
+        let ever =
+            |column: usize| ever.at(year.cohort_aged(age), year)[column + sex as usize] as f64;
         AgeRow {
             married: married[age] as f64,
             widowed: widowed[age] as f64,
@@ -155,7 +169,11 @@ fn observe(ledger: &Ledger<u64>, ever: &Lexis<i64>, sex: Sex, year: Year) -> ByA
             first_widowings: ever(FIRST_WIDOWINGS),
             widowed_deaths: widowed_deaths[age] as f64,
             remarriages: remarriages[age] as f64,
-            widowed_next_year: if age < Age::OLDEST { widowed_next_year[age + 1] as f64 } else { 0.0 },
+            widowed_next_year: if age < Age::OLDEST {
+                widowed_next_year[age + 1] as f64
+            } else {
+                0.0
+            },
             ..AgeRow::default()
         }
     })
@@ -196,8 +214,14 @@ fn cumulate_incidence(rows: &mut [(Age, AgeRow)]) -> f64 {
 /// Works back from the last age. Deaths and remarriages fall in the middle of the year, and a
 /// spell that ends in the year it began counts a quarter of a year.
 fn follow_spells(rows: &mut [(Age, AgeRow)]) {
-    let ended = |years_observed, remarriage: f64| Spell { years_observed, remarriage, death: 1.0 - remarriage, open: 0.0 };
-    let longer = |spell: Spell, years: f64| Spell { years_observed: spell.years_observed + years, ..spell };
+    let ended = |years_observed, remarriage: f64| Spell {
+        years_observed,
+        remarriage,
+        death: 1.0 - remarriage,
+        open: 0.0,
+    };
+    let longer =
+        |spell: Spell, years: f64| Spell { years_observed: spell.years_observed + years, ..spell };
     // What awaits someone who is widowed on the next 1 January.
     let mut next = Spell::UNOBSERVED;
     for (_, row) in rows.iter_mut().rev() {

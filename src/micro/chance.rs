@@ -3,7 +3,7 @@
 use crate::demography::Year;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rand_distr::{Distribution, Exp1};
+use rand_distr::{Distribution, Exp1, StandardNormal};
 
 /// Everything that a shard's random numbers depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +25,7 @@ pub enum Purpose {
     Cohabitations,
     Emigration,
     Immigration,
+    RatePaths,
 }
 
 #[derive(Clone, Debug)]
@@ -58,6 +59,10 @@ impl Stream {
     #[inline]
     pub fn exponential(&mut self) -> f64 {
         Exp1.sample(&mut self.0)
+    }
+
+    pub fn normal(&mut self) -> f64 {
+        StandardNormal.sample(&mut self.0)
     }
 
     /// An index with a chance in proportion to its weight, unless no weight is above zero.

@@ -81,7 +81,7 @@ impl Shard {
     }
 
     /// Carries the shard to the next 1 January.
-    pub fn step(&mut self, plan: &Plan) {
+    pub fn step(&mut self, plan: &Plan, _targets: Option<&Ledger<f64>>) {
         let index = plan.layout.index_of(self.year);
         let (rates, year_plan, rules) =
             (&plan.rates.years[index], &plan.years[index], &plan.rates.rules);

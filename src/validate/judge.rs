@@ -49,7 +49,11 @@ impl Estimate {
     }
 
     pub fn standard_errors_apart(&self) -> f64 {
-        if self.standard_error > 0.0 { (self.micro - self.reference).abs() / self.standard_error } else { 0.0 }
+        if self.standard_error > 0.0 {
+            (self.micro - self.reference).abs() / self.standard_error
+        } else {
+            0.0
+        }
     }
 }
 
@@ -100,15 +104,21 @@ impl Validation {
     pub fn new(estimates: Vec<Estimate>, standard: Standard) -> Self {
         let has_enough = |estimate: &Estimate| {
             let quantity = &estimate.quantity;
-            let repeats = quantity.year.is_none() && matches!(quantity.kind(), Kind::Stock | Kind::Orphans);
-            let agents = estimate.micro.abs().max(estimate.reference.abs()) / standard.people_per_agent;
+            let repeats =
+                quantity.year.is_none() && matches!(quantity.kind(), Kind::Stock | Kind::Orphans);
+            let agents =
+                estimate.micro.abs().max(estimate.reference.abs()) / standard.people_per_agent;
             agents >= FEWEST_AGENTS * if repeats { YEARS_IN_A_STOCK } else { 1.0 }
         };
         // Bonferroni's bound holds under any dependence. Each level of detail gets a third of the
         // risk, so that the many small cells do not blunt the few totals.
         let critical = [0, 1, 2].map(|detail| {
-            let tests = estimates.iter().filter(|e| e.quantity.detail() == detail && has_enough(e)).count();
-            critical_value(standard.false_alarm / 3.0 / tests.max(1) as f64, standard.degrees_of_freedom)
+            let tests =
+                estimates.iter().filter(|e| e.quantity.detail() == detail && has_enough(e)).count();
+            critical_value(
+                standard.false_alarm / 3.0 / tests.max(1) as f64,
+                standard.degrees_of_freedom,
+            )
         });
         let resolution = resolution(&estimates, critical);
         let judge = |estimate: &Estimate| {
@@ -126,13 +136,18 @@ impl Validation {
                 Verdict::Differs
             }
         };
-        let comparisons: Vec<_> = estimates.into_iter().map(|estimate| Comparison { verdict: judge(&estimate), estimate }).collect();
+        let comparisons: Vec<_> = estimates
+            .into_iter()
+            .map(|estimate| Comparison { verdict: judge(&estimate), estimate })
+            .collect();
         let any = |verdict| comparisons.iter().any(|comparison| comparison.verdict == verdict);
         let outcome = if any(Verdict::Differs) {
             Outcome::Differs
         } else if standard.aligned {
             Outcome::Aligned
-        } else if resolution > COARSEST_RESOLUTION || !(any(Verdict::Agrees) || any(Verdict::WithinMargin)) {
+        } else if resolution > COARSEST_RESOLUTION
+            || !(any(Verdict::Agrees) || any(Verdict::WithinMargin))
+        {
             Outcome::TooSmall
         } else {
             Outcome::Agrees
@@ -150,7 +165,8 @@ impl Validation {
 
     /// The comparisons with a verdict, the surest first.
     pub fn with(&self, verdict: Verdict) -> Vec<&Estimate> {
-        let mut found: Vec<_> = self.comparisons.iter().filter(|c| c.verdict == verdict).map(|c| &c.estimate).collect();
+        let mut found: Vec<_> =
+            self.comparisons.iter().filter(|c| c.verdict == verdict).map(|c| &c.estimate).collect();
         found.sort_by(|a, b| b.standard_errors_apart().total_cmp(&a.standard_errors_apart()));
         found
     }
@@ -169,7 +185,8 @@ fn critical_value(chance: f64, degrees_of_freedom: u64) -> f64 {
 
 fn resolution(estimates: &[Estimate], critical: [f64; 3]) -> f64 {
     let coarsest = estimates.iter().map(|e| e.quantity.detail()).min().unwrap_or(0);
-    let totals = || estimates.iter().filter(|e| e.quantity.detail() == coarsest && e.reference > 0.0);
+    let totals =
+        || estimates.iter().filter(|e| e.quantity.detail() == coarsest && e.reference > 0.0);
     let events = || totals().filter(|e| e.quantity.kind() == Kind::Event);
     let largest = events().map(|e| e.reference).fold(0.0, f64::max);
     let major = events().filter(|e| e.reference >= MAJOR_SHARE * largest);
@@ -182,8 +199,20 @@ mod tests {
     use super::*;
 
     fn outcome(micro: f64, standard_error: f64) -> (Verdict, Outcome) {
-        let standard = Standard { false_alarm: 0.003, margin: 0.002, degrees_of_freedom: 30, people_per_agent: 1.0, orphans_comparable: true, aligned: false };
-        let estimate = Estimate { quantity: Quantity::total("births", None), micro, reference: 1e6, standard_error };
+        let standard = Standard {
+            false_alarm: 0.003,
+            margin: 0.002,
+            degrees_of_freedom: 30,
+            people_per_agent: 1.0,
+            orphans_comparable: true,
+            aligned: false,
+        };
+        let estimate = Estimate {
+            quantity: Quantity::total("births", None),
+            micro,
+            reference: 1e6,
+            standard_error,
+        };
         let validation = Validation::new(vec![estimate], standard);
         (validation.comparisons[0].verdict, validation.outcome)
     }

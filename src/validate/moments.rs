@@ -25,7 +25,8 @@ impl Moments {
         self.shards += 1;
         self.sums.resize(observed.len(), Sums::default());
         for ((sums, observed), expected) in self.sums.iter_mut().zip(observed).zip(expected) {
-            let (observed, expected) = ((observed * PARTS) as i64, (expected * scale * PARTS + 0.5) as i64);
+            let (observed, expected) =
+                ((observed * PARTS) as i64, (expected * scale * PARTS + 0.5) as i64);
             let difference = i128::from(observed - expected);
             sums.observed += i128::from(observed);
             sums.expected += i128::from(expected);

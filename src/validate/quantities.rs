@@ -16,7 +16,8 @@ const EVENTS: [(&str, Event, f64); 9] = [
     ("cohabitations", Event::Cohabitation, 2.0),
     ("separations", Event::Separation, 2.0),
 ];
-const FATES: [&str; 3] = ["children_only_mother_alive", "children_only_father_alive", "children_neither_alive"];
+const FATES: [&str; 3] =
+    ["children_only_mother_alive", "children_only_father_alive", "children_neither_alive"];
 /// Five-year groups up to 85+; the year's newborn join the first.
 const AGE_GROUPS: usize = 18;
 
@@ -84,48 +85,75 @@ fn grouped<T: Copy + std::iter::Sum + Into<f64>>(counts: &ByAge<T>) -> [f64; AGE
 
 /// Calls `visit` with every quantity and its value, always in the same order. `fates` gives the
 /// children of a year and age by the survival of their parents.
-pub fn measure<T>(ledger: &Ledger<T>, fates: impl Fn(Year, Age) -> [f64; 4], mut visit: impl FnMut(Quantity, f64))
-where
+pub fn measure<T>(
+    ledger: &Ledger<T>,
+    fates: impl Fn(Year, Age) -> [f64; 4],
+    mut visit: impl FnMut(Quantity, f64),
+) where
     T: Copy + Default + std::ops::AddAssign + std::iter::Sum + Into<f64>,
 {
     let layout = ledger.layout;
     let mut series = Series { years: layout.years().collect(), visit: &mut visit };
     let mut population = vec![0.0; layout.year_count()];
     for marital in Marital::ALL {
-        let of_sex = |year, sex| grouped(&ledger.people(year, |g, s| g.sex() == sex && s.legal() == marital));
+        let of_sex = |year, sex| {
+            grouped(&ledger.people(year, |g, s| g.sex() == sex && s.legal() == marital))
+        };
         let totals = series.by_age(marital.name(), true, 1.0, of_sex);
         population.iter_mut().zip(totals).for_each(|(sum, people)| *sum += people);
     }
     series.by_year("population", |year| population[layout.index_of(year)]);
     if layout.cohabitation {
-        let cohabiting = |year, sex| grouped(&ledger.people(year, |g, s| g.sex() == sex && s > Status::Married));
+        let cohabiting =
+            |year, sex| grouped(&ledger.people(year, |g, s| g.sex() == sex && s > Status::Married));
         series.by_age("cohabiting", true, 1.0, cohabiting);
     }
     for (name, event, people) in EVENTS.into_iter().filter(|&(_, event, _)| layout.has(event)) {
-        series.by_age(name, false, people, |year, sex| grouped(&ledger.events(year, event, |g| g.sex() == sex)));
+        series.by_age(name, false, people, |year, sex| {
+            grouped(&ledger.events(year, event, |g| g.sex() == sex))
+        });
     }
     let all = |year, event| ledger.events(year, event, |_| true).total().into();
-    series.by_year("net_migration", |year| all(year, Event::Immigration) - all(year, Event::Emigration));
+    series.by_year("net_migration", |year| {
+        all(year, Event::Immigration) - all(year, Event::Emigration)
+    });
 
     let same_sex = [
         (Market::Male, ["male_couples", "male_marriages", "male_divorces", "male_widowings"]),
-        (Market::Female, ["female_couples", "female_marriages", "female_divorces", "female_widowings"]),
+        (
+            Market::Female,
+            ["female_couples", "female_marriages", "female_divorces", "female_widowings"],
+        ),
     ];
-    for (market, [couples, marriages, divorces, widowings]) in same_sex.into_iter().filter(|_| layout.same_sex) {
+    for (market, [couples, marriages, divorces, widowings]) in
+        same_sex.into_iter().filter(|_| layout.same_sex)
+    {
         let group: Group = market.sides()[0];
-        series.by_year(couples, |year| ledger.stock(year, group, Status::Married).total().into() / 2.0);
-        for (name, event, people) in [(marriages, Event::Marriage, 2.0), (divorces, Event::Divorce, 2.0), (widowings, Event::Widowing, 1.0)] {
+        series.by_year(couples, |year| {
+            ledger.stock(year, group, Status::Married).total().into() / 2.0
+        });
+        for (name, event, people) in [
+            (marriages, Event::Marriage, 2.0),
+            (divorces, Event::Divorce, 2.0),
+            (widowings, Event::Widowing, 1.0),
+        ] {
             series.by_year(name, |year| ledger.event(year, group, event).total().into() / people);
         }
     }
 
-    let ages = [(0, 4), (5, 9), (10, 14), (15, 18)].map(|(first, last)| AgeGroup::closed(first, last));
+    let ages =
+        [(0, 4), (5, 9), (10, 14), (15, 18)].map(|(first, last)| AgeGroup::closed(first, last));
     let sum = |year, group: AgeGroup| {
-        group.ages().map(|age| fates(year, age)).fold([0.0; 4], |sum, n| std::array::from_fn(|fate| sum[fate] + n[fate]))
+        group
+            .ages()
+            .map(|age| fates(year, age))
+            .fold([0.0; 4], |sum, n| std::array::from_fn(|fate| sum[fate] + n[fate]))
     };
     let children: Vec<_> = layout.years().map(|year| ages.map(|group| sum(year, group))).collect();
     for (fate, name) in (1..).zip(FATES) {
-        series.by_year(name, |year| children[layout.index_of(year)].iter().map(|fates| fates[fate]).sum());
+        series.by_year(name, |year| {
+            children[layout.index_of(year)].iter().map(|fates| fates[fate]).sum()
+        });
         for (index, group) in ages.into_iter().enumerate() {
             let quantity = Quantity { age: Some(group), ..Quantity::total(name, None) };
             (series.visit)(quantity, children.iter().map(|year| year[index][fate]).sum());
@@ -151,10 +179,21 @@ impl<V: FnMut(Quantity, f64)> Series<'_, V> {
 
     /// Visits a quantity by sex and age over the run, in `each_year` too if asked, and then its
     /// totals, in units of `people`. Returns the totals by year.
-    fn by_age(&mut self, name: &'static str, each_year: bool, people: f64, value: impl Fn(Year, Sex) -> [f64; AGE_GROUPS]) -> Vec<f64> {
+    fn by_age(
+        &mut self,
+        name: &'static str,
+        each_year: bool,
+        people: f64,
+        value: impl Fn(Year, Sex) -> [f64; AGE_GROUPS],
+    ) -> Vec<f64> {
         let mut totals = vec![0.0; self.years.len()];
         for sex in Sex::ALL {
-            let cell = |year, index| Quantity { name: name.into(), year, sex: Some(sex), age: Some(age_group(index)) };
+            let cell = |year, index| Quantity {
+                name: name.into(),
+                year,
+                sex: Some(sex),
+                age: Some(age_group(index)),
+            };
             let mut over_run = [0.0; AGE_GROUPS];
             for (&year, total) in self.years.iter().zip(&mut totals) {
                 for (index, value) in value(year, sex).into_iter().enumerate() {
@@ -165,7 +204,10 @@ impl<V: FnMut(Quantity, f64)> Series<'_, V> {
                     }
                 }
             }
-            over_run.into_iter().enumerate().for_each(|(index, value)| (self.visit)(cell(None, index), value));
+            over_run
+                .into_iter()
+                .enumerate()
+                .for_each(|(index, value)| (self.visit)(cell(None, index), value));
         }
         let first = self.years[0];
         self.by_year(name, |year| totals[(year - first) as usize]);

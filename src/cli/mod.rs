@@ -1,0 +1,72 @@
+//! The command line: flags in, a short account out, and an exit status.
+
+mod flags;
+mod run;
+mod summary;
+mod validate;
+
+use crate::error::{Error, ErrorKind, Result};
+use clap::{Parser, Subcommand};
+use std::ffi::OsString;
+use std::io::Write;
+
+/// Simulates a population person by person, and checks it against a cohort-component projection.
+#[derive(Parser)]
+#[command(name = "kinsim", bin_name = "kinsim", version, after_help = EXIT_STATUS)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_STATUS: &str = "Exit status: 0 done; 1 `validate` found a difference; 2 bad input or usage; \
+3 any other failure; 4 `validate` could not judge.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Simulate individuals, project the same rates, compare the two and write a run folder
+    Run(run::RunArgs),
+    /// Write the cohort-component projection alone
+    Project(run::ProjectArgs),
+    /// Compare a run with its own projection, another folder or a table of totals
+    Validate(validate::Args),
+    /// Join the parts of a run that were made with --part
+    Merge(run::MergeArgs),
+}
+
+/// Runs the `kinsim` command with `arguments`, the first of which is the program's name, and
+/// returns its exit status.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let command = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli.command,
+        Err(usage) => {
+            let _ = usage.print();
+            return if usage.use_stderr() { 2 } else { 0 };
+        }
+    };
+    let done = |outcome: Result<()>| outcome.map(|()| 0);
+    let outcome = match command {
+        Command::Run(args) => done(run::run(&args)),
+        Command::Project(args) => done(run::project(&args)),
+        Command::Validate(args) => validate::validate(&args),
+        Command::Merge(args) => done(run::merge(&args)),
+    };
+    outcome.unwrap_or_else(|error| {
+        for problem in error.problems() {
+            let _ = writeln!(std::io::stderr(), "error: {problem}");
+        }
+        if error.kind() == ErrorKind::Input { 2 } else { 3 }
+    })
+}
+
+/// Writes results. A reader that has gone away, as `head` does, is no failure.
+fn print(text: &str) -> Result<()> {
+    let mut out = std::io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::writing("standard output".as_ref(), cause)),
+        _ => Ok(()),
+    }
+}
+
+fn warn(text: &str) {
+    let _ = writeln!(std::io::stderr(), "warning: {text}");
+}

@@ -1,0 +1,143 @@
+//! A folder that appears under its name whole, or not at all.
+//!
+//! Work goes on in `NAME.partial`, and what is finished there is renamed in one step.
+
+use super::{File, Manifest};
+use crate::error::{Error, Result};
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+/// What marks a `.partial` folder as ours. Whoever works in the folder holds a lock on it.
+const MARK: &str = "kinsim.lock";
+
+/// What to do about earlier work under the same name.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Existing {
+    /// Replace a finished run, and discard an unfinished one unless it is resumed.
+    pub force: bool,
+    /// Keep an unfinished run.
+    pub resume: bool,
+}
+
+#[derive(Debug)]
+pub struct Staging {
+    target: PathBuf,
+    partial: PathBuf,
+    force: bool,
+    _lock: fs::File,
+}
+
+impl Staging {
+    /// The first free name under `runs/`.
+    pub fn fresh_name(name: &str) -> PathBuf {
+        let plain = |c: char| if c.is_ascii_alphanumeric() || c == '-' { c } else { '_' };
+        let name: String = name.chars().take(60).map(plain).collect();
+        let mut names = (1..).map(|number| Path::new("runs").join(format!("{name}-{number}")));
+        names.find(|path| !path.exists() && !partial_of(path).exists()).unwrap_or_default()
+    }
+
+    pub fn open(target: &Path, existing: Existing) -> Result<Self> {
+        // A link to a folder, or a name like `.`, stands for the folder itself.
+        let is_plain = target.file_name().is_some() && !target.is_symlink();
+        let target = if is_plain { target.components().collect() } else { fs::canonicalize(target).map_err(|e| Error::writing(target, e))? };
+        check_target(&target, existing.force)?;
+        let partial = partial_of(&target);
+        let unfinished = holds_anything(&partial)?;
+        if unfinished && !partial.join(MARK).exists() {
+            return Err(Error::input(format!("{} is in the way, and is not kinsim's", partial.display())));
+        }
+        fs::create_dir_all(&partial).map_err(|cause| Error::writing(&partial, cause))?;
+        let lock = fs::File::create(partial.join(MARK)).map_err(|cause| Error::writing(&partial, cause))?;
+        // Some network file systems have no locks, which is no reason to refuse them.
+        if let Err(fs::TryLockError::WouldBlock) = lock.try_lock() {
+            return Err(Error::input(format!("another kinsim is at work in {}", partial.display())));
+        }
+        let staging = Self { target, partial, force: existing.force, _lock: lock };
+        if unfinished && !existing.resume {
+            if !existing.force && staging.saved().exists() {
+                let place = staging.partial.display();
+                return Err(Error::input(format!("{place} holds an unfinished run: continue it with --resume, or discard it with --force")));
+            }
+            [staging.saved(), staging.folder()].iter().try_for_each(|path| remove(path))?;
+        }
+        Ok(staging)
+    }
+
+    pub fn target(&self) -> &Path {
+        &self.target
+    }
+
+    /// The folder that will get the name.
+    pub fn folder(&self) -> PathBuf {
+        self.partial.join("folder")
+    }
+
+    /// Where finished shards wait.
+    pub fn saved(&self) -> PathBuf {
+        self.partial.join("saved")
+    }
+
+    pub fn write(&self, (name, bytes): &File) -> Result<()> {
+        write_file(&self.folder().join(name), bytes)
+    }
+
+    pub fn commit(self) -> Result<PathBuf> {
+        let rename = |from: &Path, to: &Path| fs::rename(from, to).map_err(|cause| Error::writing(&self.target, cause));
+        check_target(&self.target, self.force)?;
+        if self.target.exists() {
+            let replaced = self.partial.join("replaced");
+            remove(&replaced)?;
+            rename(&self.target, &replaced)?;
+        }
+        rename(&self.folder(), &self.target)?;
+        drop(self._lock);
+        remove(&self.partial)?;
+        Ok(self.target)
+    }
+
+    /// Leaves no trace of work that cannot be resumed.
+    pub fn abandon(self) {
+        drop(self._lock);
+        let _ = remove(&self.partial);
+    }
+}
+
+fn partial_of(target: &Path) -> PathBuf {
+    let mut name = target.as_os_str().to_owned();
+    name.push(".partial");
+    name.into()
+}
+
+fn holds_anything(path: &Path) -> Result<bool> {
+    if !path.exists() {
+        return Ok(false);
+    }
+    let mut entries = fs::read_dir(path).map_err(|cause| Error::input(format!("{} cannot be the output folder: {cause}", path.display())))?;
+    Ok(entries.next().is_some())
+}
+
+fn check_target(target: &Path, force: bool) -> Result<()> {
+    if !holds_anything(target)? {
+        return Ok(());
+    }
+    let cause = match Manifest::read(target) {
+        Ok(_) if force => return Ok(()),
+        Ok(_) => "already holds a run: choose another --out, or replace it with --force",
+        Err(_) => "holds files that are not a kinsim run, so not even --force replaces it: choose another --out",
+    };
+    Err(Error::input(format!("{} {cause}", target.display())))
+}
+
+fn remove(folder: &Path) -> Result<()> {
+    if folder.exists() { fs::remove_dir_all(folder).map_err(|cause| Error::writing(folder, cause)) } else { Ok(()) }
+}
+
+/// Writes a file and the folders above it.
+pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    let write = || {
+        path.parent().map_or(Ok(()), fs::create_dir_all)?;
+        fs::File::create(path)?.write_all(bytes)
+    };
+    write().map_err(|cause| Error::writing(path, cause))
+}

@@ -1,0 +1,29 @@
+//! The files of a run folder: writing them, and reading them back.
+
+mod courses;
+mod csv;
+mod folder;
+mod histories;
+mod indicators;
+mod intervals;
+mod manifest;
+mod parquet;
+mod stocks;
+mod stored;
+mod totals;
+mod validation;
+
+pub use courses::{children, kin, orphanhood, widowhood};
+pub use csv::Csv;
+pub use folder::{Existing, Staging, write_file};
+pub use histories::{HistoryFormat, shard_histories};
+pub use indicators::indicators;
+pub use intervals::{intervals, replications};
+pub use manifest::{Contents, KinSample, Manifest, Part, Simulation, Validated};
+pub use stocks::{events, population, unions};
+pub use stored::{Stored, StoredTable, read_totals};
+pub use totals::{Total, Totals, totals};
+pub use validation::{describe, validation, validation_json};
+
+/// A file's path within its folder, and its bytes.
+pub type File = (String, Vec<u8>);

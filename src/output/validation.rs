@@ -1,0 +1,87 @@
+//! A validation as a table, as sentences, and as JSON.
+
+use super::{Csv, File};
+use crate::validate::{Estimate, Outcome, Validation, Verdict};
+use serde_json::{Value, json};
+use std::fmt::Write;
+
+/// How many differences the sentences name.
+const NAMED: usize = 8;
+
+pub fn validation(validation: &Validation) -> File {
+    let mut csv = Csv::new("validation.csv", "quantity,year,sex,age,micro,macro,standard_error,verdict,relative_difference");
+    for comparison in &validation.comparisons {
+        let (estimate, quantity) = (&comparison.estimate, &comparison.estimate.quantity);
+        csv.cell(&*quantity.name).cell(quantity.year).cell(quantity.sex.map(|sex| sex.name())).cell(quantity.age.map(|age| age.to_string()));
+        csv.cells([estimate.micro, estimate.reference, estimate.standard_error]);
+        csv.cell(comparison.verdict.name()).cell(estimate.relative_difference()).end_row();
+    }
+    csv.finish()
+}
+
+/// The verdict in a sentence, then what stands out. `reference` names what the run is held against.
+pub fn describe(validation: &Validation, reference: &str) -> String {
+    let (standard, judged) = (&validation.standard, validation.judged());
+    let (margin, resolution) = (100.0 * standard.margin, 100.0 * validation.resolution);
+    let mut text = match validation.outcome {
+        Outcome::Agrees => format!(
+            "PASS: the run agrees with {reference} in all {judged} comparisons. An error of {:.1}% in a major total would have shown.\n",
+            resolution + margin
+        ),
+        Outcome::Differs => format!("FAIL: the run differs from {reference} in {} of {judged} comparisons.\n", validation.count(Verdict::Differs)),
+        Outcome::TooSmall => format!("CANNOT JUDGE: the run is too small to tell whether it agrees with {reference}. Use more --agents or --replications.\n"),
+        Outcome::Aligned => "CANNOT JUDGE: the run was aligned to its projection, so their agreement is no evidence.\n".into(),
+    };
+    let mut list = |verdict: Verdict, heading: String, most: usize| {
+        let found = validation.with(verdict);
+        if !found.is_empty() {
+            text.push_str(&heading);
+        }
+        for estimate in found.iter().take(most) {
+            let _ = writeln!(text, "  {}", sentence(estimate));
+        }
+    };
+    list(Verdict::Differs, "The surest differences:\n".into(), NAMED);
+    let count = validation.count(Verdict::WithinMargin);
+    list(Verdict::WithinMargin, format!("Beyond chance, but not shown to exceed the {margin}% margin ({count}), such as:\n"), 3);
+    let reason = "the projection gives parents the general mortality, and migrants the natives' orphanhood";
+    list(Verdict::Finding, format!("A finding, not a failure ({reason}):\n"), 2);
+    text
+}
+
+fn sentence(estimate: &Estimate) -> String {
+    let relative = estimate.relative_difference().map_or(String::new(), |share| format!("{:+.2}%, ", 100.0 * share));
+    let (micro, reference, apart) = (estimate.micro, estimate.reference, estimate.standard_errors_apart());
+    let decimals = if micro.abs().max(reference.abs()) < 1000.0 { 2 } else { 0 };
+    format!("{}: {micro:.decimals$} against {reference:.decimals$} ({relative}{apart:.1} standard errors)", estimate.quantity)
+}
+
+pub fn validation_json(validation: &Validation) -> Value {
+    let list = |verdict| {
+        let entry = |e: &Estimate| {
+            json!({
+                "quantity": e.quantity.name,
+                "year": e.quantity.year,
+                "sex": e.quantity.sex.map(|sex| sex.name()),
+                "age": e.quantity.age.map(|age| age.to_string()),
+                "micro": e.micro,
+                "macro": e.reference,
+                "standard_error": e.standard_error,
+                "relative_difference": e.relative_difference(),
+            })
+        };
+        validation.with(verdict).into_iter().map(entry).collect::<Vec<_>>()
+    };
+    json!({
+        "format": 1,
+        "verdict": validation.outcome,
+        "comparisons": validation.judged(),
+        "too_few": validation.count(Verdict::TooFew),
+        "false_alarm": validation.standard.false_alarm,
+        "margin": validation.standard.margin,
+        "resolution": validation.resolution,
+        "differences": list(Verdict::Differs),
+        "within_margin": list(Verdict::WithinMargin),
+        "findings": list(Verdict::Finding),
+    })
+}

@@ -1,0 +1,147 @@
+//! A run that is ready to be simulated: its rates, its projection and its shards.
+
+use super::design::Options;
+use super::paths;
+use crate::demography::{Age, Year};
+use crate::error::{Error, Result};
+use crate::micro::{Origins, Plan, Seed, Setup};
+use crate::model::{Event, Layout, Ledger};
+use crate::output::{Manifest, Part, Simulation, Totals};
+use crate::projection::children::Children;
+use crate::projection::project_with_children;
+use crate::rates::{self, Built, Rates};
+use crate::scenario::Scenario;
+use crate::validate;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// A shard keeps everyone who ever lived in it, in 32 bytes each.
+const MOST_LIVES_IN_A_SHARD: f64 = 8e7;
+
+/// One shard of one replication, counted through the whole run from 0.
+pub type Unit = u64;
+
+pub struct Study {
+    pub scenario: Scenario,
+    pub manifest: Manifest,
+    pub design: Simulation,
+    /// With the scenario's own rates.
+    pub central: Arc<Replication>,
+}
+
+/// One set of rates, and what the projection expects of it.
+pub struct Replication {
+    pub plan: Plan,
+    pub projection: Projected,
+    /// The quantities of validation, in real people.
+    pub expected: Vec<f64>,
+}
+
+pub struct Projected {
+    pub ledger: Ledger<f64>,
+    pub children: Children,
+    pub totals: Vec<Totals>,
+}
+
+impl Projected {
+    pub fn new(rates: &Rates) -> Self {
+        let (ledger, children) = project_with_children(rates);
+        let mut projected = Self { ledger, children, totals: Vec::new() };
+        projected.totals = Totals::by_year(&projected.ledger, |year, age| projected.fates(year, age));
+        projected
+    }
+
+    pub fn fates(&self, year: Year, age: Age) -> [f64; 4] {
+        self.children.fates(self.ledger.layout.index_of(year), age)
+    }
+
+    pub fn total(&self, event: Event) -> f64 {
+        self.ledger.layout.years().map(|year| self.ledger.events(year, event, |_| true).total()).sum()
+    }
+}
+
+impl Replication {
+    fn new(plan: Plan, projection: Projected) -> Self {
+        let mut expected = Vec::new();
+        validate::measure(&projection.ledger, |year, age| projection.fates(year, age), |_, value| expected.push(value));
+        Self { plan, projection, expected }
+    }
+}
+
+impl Study {
+    pub fn new(scenario: Scenario, options: &Options) -> Result<Self> {
+        let uncertain = scenario.uncertainty.iter().any(Option::is_some);
+        Self::designed(scenario, |population| options.design(population, uncertain))
+    }
+
+    /// The study that a stored `manifest` describes, from its own copy of the scenario.
+    pub fn again(scenario: Scenario, manifest: &Manifest) -> Result<Self> {
+        let design = manifest.simulation.ok_or_else(|| Error::input("run.json does not describe a simulation"));
+        Self::designed(scenario, |_| design)
+    }
+
+    fn designed(scenario: Scenario, design: impl FnOnce(f64) -> Result<Simulation>) -> Result<Self> {
+        let Built { rates, notes } = rates::build(&scenario)?;
+        if rates.start.census().total() <= 0.0 {
+            return Err(scenario.error("population.table", "has nobody in it"));
+        }
+        let (plan, projection) = rayon::join(|| Plan::new(rates.clone(), Arc::new(Origins::new(&rates))), || Projected::new(&rates));
+        let design = design(plan.origins.size)?;
+        let manifest = Manifest::new(&scenario, plan.layout, Some(design), notes);
+        let study = Self { scenario, manifest, design, central: Arc::new(Replication::new(plan, projection)) };
+        study.check_growth(&study.central)?;
+        Ok(study)
+    }
+
+    fn check_growth(&self, replication: &Replication) -> Result<()> {
+        let entries = replication.projection.total(Event::Birth) + replication.projection.total(Event::Immigration);
+        let lives = entries / self.design.weight / f64::from(self.design.shards);
+        if lives <= MOST_LIVES_IN_A_SHARD {
+            return Ok(());
+        }
+        let growth = entries / replication.plan.origins.size;
+        Err(Error::input(format!("births and immigrants come to {growth:.0} times the starting population, more than a shard can hold: use fewer --agents or an earlier --to")))
+    }
+
+    pub fn layout(&self) -> Layout {
+        self.central.plan.layout
+    }
+
+    pub fn rates(&self) -> &Rates {
+        &self.central.plan.rates
+    }
+
+    pub fn replication(&self, number: u32) -> Result<Arc<Replication>> {
+        if !self.design.uncertain_rates {
+            return Ok(self.central.clone());
+        }
+        let rates = paths::draw(self.rates(), &self.scenario.uncertainty, self.design.seed, number);
+        let projection = Projected::new(&rates);
+        let replication = Replication::new(Plan::new(rates, self.central.plan.origins.clone()), projection);
+        self.check_growth(&replication)?;
+        Ok(Arc::new(replication))
+    }
+
+    /// The units of one part of the run, or all of them.
+    pub fn share(&self, part: Option<Part>) -> Range<Unit> {
+        let all = u64::from(self.design.shards) * u64::from(self.design.replications);
+        let Part { index, of } = part.unwrap_or(Part { index: 1, of: 1 });
+        all * u64::from(index - 1) / u64::from(of)..all * u64::from(index) / u64::from(of)
+    }
+
+    pub fn setup(&self, unit: Unit) -> Setup {
+        let (agents, shards) = (self.design.agents, u64::from(self.design.shards));
+        let shard = unit % shards;
+        Setup {
+            seed: Seed { run: self.design.seed, replication: (unit / shards) as u32 + 1, shard: shard as u32 },
+            agents: (agents / shards + u64::from(shard < agents % shards)) as u32,
+            keep_unions: self.design.histories.is_some(),
+        }
+    }
+
+    pub fn counts_kin(&self, unit: Unit, year: Year) -> bool {
+        let layout = self.layout();
+        let chosen = year == layout.start_year || year == layout.end_year || (year.0 as u16).is_multiple_of(self.design.kin.every);
+        chosen && unit < self.design.kin.shards
+    }
+}
