@@ -62,7 +62,9 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 fn print(text: &str) -> Result<()> {
     let mut out = std::io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
-        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::writing("standard output".as_ref(), cause)),
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::writing("standard output".as_ref(), cause))
+        }
         _ => Ok(()),
     }
 }

@@ -71,8 +71,12 @@ impl SimulationFlags {
 }
 
 fn part(text: &str) -> std::result::Result<Part, String> {
-    let numbers = text.split_once('/').and_then(|(index, of)| Some(Part { index: index.parse().ok()?, of: of.parse().ok()? }));
-    numbers.filter(|part| (1..=part.of).contains(&part.index)).ok_or("expected I/N with I from 1 to N, such as 3/10".into())
+    let numbers = text
+        .split_once('/')
+        .and_then(|(index, of)| Some(Part { index: index.parse().ok()?, of: of.parse().ok()? }));
+    numbers
+        .filter(|part| (1..=part.of).contains(&part.index))
+        .ok_or("expected I/N with I from 1 to N, such as 3/10".into())
 }
 
 #[derive(clap::Args)]
@@ -101,12 +105,15 @@ pub struct MergeArgs {
 
 pub fn run(args: &RunArgs) -> Result<()> {
     let (scenario, base) = run::source(&args.scenario)?;
-    let options = Options { histories: args.histories.or(base.histories), ..args.simulation.over(base) };
+    let options =
+        Options { histories: args.histories.or(base.histories), ..args.simulation.over(base) };
     let scenario = args.overrides.load(&scenario)?;
     let finished = args.threads.install(|| {
         let study = Study::new(scenario, &options)?;
         study.manifest.notes.iter().for_each(|note| warn(note));
-        let finished = watched(|watch| run::run(&study, args.part, &args.output.destination(args.resume), watch))?;
+        let finished = watched(|watch| {
+            run::run(&study, args.part, &args.output.destination(args.resume), watch)
+        })?;
         finished.manifest.notes.iter().skip(study.manifest.notes.len()).for_each(|note| warn(note));
         Ok(finished)
     })?;
@@ -123,7 +130,8 @@ pub fn watched<T>(work: impl FnOnce(&Watch) -> Result<T>) -> Result<T> {
         }
     });
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} shards, {eta} left");
-    let bar = ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    let bar =
+        ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
     let progress = |done, all| {
         bar.set_length(all);
         bar.set_position(done);

@@ -25,12 +25,14 @@ pub fn summary(Finished { folder, manifest, totals, validation }: &Finished) -> 
     }
     text.push('\n');
     if let Some(projected) = totals.last() {
-        let _ = writeln!(text, "\n{:16}{}", "", SHOWN.map(|(_, name)| format!("{name:>14}")).concat());
+        let _ =
+            writeln!(text, "\n{:16}{}", "", SHOWN.map(|(_, name)| format!("{name:>14}")).concat());
         let engines = ["simulated", "projected"][2 - totals.len()..].iter().zip(totals);
         let ends = [(first, 0), (last, projected.len() - 1)];
         for &(year, index) in &ends[..if first == last { 1 } else { 2 }] {
             for (engine, totals) in engines.clone() {
-                let cells = SHOWN.map(|(total, _)| format!(" {:>13}", grouped(totals[index][total])));
+                let cells =
+                    SHOWN.map(|(total, _)| format!(" {:>13}", grouped(totals[index][total])));
                 let _ = writeln!(text, "{year:<5} {engine:10}{}", cells.concat());
             }
         }
@@ -40,7 +42,13 @@ pub fn summary(Finished { folder, manifest, totals, validation }: &Finished) -> 
         text += &output::describe(validation, "its projection");
     }
     let _ = match manifest.part {
-        Some(part) => writeln!(text, "Part {}/{} is in {}; join all parts with `kinsim merge`.", part.index, part.of, folder.display()),
+        Some(part) => writeln!(
+            text,
+            "Part {}/{} is in {}; join all parts with `kinsim merge`.",
+            part.index,
+            part.of,
+            folder.display()
+        ),
         None => writeln!(text, "Results are in {}", folder.display()),
     };
     text

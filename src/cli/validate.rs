@@ -24,12 +24,19 @@ pub struct Args {
 fn margin(text: &str) -> std::result::Result<f64, String> {
     let (number, unit) = text.strip_suffix('%').map_or((text, 1.0), |percent| (percent, 100.0));
     let share = number.trim().parse::<f64>().ok().map(|number| number / unit);
-    share.filter(|share| (0.0..1.0).contains(share)).ok_or("expected a share under 1, such as 0.002, or a percentage, such as 0.2%".into())
+    share
+        .filter(|share| (0.0..1.0).contains(share))
+        .ok_or("expected a share under 1, such as 0.002, or a percentage, such as 0.2%".into())
 }
 
 pub fn validate(args: &Args) -> Result<u8> {
-    let run::Checked { validation, reference } = run::check(&args.run, args.against.as_deref(), args.margin)?;
-    print(&if args.json { format!("{:#}\n", output::validation_json(&validation)) } else { output::describe(&validation, &reference) })?;
+    let run::Checked { validation, reference } =
+        run::check(&args.run, args.against.as_deref(), args.margin)?;
+    print(&if args.json {
+        format!("{:#}\n", output::validation_json(&validation))
+    } else {
+        output::describe(&validation, &reference)
+    })?;
     Ok(match validation.outcome {
         Outcome::Agrees => 0,
         Outcome::Differs => 1,

@@ -244,7 +244,13 @@ impl Families<'_> {
             return PersonId::NOBODY;
         };
         let survival = ancestry.survival(Sex::Male, father_born, alive_in);
-        if self.stream.uniform() < self.chance_father_is_dead(mother, 1.0 - survival) {
+        // A widow is widowed once over: a later child's other father has the general chance.
+        let dead = if earlier.is_somebody() {
+            1.0 - survival
+        } else {
+            self.chance_father_is_dead(mother, 1.0 - survival)
+        };
+        if self.stream.uniform() < dead {
             let rank = (survival + self.stream.uniform() * (1.0 - survival))
                 * ancestry.surviving(Sex::Male, father_born, alive_in);
             return self.ancestor(

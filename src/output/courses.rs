@@ -1,10 +1,10 @@
 //! The tables of orphanhood, widowhood and kin. `weight` turns agents into real people.
 
 use super::{Csv, File};
+use crate::courses::Cohort;
 use crate::courses::kin::{Count, Kin};
 use crate::courses::orphanhood::Orphanhood;
 use crate::courses::widowhood::{self, EverWidowed, Spell};
-use crate::courses::Cohort;
 use crate::demography::{Age, Sex};
 use crate::model::{Layout, Ledger};
 use crate::projection::children::{Children, OLDEST_CHILD, parent_ages};
@@ -17,7 +17,8 @@ pub fn orphanhood(ledger: &Ledger<u64>, orphans: &Orphanhood<i64>, weight: f64) 
     let layout = &ledger.layout;
     let scaled = |agents: i64| agents as f64 * weight;
     let mut stocks = Csv::new("orphanhood.csv", &format!("year,age,{FATES},unknown"));
-    let mut new = Csv::new("new_orphans.csv", "year,age,lost_mother,lost_father,lost_first,lost_last");
+    let mut new =
+        Csv::new("new_orphans.csv", "year,age,lost_mother,lost_father,lost_first,lost_last");
     for year in layout.years() {
         let people = ledger.people(year, |_, _| true);
         for age in Age::living() {
@@ -47,8 +48,18 @@ pub fn children(layout: &Layout, children: &Children) -> Vec<File> {
         for (age, table) in Age(0).through(OLDEST_CHILD).zip(&children.tables[index]) {
             orphans.cell(year).cell(age).cells(children.fates(index, age)).cell(0.0).end_row();
             for (sex, parent) in [(Sex::Female, "mother"), (Sex::Male, "father")] {
-                for (label, fates) in labels.iter().zip(table[sex]).filter(|(_, fates)| fates.iter().any(|&n| n >= 1e-9)) {
-                    by_parent.cell(year).cell(age).cell(parent).cell(label.as_str()).cells(fates).end_row();
+                for (label, fates) in labels
+                    .iter()
+                    .zip(table[sex])
+                    .filter(|(_, fates)| fates.iter().any(|&n| n >= 1e-9))
+                {
+                    by_parent
+                        .cell(year)
+                        .cell(age)
+                        .cell(parent)
+                        .cell(label.as_str())
+                        .cells(fates)
+                        .end_row();
                 }
             }
         }
@@ -57,12 +68,17 @@ pub fn children(layout: &Layout, children: &Children) -> Vec<File> {
 }
 
 pub fn widowhood(ledger: &Ledger<u64>, ever: &EverWidowed<i64>, weight: f64) -> Vec<File> {
-    let header = format!("sex,cohort,age,married,widowed,widowings,chance_in_year,ever_widowed,{SPELL}");
+    let header =
+        format!("sex,cohort,age,married,widowed,widowings,chance_in_year,ever_widowed,{SPELL}");
     let mut ages = Csv::new("widowhood.csv", &header);
-    let header = format!("sex,cohort,from_age,to_age,ever_widowed,still_at_risk,mean_age_at_widowhood,{SPELL}");
+    let header = format!(
+        "sex,cohort,from_age,to_age,ever_widowed,still_at_risk,mean_age_at_widowhood,{SPELL}"
+    );
     let mut cohorts = Csv::new("widowhood_cohorts.csv", &header);
     let spell_cells = |spell: Option<Spell>| match spell {
-        Some(s) => [s.years(), Some(s.years_observed), Some(s.remarriage), Some(s.death), Some(s.open)],
+        Some(s) => {
+            [s.years(), Some(s.years_observed), Some(s.remarriage), Some(s.death), Some(s.open)]
+        }
         None => [None; 5],
     };
     for table in widowhood::tables(ledger, ever) {
@@ -97,17 +113,27 @@ pub fn kin(kin: &Kin) -> File {
         ("maternal_sisters", MaternalSisters, WithKnownParents),
     ];
     let names = means.map(|(name, ..)| name).join(",");
-    let header = format!("year,age,sex,{names},agents,parents_known,grandparents_known,children_known");
+    let header =
+        format!("year,age,sex,{names},agents,parents_known,grandparents_known,children_known");
     let mut csv = Csv::new("kin.csv", &header);
     for (&year, by_sex) in &kin.0 {
         for age in Age::living() {
             for sex in Sex::ALL {
                 let counts = by_sex[sex as usize][age.slot()];
-                let ratio = |count: Count, base: Count| counts[count as usize] as f64 / counts[base as usize] as f64;
+                let ratio = |count: Count, base: Count| {
+                    counts[count as usize] as f64 / counts[base as usize] as f64
+                };
                 if counts[Sampled as usize] > 0 {
-                    csv.cell(year).cell(age).cell(sex.name()).cells(means.map(|(_, count, base)| ratio(count, base)));
+                    csv.cell(year)
+                        .cell(age)
+                        .cell(sex.name())
+                        .cells(means.map(|(_, count, base)| ratio(count, base)));
                     csv.cell(counts[Sampled as usize] as i64);
-                    csv.cells([WithKnownParents, WithKnownGrandparents, WithKnownChildren].map(|known| ratio(known, Sampled))).end_row();
+                    csv.cells(
+                        [WithKnownParents, WithKnownGrandparents, WithKnownChildren]
+                            .map(|known| ratio(known, Sampled)),
+                    )
+                    .end_row();
                 }
             }
         }

@@ -40,24 +40,37 @@ impl Staging {
     pub fn open(target: &Path, existing: Existing) -> Result<Self> {
         // A link to a folder, or a name like `.`, stands for the folder itself.
         let is_plain = target.file_name().is_some() && !target.is_symlink();
-        let target = if is_plain { target.components().collect() } else { fs::canonicalize(target).map_err(|e| Error::writing(target, e))? };
+        let target = if is_plain {
+            target.components().collect()
+        } else {
+            fs::canonicalize(target).map_err(|e| Error::writing(target, e))?
+        };
         check_target(&target, existing.force)?;
         let partial = partial_of(&target);
         let unfinished = holds_anything(&partial)?;
         if unfinished && !partial.join(MARK).exists() {
-            return Err(Error::input(format!("{} is in the way, and is not kinsim's", partial.display())));
+            return Err(Error::input(format!(
+                "{} is in the way, and is not kinsim's",
+                partial.display()
+            )));
         }
         fs::create_dir_all(&partial).map_err(|cause| Error::writing(&partial, cause))?;
-        let lock = fs::File::create(partial.join(MARK)).map_err(|cause| Error::writing(&partial, cause))?;
+        let lock = fs::File::create(partial.join(MARK))
+            .map_err(|cause| Error::writing(&partial, cause))?;
         // Some network file systems have no locks, which is no reason to refuse them.
         if let Err(fs::TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(Error::input(format!("another kinsim is at work in {}", partial.display())));
+            return Err(Error::input(format!(
+                "another kinsim is at work in {}",
+                partial.display()
+            )));
         }
         let staging = Self { target, partial, force: existing.force, _lock: lock };
         if unfinished && !existing.resume {
             if !existing.force && staging.saved().exists() {
                 let place = staging.partial.display();
-                return Err(Error::input(format!("{place} holds an unfinished run: continue it with --resume, or discard it with --force")));
+                return Err(Error::input(format!(
+                    "{place} holds an unfinished run: continue it with --resume, or discard it with --force"
+                )));
             }
             [staging.saved(), staging.folder()].iter().try_for_each(|path| remove(path))?;
         }
@@ -83,7 +96,9 @@ impl Staging {
     }
 
     pub fn commit(self) -> Result<PathBuf> {
-        let rename = |from: &Path, to: &Path| fs::rename(from, to).map_err(|cause| Error::writing(&self.target, cause));
+        let rename = |from: &Path, to: &Path| {
+            fs::rename(from, to).map_err(|cause| Error::writing(&self.target, cause))
+        };
         check_target(&self.target, self.force)?;
         if self.target.exists() {
             let replaced = self.partial.join("replaced");
@@ -113,7 +128,9 @@ fn holds_anything(path: &Path) -> Result<bool> {
     if !path.exists() {
         return Ok(false);
     }
-    let mut entries = fs::read_dir(path).map_err(|cause| Error::input(format!("{} cannot be the output folder: {cause}", path.display())))?;
+    let mut entries = fs::read_dir(path).map_err(|cause| {
+        Error::input(format!("{} cannot be the output folder: {cause}", path.display()))
+    })?;
     Ok(entries.next().is_some())
 }
 
@@ -124,13 +141,19 @@ fn check_target(target: &Path, force: bool) -> Result<()> {
     let cause = match Manifest::read(target) {
         Ok(_) if force => return Ok(()),
         Ok(_) => "already holds a run: choose another --out, or replace it with --force",
-        Err(_) => "holds files that are not a kinsim run, so not even --force replaces it: choose another --out",
+        Err(_) => {
+            "holds files that are not a kinsim run, so not even --force replaces it: choose another --out"
+        }
     };
     Err(Error::input(format!("{} {cause}", target.display())))
 }
 
 fn remove(folder: &Path) -> Result<()> {
-    if folder.exists() { fs::remove_dir_all(folder).map_err(|cause| Error::writing(folder, cause)) } else { Ok(()) }
+    if folder.exists() {
+        fs::remove_dir_all(folder).map_err(|cause| Error::writing(folder, cause))
+    } else {
+        Ok(())
+    }
 }
 
 /// Writes a file and the folders above it.

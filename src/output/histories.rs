@@ -34,7 +34,9 @@ pub fn shard_histories(shard: &Shard, seed: Seed, format: HistoryFormat) -> Resu
         Ok(match format {
             HistoryFormat::Csv => to_csv(&(name + ".csv"), &table),
             HistoryFormat::Parquet => {
-                let failed = |cause| Error::new(ErrorKind::Failure, format!("cannot encode {name}.parquet: {cause}"));
+                let failed = |cause| {
+                    Error::new(ErrorKind::Failure, format!("cannot encode {name}.parquet: {cause}"))
+                };
                 (format!("{name}.parquet"), parquet::encode(&table).map_err(failed)?)
             }
         })
@@ -53,19 +55,42 @@ fn number(year: Year) -> i32 {
 fn persons(shard: &Shard, seed: Seed) -> Table {
     let people = || shard.people.rows()[1..].iter();
     let entered = |person: &Person| person.entry != Entry::Ancestor;
-    let years = |year: &dyn Fn(&Person) -> Option<Year>| Column::Numbers(people().map(|p| year(p).map(number)).collect());
+    let years = |year: &dyn Fn(&Person) -> Option<Year>| {
+        Column::Numbers(people().map(|p| year(p).map(number)).collect())
+    };
     vec![
         ("replication", Column::Numbers(vec![Some(seed.replication as i32); people().len()])),
         ("person", Column::Ids(shard.people.iter().map(|(person, _)| id(seed, person)).collect())),
-        ("sex", Column::Words(&["male", "female"], people().map(|p| Some(p.sex() as u8)).collect())),
+        (
+            "sex",
+            Column::Words(&["male", "female"], people().map(|p| Some(p.sex() as u8)).collect()),
+        ),
         ("birth_year", years(&|p| Some(p.born))),
         ("entry_year", years(&|p| entered(p).then_some(p.entry_year))),
-        ("entry", Column::Words(&["founder", "birth", "immigration", "ancestor"], people().map(|p| Some(p.entry as u8)).collect())),
+        (
+            "entry",
+            Column::Words(
+                &["founder", "birth", "immigration", "ancestor"],
+                people().map(|p| Some(p.entry as u8)).collect(),
+            ),
+        ),
         ("exit_year", years(&|p| (p.exit != Exit::NotYet).then_some(p.exit_year))),
-        ("exit", Column::Words(&["death", "emigration"], people().map(|p| (p.exit as u8).checked_sub(1)).collect())),
+        (
+            "exit",
+            Column::Words(
+                &["death", "emigration"],
+                people().map(|p| (p.exit as u8).checked_sub(1)).collect(),
+            ),
+        ),
         ("mother", Column::Ids(people().map(|p| id(seed, p.mother)).collect())),
         ("father", Column::Ids(people().map(|p| id(seed, p.father)).collect())),
-        ("entry_marital", Column::Words(&["single", "widowed", "divorced", "married"], people().map(|p| entered(p).then_some(p.entry_marital as u8)).collect())),
+        (
+            "entry_marital",
+            Column::Words(
+                &["single", "widowed", "divorced", "married"],
+                people().map(|p| entered(p).then_some(p.entry_marital as u8)).collect(),
+            ),
+        ),
     ]
 }
 
@@ -78,7 +103,8 @@ fn unions(shard: &Shard, seed: Seed) -> Table {
         i64::from(began - shard.ledger.layout.start_year)
     };
     let ids = shard.unions().chunk_by(|a, b| year_number(a) == year_number(b)).flat_map(|year| {
-        let first = (year_number(&year[0]) * SHARDS_PER_YEAR + i64::from(seed.shard)) * UNIONS_PER_SHARD;
+        let first =
+            (year_number(&year[0]) * SHARDS_PER_YEAR + i64::from(seed.shard)) * UNIONS_PER_SHARD;
         (1..=year.len() as i64).map(move |place| Some(first + place))
     });
     let ends = &["death", "divorce", "separation", "marriage", "emigration"];
@@ -86,23 +112,35 @@ fn unions(shard: &Shard, seed: Seed) -> Table {
         ("replication", Column::Numbers(vec![Some(seed.replication as i32); unions().len()])),
         ("first", Column::Ids(unions().map(|u| id(seed, u.first)).collect())),
         ("second", Column::Ids(unions().map(|u| id(seed, u.second)).collect())),
-        ("kind", Column::Words(&["marriage", "cohabitation"], unions().map(|u| Some(u8::from(u.kind == UnionKind::Cohabitation))).collect())),
+        (
+            "kind",
+            Column::Words(
+                &["marriage", "cohabitation"],
+                unions().map(|u| Some(u8::from(u.kind == UnionKind::Cohabitation))).collect(),
+            ),
+        ),
         ("start_year", Column::Numbers(unions().map(|u| u.start.map(number)).collect())),
-        ("end_year", Column::Numbers(unions().map(|u| u.end.map(|(year, _)| number(year))).collect())),
+        (
+            "end_year",
+            Column::Numbers(unions().map(|u| u.end.map(|(year, _)| number(year))).collect()),
+        ),
         ("end", Column::Words(ends, unions().map(|u| u.end.map(|(_, end)| end as u8)).collect())),
         ("union", Column::Ids(ids.collect())),
     ]
 }
 
 fn to_csv(name: &str, table: &Table) -> File {
-    let mut csv = Csv::new(name, &table.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(","));
+    let mut csv =
+        Csv::new(name, &table.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(","));
     let rows = if let Column::Numbers(replications) = &table[0].1 { replications.len() } else { 0 };
     for row in 0..rows {
         for (_, column) in table {
             match column {
                 Column::Ids(ids) => csv.cell(ids[row]),
                 Column::Numbers(numbers) => csv.cell(numbers[row].map(i64::from)),
-                Column::Words(words, codes) => csv.cell(codes[row].map(|code| words[usize::from(code)])),
+                Column::Words(words, codes) => {
+                    csv.cell(codes[row].map(|code| words[usize::from(code)]))
+                }
             };
         }
         csv.end_row();

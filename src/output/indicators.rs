@@ -25,14 +25,28 @@ pub fn indicators(ledger: &Ledger<f64>, rates: &Rates, weight: Option<f64>) -> F
             Some(weight) => measured_expectancies(ledger, year, sex, rates, weight),
             None => [Age(0), Age(65)].map(|age| rates.mortality.life_expectancy[sex][age]),
         });
-        let fertility = weight.map_or(rates.fertility.rate.total(), |weight| measured_fertility(ledger, year, rates, weight));
-        csv.cell(year).cells([0, 1].into_iter().flat_map(|at| expectancies.map(|sex| sex[at]))).cell(fertility);
+        let fertility = weight.map_or(rates.fertility.rate.total(), |weight| {
+            measured_fertility(ledger, year, rates, weight)
+        });
+        csv.cell(year)
+            .cells([0, 1].into_iter().flat_map(|at| expectancies.map(|sex| sex[at])))
+            .cell(fertility);
 
         let people = ledger.people(year, |_, _| true);
-        let [young, working, aged] = [AgeGroup::closed(0, 19), AgeGroup::closed(20, 64), AgeGroup::open(65)].map(|group| people.total_in(group));
-        let [_, married, widowed, divorced] = Marital::ALL.map(|m| ledger.people(year, |_, s| s.legal() == m).total());
+        let [young, working, aged] =
+            [AgeGroup::closed(0, 19), AgeGroup::closed(20, 64), AgeGroup::open(65)]
+                .map(|group| people.total_in(group));
+        let [_, married, widowed, divorced] =
+            Marital::ALL.map(|m| ledger.people(year, |_, s| s.legal() == m).total());
         csv.cells([0, 65].map(|from| median_age(&people, AgeGroup::open(from))));
-        csv.cells([young, working, aged, aged / working, (young + aged) / working, divorced / (married + widowed)]);
+        csv.cells([
+            young,
+            working,
+            aged,
+            aged / working,
+            (young + aged) / working,
+            divorced / (married + widowed),
+        ]);
         csv.cells(RETIREMENT_AGES.map(|age| aged_dependency(&people, Age(age))));
         csv.cells(DEPENDENCY_TARGETS.map(|target| retirement_age(&people, target))).end_row();
     }
@@ -48,7 +62,8 @@ fn median_age(people: &ByAge, group: AgeGroup) -> Option<f64> {
 }
 
 fn aged_dependency(people: &ByAge, retirement: Age) -> f64 {
-    people.total_in(AgeGroup::open(retirement.0)) / people.total_in(AgeGroup::closed(20, retirement.0 - 1))
+    people.total_in(AgeGroup::open(retirement.0))
+        / people.total_in(AgeGroup::closed(20, retirement.0 - 1))
 }
 
 /// The whole age of retirement whose aged dependency ratio is nearest to `target`.
@@ -59,23 +74,37 @@ fn retirement_age(people: &ByAge, target: f64) -> Option<Age> {
 }
 
 /// At birth and at 65, from the share of each cohort that died in the year.
-fn measured_expectancies(ledger: &Ledger<f64>, year: Year, sex: Sex, rates: &YearRates, weight: f64) -> [f64; 2] {
+fn measured_expectancies(
+    ledger: &Ledger<f64>,
+    year: Year,
+    sex: Sex,
+    rates: &YearRates,
+    weight: f64,
+) -> [f64; 2] {
     let is = |group: Group| group.sex() == sex;
-    let [deaths, arrivals, departures] = [Event::Death, Event::Immigration, Event::Emigration].map(|e| ledger.events(year, e, is));
+    let [deaths, arrivals, departures] =
+        [Event::Death, Event::Immigration, Event::Emigration].map(|e| ledger.events(year, e, is));
     let mut at_risk = ledger.people(year, |group, _| is(group));
     let infants = ledger.people(year + 1, |group, _| is(group))[Age(0)];
-    at_risk[Age::NEWBORN] = infants + deaths[Age::NEWBORN] + departures[Age::NEWBORN] - arrivals[Age::NEWBORN];
+    at_risk[Age::NEWBORN] =
+        infants + deaths[Age::NEWBORN] + departures[Age::NEWBORN] - arrivals[Age::NEWBORN];
     let (mut lived, mut alive) = (ByAge::ZERO, 1.0);
     for age in Age::NEWBORN.through(Age::OLDEST - 1) {
         let measured = at_risk[age] >= FEWEST_AT_RISK * weight;
-        alive *= 1.0 - if measured { deaths[age] / at_risk[age] } else { rates.mortality.probability[sex][age] };
+        alive *= 1.0
+            - if measured {
+                deaths[age] / at_risk[age]
+            } else {
+                rates.mortality.probability[sex][age]
+            };
         lived[age + 1] = alive;
     }
     [lived.total(), lived.total_in(AgeGroup::open(65)) / ((lived[Age(64)] + lived[Age(65)]) / 2.0)]
 }
 
 fn measured_fertility(ledger: &Ledger<f64>, year: Year, rates: &YearRates, weight: f64) -> f64 {
-    let [now, next] = [year, year + 1].map(|year| ledger.people(year, |group, _| group.sex() == Sex::Female));
+    let [now, next] =
+        [year, year + 1].map(|year| ledger.people(year, |group, _| group.sex() == Sex::Female));
     let (births, given) = (ledger.events(year, Event::Birth, |_| true), &rates.fertility.rate);
     let rate = |age: Age| match (now[age] + next[age + 1]) / 2.0 {
         women if women >= FEWEST_AT_RISK * weight => births[age] / women,

@@ -21,38 +21,58 @@ fn value((_, count, base): Measure, totals: &Totals) -> f64 {
 
 /// `measures.csv`: the headline measures of each replication.
 pub fn replications(layout: &Layout, replications: &[Vec<Totals>]) -> File {
-    let mut csv = Csv::new("measures.csv", &format!("replication,year,{}", HEADLINES.map(|(name, ..)| name).join(",")));
+    let mut csv = Csv::new(
+        "measures.csv",
+        &format!("replication,year,{}", HEADLINES.map(|(name, ..)| name).join(",")),
+    );
     for (replication, years) in (1i64..).zip(replications) {
         for (year, totals) in layout.years().zip(years) {
-            csv.cell(replication).cell(year).cells(HEADLINES.map(|measure| value(measure, totals))).end_row();
+            csv.cell(replication)
+                .cell(year)
+                .cells(HEADLINES.map(|measure| value(measure, totals)))
+                .end_row();
         }
     }
     csv.finish()
 }
 
 /// `intervals.csv`. `projected` has each replication's own projection, where rates are uncertain.
-pub fn intervals(layout: &Layout, simulated: &[Vec<Totals>], projected: Option<&[Vec<Totals>]>) -> File {
+pub fn intervals(
+    layout: &Layout,
+    simulated: &[Vec<Totals>],
+    projected: Option<&[Vec<Totals>]>,
+) -> File {
     let header = "year,measure,mean,standard_error,mean_lower_95,mean_upper_95,\
         q025,q10,q25,q50,q75,q90,q975,sd,sampling_sd,rates_sd,replications";
     let mut csv = Csv::new("intervals.csv", header);
     let counts = Total::columns(layout).iter().map(|&(total, name)| (name, total, None));
-    let student = |n: usize| StudentsT::new(0.0, 1.0, n as f64 - 1.0).map_or(f64::NAN, |t| t.inverse_cdf(0.975));
+    let student = |n: usize| {
+        StudentsT::new(0.0, 1.0, n as f64 - 1.0).map_or(f64::NAN, |t| t.inverse_cdf(0.975))
+    };
     let usual_t = student(simulated.len());
     for measure in counts.chain(HEADLINES) {
         for (index, year) in layout.years().enumerate() {
             let pairs = (0..simulated.len()).map(|r| {
-                (value(measure, &simulated[r][index]), projected.map_or(0.0, |projected| value(measure, &projected[r][index])))
+                (
+                    value(measure, &simulated[r][index]),
+                    projected.map_or(0.0, |projected| value(measure, &projected[r][index])),
+                )
             });
-            let (mut values, expected): (Vec<_>, Vec<_>) = pairs.filter(|(value, _)| value.is_finite()).unzip();
+            let (mut values, expected): (Vec<_>, Vec<_>) =
+                pairs.filter(|(value, _)| value.is_finite()).unzip();
             let n = values.len();
             let (mean, sd) = mean_and_sd(values.iter().copied());
-            let sampling = mean_and_sd(values.iter().zip(&expected).map(|(value, expected)| value - expected)).1;
+            let sampling =
+                mean_and_sd(values.iter().zip(&expected).map(|(value, expected)| value - expected))
+                    .1;
             let error = sd / (n as f64).sqrt();
             let reach = error * if n == simulated.len() { usual_t } else { student(n) };
             values.sort_by(f64::total_cmp);
             csv.cell(year).cell(measure.0).cells([mean, error, mean - reach, mean + reach]);
             csv.cells(QUANTILES.map(|share| quantile(&values, share)));
-            csv.cells([sd, sampling, mean_and_sd(expected.iter().copied()).1]).cell(n as i64).end_row();
+            csv.cells([sd, sampling, mean_and_sd(expected.iter().copied()).1])
+                .cell(n as i64)
+                .end_row();
         }
     }
     csv.finish()
@@ -61,7 +81,14 @@ pub fn intervals(layout: &Layout, simulated: &[Vec<Totals>], projected: Option<&
 fn mean_and_sd(values: impl ExactSizeIterator<Item = f64> + Clone) -> (f64, f64) {
     let n = values.len() as f64;
     let mean = values.clone().sum::<f64>() / n;
-    (mean, if n > 1.0 { (values.map(|value| (value - mean).powi(2)).sum::<f64>() / (n - 1.0)).sqrt() } else { f64::NAN })
+    (
+        mean,
+        if n > 1.0 {
+            (values.map(|value| (value - mean).powi(2)).sum::<f64>() / (n - 1.0)).sqrt()
+        } else {
+            f64::NAN
+        },
+    )
 }
 
 /// Linear between order statistics, as R and NumPy have it by default.
@@ -78,7 +105,10 @@ mod tests {
     #[test]
     fn quantiles_and_spread_follow_the_textbook() {
         let values = [1.0, 2.0, 4.0, 9.0];
-        assert_eq!([0.0, 0.25, 0.5, 1.0].map(|share| quantile(&values, share).unwrap()), [1.0, 1.75, 3.0, 9.0]);
+        assert_eq!(
+            [0.0, 0.25, 0.5, 1.0].map(|share| quantile(&values, share).unwrap()),
+            [1.0, 1.75, 3.0, 9.0]
+        );
         assert_eq!(mean_and_sd(values.into_iter()), (4.0, (38.0f64 / 3.0).sqrt()));
     }
 }

@@ -81,7 +81,12 @@ pub struct Validated {
 impl Manifest {
     pub const FILE: &str = "run.json";
 
-    pub fn new(scenario: &Scenario, layout: Layout, simulation: Option<Simulation>, notes: Vec<String>) -> Self {
+    pub fn new(
+        scenario: &Scenario,
+        layout: Layout,
+        simulation: Option<Simulation>,
+        notes: Vec<String>,
+    ) -> Self {
         Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").into(),
@@ -109,35 +114,61 @@ impl Manifest {
     pub fn read(folder: &Path) -> Result<Self> {
         let path = folder.join(Self::FILE);
         if !path.is_file() {
-            let cause = if folder.exists() { "is not a kinsim run folder: it has no run.json" } else { "does not exist" };
+            let cause = if folder.exists() {
+                "is not a kinsim run folder: it has no run.json"
+            } else {
+                "does not exist"
+            };
             return Err(Error::input(format!("{} {cause}", folder.display())));
         }
         let source = input::read_file(&path)?;
         let text = input::decode_text(&source.name, &source.bytes)?;
-        let damaged = |error: serde_json::Error| Error::input(format!("{} is not a kinsim run.json: {error}", path.display()));
-        let format = serde_json::from_str::<serde_json::Value>(&text).map_err(damaged)?["format"].as_u64();
+        let damaged = |error: serde_json::Error| {
+            Error::input(format!("{} is not a kinsim run.json: {error}", path.display()))
+        };
+        let format =
+            serde_json::from_str::<serde_json::Value>(&text).map_err(damaged)?["format"].as_u64();
         if let Some(later) = format.filter(|&format| format > FORMAT) {
-            return Err(Error::input(format!("{} has format {later}, which needs a later kinsim than this one", path.display())));
+            return Err(Error::input(format!(
+                "{} has format {later}, which needs a later kinsim than this one",
+                path.display()
+            )));
         }
         let manifest: Self = serde_json::from_str(&text).map_err(damaged)?;
         let (first, last) = (manifest.layout.start_year.0, manifest.layout.end_year.0);
         if !(0..=last).contains(&first) || last > 9999 {
-            return Err(Error::input(format!("{} gives the impossible years {first} to {last}", path.display())));
+            return Err(Error::input(format!(
+                "{} gives the impossible years {first} to {last}",
+                path.display()
+            )));
         }
         Ok(manifest)
     }
 
     /// The first thing that would make two runs' shards unlike, as a key of this file.
     pub fn mismatch(&self, other: &Manifest) -> Option<String> {
-        let settings = |manifest: &Manifest| {
-            let mut keys = serde_json::to_value(manifest.simulation).ok()?.as_object()?.clone();
-            keys.extend(manifest.scenario.as_object()?.iter().map(|(key, value)| (format!("scenario.{key}"), value.clone())));
-            keys.extend(manifest.inputs.iter().map(|input| (format!("the table {}", input.name), input.sha256.as_str().into())));
-            keys.insert("version".into(), manifest.version.as_str().into());
-            Some(keys)
+        let settings =
+            |manifest: &Manifest| {
+                let mut keys = serde_json::to_value(manifest.simulation).ok()?.as_object()?.clone();
+                keys.extend(
+                    manifest
+                        .scenario
+                        .as_object()?
+                        .iter()
+                        .map(|(key, value)| (format!("scenario.{key}"), value.clone())),
+                );
+                keys.extend(manifest.inputs.iter().map(|input| {
+                    (format!("the table {}", input.name), input.sha256.as_str().into())
+                }));
+                keys.insert("version".into(), manifest.version.as_str().into());
+                Some(keys)
+            };
+        let (Some(ours), Some(theirs)) = (settings(self), settings(other)) else {
+            return Some("contents".into());
         };
-        let (Some(ours), Some(theirs)) = (settings(self), settings(other)) else { return Some("contents".into()) };
         let keys = ours.keys().chain(theirs.keys());
-        keys.filter(|&key| ours.get(key) != theirs.get(key)).min_by_key(|key| *key == "weight").cloned()
+        keys.filter(|&key| ours.get(key) != theirs.get(key))
+            .min_by_key(|key| *key == "weight")
+            .cloned()
     }
 }

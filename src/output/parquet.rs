@@ -33,8 +33,12 @@ pub fn encode(table: &Table) -> Result<Vec<u8>> {
         let Some(mut writer) = rows.next_column()? else { break };
         match column {
             Column::Ids(ids) => write::<Int64Type, _>(&mut writer, ids, |id| id)?,
-            Column::Numbers(numbers) => write::<Int32Type, _>(&mut writer, numbers, |number| number)?,
-            Column::Words(words, codes) => write::<ByteArrayType, _>(&mut writer, codes, |code| ByteArray::from(words[usize::from(code)]))?,
+            Column::Numbers(numbers) => {
+                write::<Int32Type, _>(&mut writer, numbers, |number| number)?
+            }
+            Column::Words(words, codes) => write::<ByteArrayType, _>(&mut writer, codes, |code| {
+                ByteArray::from(words[usize::from(code)])
+            })?,
         }
         writer.close()?;
     }
@@ -42,7 +46,11 @@ pub fn encode(table: &Table) -> Result<Vec<u8>> {
     file.into_inner()
 }
 
-fn write<D: DataType, T: Copy>(writer: &mut SerializedColumnWriter, cells: &[Option<T>], value: impl Fn(T) -> D::T) -> Result<()> {
+fn write<D: DataType, T: Copy>(
+    writer: &mut SerializedColumnWriter,
+    cells: &[Option<T>],
+    value: impl Fn(T) -> D::T,
+) -> Result<()> {
     for cells in cells.chunks(4096) {
         let present: Vec<_> = cells.iter().map(|cell| i16::from(cell.is_some())).collect();
         let values: Vec<_> = cells.iter().flatten().map(|&cell| value(cell)).collect();

@@ -19,18 +19,29 @@ pub const EVENTS: [(Event, &str); 9] = [
 
 pub fn population(ledger: &Ledger<f64>) -> File {
     let cohabitation = ledger.layout.cohabitation;
-    let header = format!("year,age,sex,marital,persons{}", if cohabitation { ",cohabiting" } else { "" });
+    let header =
+        format!("year,age,sex,marital,persons{}", if cohabitation { ",cohabiting" } else { "" });
     let mut csv = Csv::new("population.csv", &header);
     for year in ledger.layout.years() {
         let table = |keep: fn(Status) -> bool| {
-            Sex::ALL.map(|sex| Marital::ALL.map(|m| ledger.people(year, |g, s| g.sex() == sex && s.legal() == m && keep(s))))
+            Sex::ALL.map(|sex| {
+                Marital::ALL.map(|m| {
+                    ledger.people(year, |g, s| g.sex() == sex && s.legal() == m && keep(s))
+                })
+            })
         };
-        let (people, cohabiting) = (table(|_| true), cohabitation.then(|| table(|status| status > Status::Married)));
+        let (people, cohabiting) =
+            (table(|_| true), cohabitation.then(|| table(|status| status > Status::Married)));
         for age in Age::living() {
             for sex in Sex::ALL {
                 for (m, marital) in Marital::ALL.into_iter().enumerate() {
-                    csv.cell(year).cell(age).cell(sex.name()).cell(marital.name()).cell(people[sex as usize][m][age]);
-                    csv.cells(cohabiting.iter().map(|people| people[sex as usize][m][age])).end_row();
+                    csv.cell(year)
+                        .cell(age)
+                        .cell(sex.name())
+                        .cell(marital.name())
+                        .cell(people[sex as usize][m][age]);
+                    csv.cells(cohabiting.iter().map(|people| people[sex as usize][m][age]))
+                        .end_row();
                 }
             }
         }
@@ -46,7 +57,12 @@ pub fn events(ledger: &Ledger<f64>) -> File {
             for sex in Sex::ALL {
                 let counts = ledger.events(year, event, |group| group.sex() == sex);
                 for age in Age::all().filter(|&age| counts[age] >= 1e-9) {
-                    csv.cell(year).cell(name).cell(sex.name()).cell(age).cell(counts[age]).end_row();
+                    csv.cell(year)
+                        .cell(name)
+                        .cell(sex.name())
+                        .cell(age)
+                        .cell(counts[age])
+                        .end_row();
                 }
             }
         }
@@ -62,7 +78,9 @@ pub fn unions(ledger: &Ledger<f64>) -> File {
         for &market in &Market::ALL[..if ledger.layout.same_sex { 3 } else { 1 }] {
             let within = |group: Group| group.market() == market;
             let all = |event| ledger.events(year, event, within).total();
-            let married = ledger.people(year, |group, status| within(group) && status == Status::Married).total();
+            let married = ledger
+                .people(year, |group, status| within(group) && status == Status::Married)
+                .total();
             let (widowings, left_behind) = (all(Event::Widowing), all(Event::LeftBehind));
             csv.cell(year).cell(market.name()).cells([
                 married / 2.0,

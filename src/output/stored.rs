@@ -26,13 +26,16 @@ pub struct StoredRow<'a> {
 impl StoredTable {
     pub fn read(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
-        let bytes = std::fs::read(path).map_err(|cause| Error::input(format!("cannot read {name}: {cause}")))?;
+        let bytes = std::fs::read(path)
+            .map_err(|cause| Error::input(format!("cannot read {name}: {cause}")))?;
         Ok(Self { text: input::decode_text(&name, &bytes)?, name })
     }
 
     fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
         let breaks = if self.text.contains('\n') { '\n' } else { '\r' };
-        (1..).zip(self.text.split(breaks)).filter(|(_, line)| !line.trim_matches([',', ' ', '\r']).is_empty())
+        (1..)
+            .zip(self.text.split(breaks))
+            .filter(|(_, line)| !line.trim_matches([',', ' ', '\r']).is_empty())
     }
 
     pub fn header(&self) -> Vec<&str> {
@@ -45,7 +48,11 @@ impl StoredTable {
             row.clear();
             row.extend(cells(text));
             if row.len() != header.len() {
-                return Err(Error::at(&self.name, line, format!("has {} cells, and the header {}", row.len(), header.len())));
+                return Err(Error::at(
+                    &self.name,
+                    line,
+                    format!("has {} cells, and the header {}", row.len(), header.len()),
+                ));
             }
             visit(&StoredRow { table: self, header: &header, line, cells: &row })
         })
@@ -63,13 +70,24 @@ impl StoredRow<'_> {
 
     pub fn text(&self, column: &str) -> Result<&str> {
         let place = self.header.iter().position(|name| name.eq_ignore_ascii_case(column));
-        place.map(|place| self.cells[place]).ok_or_else(|| Error::input(format!("{} has no column `{column}`", self.table.name)))
+        place
+            .map(|place| self.cells[place])
+            .ok_or_else(|| Error::input(format!("{} has no column `{column}`", self.table.name)))
     }
 
     /// `None` for an empty cell.
-    pub fn optional<T>(&self, column: &str, parse: impl Fn(&str) -> Option<T>) -> Result<Option<T>> {
+    pub fn optional<T>(
+        &self,
+        column: &str,
+        parse: impl Fn(&str) -> Option<T>,
+    ) -> Result<Option<T>> {
         let text = Some(self.text(column)?).filter(|text| !text.is_empty());
-        text.map(|text| parse(text).ok_or_else(|| self.error(format!("{} is not a possible `{column}`", input::quoted(text))))).transpose()
+        text.map(|text| {
+            parse(text).ok_or_else(|| {
+                self.error(format!("{} is not a possible `{column}`", input::quoted(text)))
+            })
+        })
+        .transpose()
     }
 
     pub fn required<T>(&self, column: &str, parse: impl Fn(&str) -> Option<T>) -> Result<T> {
@@ -113,13 +131,23 @@ pub struct Stored {
 impl Stored {
     pub fn open(folder: &Path) -> Result<Self> {
         // A run's `macro/` is a projection folder, described by the run's manifest.
-        let run = folder.parent().filter(|_| folder.ends_with("macro") && !folder.join(Manifest::FILE).exists());
+        let run = folder
+            .parent()
+            .filter(|_| folder.ends_with("macro") && !folder.join(Manifest::FILE).exists());
         let manifest = match run {
-            Some(run) => Manifest { contents: Contents::Projection, simulation: None, validation: None, ..Manifest::read(run)? },
+            Some(run) => Manifest {
+                contents: Contents::Projection,
+                simulation: None,
+                validation: None,
+                ..Manifest::read(run)?
+            },
             None => Manifest::read(folder)?,
         };
         if manifest.contents == Contents::Part {
-            return Err(Error::input(format!("{} is one part of a run: join the parts with `kinsim merge`", folder.display())));
+            return Err(Error::input(format!(
+                "{} is one part of a run: join the parts with `kinsim merge`",
+                folder.display()
+            )));
         }
         Ok(Self { folder: folder.into(), manifest })
     }
@@ -139,7 +167,12 @@ impl Stored {
                 age: row.optional("age", age_group)?,
             };
             let (micro, reference) = (row.number("micro")?, row.number("macro")?);
-            estimates.push(Estimate { quantity, micro, reference, standard_error: row.number("standard_error")? });
+            estimates.push(Estimate {
+                quantity,
+                micro,
+                reference,
+                standard_error: row.number("standard_error")?,
+            });
             Ok(())
         })?;
         Ok(estimates)
@@ -148,42 +181,56 @@ impl Stored {
     /// The compared quantities as the folder's own tables give them.
     pub fn quantities(&self) -> Result<BTreeMap<Quantity, f64>> {
         let layout = crate::model::Layout { same_sex: false, ..self.manifest.layout };
-        let in_run = |text: &str| year(text).filter(|year| (layout.start_year..=layout.end_year).contains(year));
+        let in_run = |text: &str| {
+            year(text).filter(|year| (layout.start_year..=layout.end_year).contains(year))
+        };
         let group = |row: &StoredRow| row.required("sex", sex).map(|sex| Group::ALL[sex as usize]);
         let mut ledger = Ledger::<f64>::new(layout);
         self.table("population.csv")?.for_each(|row| {
-            let marital = row.required("marital", |text| Marital::ALL.into_iter().find(|m| m.name() == text))?;
-            let (year, age, mut persons) = (row.required("year", in_run)?, row.required("age", age)?, row.number("persons")?);
+            let marital = row
+                .required("marital", |text| Marital::ALL.into_iter().find(|m| m.name() == text))?;
+            let (year, age, mut persons) =
+                (row.required("year", in_run)?, row.required("age", age)?, row.number("persons")?);
             if layout.cohabitation && marital != Marital::Married {
                 let cohabiting = row.number("cohabiting")?;
-                ledger.stock_mut(year, group(row)?, Status::COHABITING[marital as usize])[age] += cohabiting;
+                ledger.stock_mut(year, group(row)?, Status::COHABITING[marital as usize])[age] +=
+                    cohabiting;
                 persons -= cohabiting;
             }
             ledger.stock_mut(year, group(row)?, marital.into())[age] += persons;
             Ok(())
         })?;
         self.table("events.csv")?.for_each(|row| {
-            let (event, _) = row.required("event", |text| EVENTS.into_iter().find(|&(event, name)| name == text && layout.has(event)))?;
-            ledger.event_mut(row.required("year", in_run)?, group(row)?, event)[row.required("age", age)?] += row.number("count")?;
+            let (event, _) = row.required("event", |text| {
+                EVENTS.into_iter().find(|&(event, name)| name == text && layout.has(event))
+            })?;
+            ledger.event_mut(row.required("year", in_run)?, group(row)?, event)
+                [row.required("age", age)?] += row.number("count")?;
             Ok(())
         })?;
         let mut orphans = BTreeMap::new();
         self.table("orphanhood.csv")?.for_each(|row| {
-            let fates = [0.0, row.number("only_mother_alive")?, row.number("only_father_alive")?, row.number("neither_alive")?];
+            let fates = [
+                0.0,
+                row.number("only_mother_alive")?,
+                row.number("only_father_alive")?,
+                row.number("neither_alive")?,
+            ];
             orphans.insert((row.required("year", in_run)?, row.required("age", age)?), fates);
             Ok(())
         })?;
 
         let mut quantities = BTreeMap::new();
         let fates = |year, age| orphans.get(&(year, age)).copied().unwrap_or_default();
-        validate::measure(&ledger, fates, |quantity, value| drop(quantities.insert(quantity, value)));
+        validate::measure(&ledger, fates, |quantity, value| quantities.extend([(quantity, value)]));
         quantities.extend(read_totals(&self.folder.join("totals.csv"))?);
         if self.manifest.layout.same_sex {
             self.table("couples.csv")?.for_each(|row| {
                 for column in ["couples", "marriages", "divorces", "widowings"] {
                     let name = format!("{}_{column}", row.text("market")?);
                     for year in [Some(row.required("year", in_run)?), None] {
-                        let quantity = Quantity { name: name.clone().into(), ..Quantity::total("", year) };
+                        let quantity =
+                            Quantity { name: name.clone().into(), ..Quantity::total("", year) };
                         *quantities.entry(quantity).or_default() += row.number(column)?;
                     }
                 }
@@ -198,14 +245,22 @@ impl Stored {
 /// replications. Empty cells are left out.
 pub fn read_totals(path: &Path) -> Result<BTreeMap<Quantity, f64>> {
     let table = StoredTable::read(path)?;
-    let known: Vec<_> = Total::COLUMNS.iter().map(|(_, name)| *name).chain(["immigration", "emigration", "replication", "year"]).collect();
+    let known: Vec<_> = Total::COLUMNS
+        .iter()
+        .map(|(_, name)| *name)
+        .chain(["immigration", "emigration", "replication", "year"])
+        .collect();
     let mut columns = Vec::new();
     for name in table.header() {
         match known.iter().find(|known| known.eq_ignore_ascii_case(name)) {
             Some(&known) => columns.push(known),
             None => {
                 let hint = input::suggestion(name, &known);
-                return Err(Error::at(&table.name, 1, format!("{} is not a column of totals{hint}", input::quoted(name))));
+                return Err(Error::at(
+                    &table.name,
+                    1,
+                    format!("{} is not a column of totals{hint}", input::quoted(name)),
+                ));
             }
         }
     }
@@ -215,13 +270,18 @@ pub fn read_totals(path: &Path) -> Result<BTreeMap<Quantity, f64>> {
     let mut seen = std::collections::BTreeSet::new();
     table.for_each(|row| {
         let year = row.required("year", year)?;
-        if !seen.insert((year, if replicated { row.text("replication")?.to_owned() } else { String::new() })) {
+        if !seen.insert((
+            year,
+            if replicated { row.text("replication")?.to_owned() } else { String::new() },
+        )) {
             return Err(row.error(format!("repeats the year {year}")));
         }
         for &column in &columns {
             let quantity = Quantity::total(column, Some(year));
             let may_be_negative = quantity.kind() == Kind::Migration;
-            if let Some(value) = row.optional(column, |text| number(text).filter(|&n| n >= 0.0 || may_be_negative))? {
+            if let Some(value) =
+                row.optional(column, |text| number(text).filter(|&n| n >= 0.0 || may_be_negative))?
+            {
                 let (sum, count) = sums.entry(quantity).or_default();
                 (*sum, *count) = (*sum + value, *count + 1.0);
             }

@@ -66,8 +66,10 @@ impl Totals {
         T: Copy + Default + std::ops::AddAssign + std::iter::Sum + Into<f64>,
     {
         let of_year = |year| {
-            let legal = Marital::ALL.map(|marital| ledger.people(year, |_, status| status.legal() == marital));
-            let [single, married, widowed, divorced] = legal.each_ref().map(|people| people.total().into());
+            let legal = Marital::ALL
+                .map(|marital| ledger.people(year, |_, status| status.legal() == marital));
+            let [single, married, widowed, divorced] =
+                legal.each_ref().map(|people| people.total().into());
             let aged = legal.each_ref().map(|people| people.total_in(AgeGroup::open(65)).into());
             let all = |event| ledger.events(year, event, |_| true).total().into();
             let widowings = ByAge(ledger.events(year, Event::Widowing, |_| true).0.map(Into::into));
@@ -118,13 +120,19 @@ impl std::ops::Index<Total> for Totals {
 }
 
 /// `totals.csv`, from each replication's number and totals in real people.
-pub fn totals<'a>(layout: &Layout, replications: impl IntoIterator<Item = (u32, &'a [Totals])>) -> File {
+pub fn totals<'a>(
+    layout: &Layout,
+    replications: impl IntoIterator<Item = (u32, &'a [Totals])>,
+) -> File {
     let columns = Total::columns(layout);
     let names: Vec<_> = columns.iter().map(|(_, name)| *name).collect();
     let mut csv = Csv::new("totals.csv", &format!("replication,year,{}", names.join(",")));
     for (replication, years) in replications {
         for (year, totals) in layout.years().zip(years) {
-            csv.cell(i64::from(replication)).cell(year).cells(columns.iter().map(|&(total, _)| totals[total])).end_row();
+            csv.cell(i64::from(replication))
+                .cell(year)
+                .cells(columns.iter().map(|&(total, _)| totals[total]))
+                .end_row();
         }
     }
     csv.finish()

@@ -9,10 +9,16 @@ use std::fmt::Write;
 const NAMED: usize = 8;
 
 pub fn validation(validation: &Validation) -> File {
-    let mut csv = Csv::new("validation.csv", "quantity,year,sex,age,micro,macro,standard_error,verdict,relative_difference");
+    let mut csv = Csv::new(
+        "validation.csv",
+        "quantity,year,sex,age,micro,macro,standard_error,verdict,relative_difference",
+    );
     for comparison in &validation.comparisons {
         let (estimate, quantity) = (&comparison.estimate, &comparison.estimate.quantity);
-        csv.cell(&*quantity.name).cell(quantity.year).cell(quantity.sex.map(|sex| sex.name())).cell(quantity.age.map(|age| age.to_string()));
+        csv.cell(&*quantity.name)
+            .cell(quantity.year)
+            .cell(quantity.sex.map(|sex| sex.name()))
+            .cell(quantity.age.map(|age| age.to_string()));
         csv.cells([estimate.micro, estimate.reference, estimate.standard_error]);
         csv.cell(comparison.verdict.name()).cell(estimate.relative_difference()).end_row();
     }
@@ -43,17 +49,30 @@ pub fn describe(validation: &Validation, reference: &str) -> String {
     };
     list(Verdict::Differs, "The surest differences:\n".into(), NAMED);
     let count = validation.count(Verdict::WithinMargin);
-    list(Verdict::WithinMargin, format!("Beyond chance, but not shown to exceed the {margin}% margin ({count}), such as:\n"), 3);
-    let reason = "the projection gives parents the general mortality, and migrants the natives' orphanhood";
+    list(
+        Verdict::WithinMargin,
+        format!(
+            "Beyond chance, but not shown to exceed the {margin}% margin ({count}), such as:\n"
+        ),
+        3,
+    );
+    let reason =
+        "the projection gives parents the general mortality, and migrants the natives' orphanhood";
     list(Verdict::Finding, format!("A finding, not a failure ({reason}):\n"), 2);
     text
 }
 
 fn sentence(estimate: &Estimate) -> String {
-    let relative = estimate.relative_difference().map_or(String::new(), |share| format!("{:+.2}%, ", 100.0 * share));
-    let (micro, reference, apart) = (estimate.micro, estimate.reference, estimate.standard_errors_apart());
+    let relative = estimate
+        .relative_difference()
+        .map_or(String::new(), |share| format!("{:+.2}%, ", 100.0 * share));
+    let (micro, reference, apart) =
+        (estimate.micro, estimate.reference, estimate.standard_errors_apart());
     let decimals = if micro.abs().max(reference.abs()) < 1000.0 { 2 } else { 0 };
-    format!("{}: {micro:.decimals$} against {reference:.decimals$} ({relative}{apart:.1} standard errors)", estimate.quantity)
+    format!(
+        "{}: {micro:.decimals$} against {reference:.decimals$} ({relative}{apart:.1} standard errors)",
+        estimate.quantity
+    )
 }
 
 pub fn validation_json(validation: &Validation) -> Value {

@@ -33,10 +33,15 @@ impl FromStr for Agents {
             return Ok(Self::Full);
         }
         let units = [("k", 1e3), ("m", 1e6), ("b", 1e9), ("", 1.0)];
-        let count = units.iter().find_map(|(suffix, unit)| Some(text.strip_suffix(suffix)?.parse::<f64>().ok()? * unit));
+        let count = units.iter().find_map(|(suffix, unit)| {
+            Some(text.strip_suffix(suffix)?.parse::<f64>().ok()? * unit)
+        });
         match count.filter(|count| (count - count.round()).abs() < 1e-4 && *count >= 1.0) {
             Some(count) => Ok(Self::Count(count.round() as u64)),
-            None => Err("expected a whole number of at least 1, such as 250000, 250k or 10M, or `full`".into()),
+            None => {
+                Err("expected a whole number of at least 1, such as 250000, 250k or 10M, or `full`"
+                    .into())
+            }
         }
     }
 }
@@ -55,7 +60,15 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { agents: Agents::Count(1_000_000), seed: 1, replications: 1, align: false, histories: None, kin_every: 10, kin_agents: None }
+        Self {
+            agents: Agents::Count(1_000_000),
+            seed: 1,
+            replications: 1,
+            align: false,
+            histories: None,
+            kin_every: 10,
+            kin_agents: None,
+        }
     }
 }
 
@@ -69,7 +82,9 @@ impl Options {
             align: design.aligned,
             histories: design.histories,
             kin_every: design.kin.every,
-            kin_agents: Some(Agents::Count(design.kin.shards * design.agents.div_ceil(design.shards.max(1).into()))),
+            kin_agents: Some(Agents::Count(
+                design.kin.shards * design.agents.div_ceil(design.shards.max(1).into()),
+            )),
         }
     }
 
@@ -79,12 +94,17 @@ impl Options {
             Agents::Full => (population.round() as u64).max(1),
         };
         if !(1..=MOST_AGENTS).contains(&agents) {
-            return Err(Error::input(format!("a run has from 1 to {MOST_AGENTS} agents, not {agents}")));
+            return Err(Error::input(format!(
+                "a run has from 1 to {MOST_AGENTS} agents, not {agents}"
+            )));
         }
-        let shards = agents.div_ceil(LARGEST_SHARD).max((agents / SMALLEST_SHARD).min(SHARDS_FOR_ERRORS));
+        let shards =
+            agents.div_ceil(LARGEST_SHARD).max((agents / SMALLEST_SHARD).min(SHARDS_FOR_ERRORS));
         let all_shards = shards * u64::from(self.replications);
         if !(1..=MOST_SHARDS).contains(&all_shards) || self.kin_every == 0 {
-            return Err(Error::input(format!("replications and years between counts of kin must be at least 1, and a run has at most {MOST_SHARDS} shards")));
+            return Err(Error::input(format!(
+                "replications and years between counts of kin must be at least 1, and a run has at most {MOST_SHARDS} shards"
+            )));
         }
         let shards_for = |sample: u64| sample.div_ceil(agents.div_ceil(shards));
         let kin_shards = match self.kin_agents {

@@ -29,7 +29,11 @@ pub struct Finished {
 type Job<'a> = Box<dyn Fn() -> Vec<File> + Send + Sync + 'a>;
 
 /// The tables that a simulation and a projection both have. `weight` is a simulation's.
-fn common_tables<'a>(ledger: &'a Ledger<f64>, rates: &'a Rates, weight: Option<f64>) -> Vec<Job<'a>> {
+fn common_tables<'a>(
+    ledger: &'a Ledger<f64>,
+    rates: &'a Rates,
+    weight: Option<f64>,
+) -> Vec<Job<'a>> {
     vec![
         Box::new(move || vec![output::population(ledger)]),
         Box::new(move || vec![output::events(ledger)]),
@@ -49,7 +53,9 @@ fn projection_tables<'a>(projected: &'a Projected, rates: &'a Rates) -> Vec<Job<
 fn write<'a>(staging: &Staging, jobs: impl IntoIterator<Item = (&'a str, Job<'a>)>) -> Result<()> {
     let jobs: Vec<_> = jobs.into_iter().collect();
     jobs.par_iter().with_max_len(1).try_for_each(|(prefix, job)| {
-        job().into_iter().try_for_each(|(name, bytes)| staging.write(&(format!("{prefix}{name}"), bytes)))
+        job()
+            .into_iter()
+            .try_for_each(|(name, bytes)| staging.write(&(format!("{prefix}{name}"), bytes)))
     })
 }
 
@@ -58,19 +64,35 @@ fn describe(staging: &Staging, scenario: &Scenario, manifest: &Manifest) -> Resu
     staging.write(&manifest.to_file())
 }
 
-pub(super) fn projection(scenario: &Scenario, rates: &Rates, mut notes: Vec<String>, staging: Staging) -> Result<Finished> {
+pub(super) fn projection(
+    scenario: &Scenario,
+    rates: &Rates,
+    mut notes: Vec<String>,
+    staging: Staging,
+) -> Result<Finished> {
     let projected = Projected::new(rates);
     notes.extend(outflow_notes(&projected.ledger, "projection"));
     let manifest = Manifest::new(scenario, Layout::of(rates), None, notes);
     let jobs = projection_tables(&projected, rates).into_iter().map(|job| ("", job));
-    if let Err(error) = write(&staging, jobs).and_then(|()| describe(&staging, scenario, &manifest)) {
+    if let Err(error) = write(&staging, jobs).and_then(|()| describe(&staging, scenario, &manifest))
+    {
         staging.abandon();
         return Err(error);
     }
-    Ok(Finished { folder: staging.commit()?, manifest, totals: vec![projected.totals], validation: None })
+    Ok(Finished {
+        folder: staging.commit()?,
+        manifest,
+        totals: vec![projected.totals],
+        validation: None,
+    })
 }
 
-pub(super) fn part(study: &Study, manifest: Manifest, tally: &Tally, staging: Staging) -> Result<Finished> {
+pub(super) fn part(
+    study: &Study,
+    manifest: Manifest,
+    tally: &Tally,
+    staging: Staging,
+) -> Result<Finished> {
     staging.write(&(PART_FILE.into(), tally.encode(&manifest)))?;
     describe(&staging, &study.scenario, &manifest)?;
     Ok(Finished { folder: staging.commit()?, manifest, totals: Vec::new(), validation: None })
@@ -81,7 +103,8 @@ pub fn finish(study: &Study, tally: &Tally, staging: Staging) -> Result<Finished
     let (layout, design, projected) = (study.layout(), &study.design, &study.central.projection);
     let weight = design.weight / f64::from(design.replications);
     let mean = tally.ledger.map(|agents| agents as f64 * weight);
-    let scaled = |years: &Vec<Totals>| years.iter().map(|totals| totals.scaled(design.weight)).collect();
+    let scaled =
+        |years: &Vec<Totals>| years.iter().map(|totals| totals.scaled(design.weight)).collect();
     let simulated: Vec<Vec<Totals>> = tally.simulated.values().map(scaled).collect();
     let own_projections: Vec<_> = tally.projected.values().cloned().collect();
     let validation = check::validate(study, tally);
@@ -91,27 +114,46 @@ pub fn finish(study: &Study, tally: &Tally, staging: Staging) -> Result<Finished
     jobs.push(Box::new(|| output::orphanhood(&tally.ledger, &tally.orphans, weight)));
     jobs.push(Box::new(|| output::widowhood(&tally.ledger, &tally.ever_widowed, weight)));
     jobs.push(Box::new(|| {
-        let mut files = vec![output::totals(&layout, numbered(&simulated)), output::replications(&layout, &simulated)];
+        let mut files = vec![
+            output::totals(&layout, numbered(&simulated)),
+            output::replications(&layout, &simulated),
+        ];
         if design.replications > 1 {
-            files.push(output::intervals(&layout, &simulated, design.uncertain_rates.then_some(&own_projections)));
+            files.push(output::intervals(
+                &layout,
+                &simulated,
+                design.uncertain_rates.then_some(&own_projections),
+            ));
         }
         if design.uncertain_rates {
-            files.push(("macro/replications.csv".into(), output::totals(&layout, numbered(&own_projections)).1));
+            files.push((
+                "macro/replications.csv".into(),
+                output::totals(&layout, numbered(&own_projections)).1,
+            ));
         }
         files
     }));
-    let macro_jobs = projection_tables(projected, study.rates()).into_iter().map(|job| ("macro/", job));
+    let macro_jobs =
+        projection_tables(projected, study.rates()).into_iter().map(|job| ("macro/", job));
     write(&staging, jobs.into_iter().map(|job| ("", job)).chain(macro_jobs))?;
 
     let mut manifest = study.manifest.clone();
-    manifest.person_years = Some(tally.simulated.values().flatten().map(|totals| totals[Total::Population] as u64).sum());
-    manifest.validation = Some(Validated { verdict: validation.outcome, standard: validation.standard });
-    manifest.notes.extend(outflow_notes(&projected.ledger, "projection").chain(outflow_notes(&mean, "simulation")));
+    manifest.person_years = Some(
+        tally.simulated.values().flatten().map(|totals| totals[Total::Population] as u64).sum(),
+    );
+    manifest.validation =
+        Some(Validated { verdict: validation.outcome, standard: validation.standard });
+    manifest.notes.extend(
+        outflow_notes(&projected.ledger, "projection").chain(outflow_notes(&mean, "simulation")),
+    );
     describe(&staging, &study.scenario, &manifest)?;
 
     let mut mean_totals = vec![Totals::default(); layout.year_count()];
     for years in &simulated {
-        mean_totals.iter_mut().zip(years).for_each(|(sum, totals)| sum.add(&totals.scaled(1.0 / simulated.len() as f64)));
+        mean_totals
+            .iter_mut()
+            .zip(years)
+            .for_each(|(sum, totals)| sum.add(&totals.scaled(1.0 / simulated.len() as f64)));
     }
     let totals = vec![mean_totals, projected.totals.clone()];
     Ok(Finished { folder: staging.commit()?, manifest, totals, validation: Some(validation) })
@@ -124,12 +166,20 @@ fn numbered(replications: &[Vec<Totals>]) -> impl Iterator<Item = (u32, &[Totals
 /// Reports where the table's emigrants were more than the population could give.
 fn outflow_notes(ledger: &Ledger<f64>, engine: &str) -> impl Iterator<Item = String> + use<> {
     let note = |event, what: &str| {
-        let by_year = ledger.layout.years().map(|year| (year, ledger.events(year, event, |_| true).total()));
+        let by_year =
+            ledger.layout.years().map(|year| (year, ledger.events(year, event, |_| true).total()));
         let by_year: Vec<_> = by_year.filter(|&(_, people)| people > 1e-6).collect();
         let people: f64 = by_year.iter().map(|(_, people)| people).sum();
-        (people >= 0.5).then(|| format!("in the {engine}, from {}: {people:.0} {what}", by_year[0].0))
+        (people >= 0.5)
+            .then(|| format!("in the {engine}, from {}: {people:.0} {what}", by_year[0].0))
     };
-    let capped = note(Event::MissingEmigrant, "emigrants were more than the people of their age and sex, so the outflow was capped");
-    let alone = note(Event::LeftBehind, "married people emigrated alone, for want of others of their age and sex; their spouses count as divorced");
+    let capped = note(
+        Event::MissingEmigrant,
+        "emigrants were more than the people of their age and sex, so the outflow was capped",
+    );
+    let alone = note(
+        Event::LeftBehind,
+        "married people emigrated alone, for want of others of their age and sex; their spouses count as divorced",
+    );
     capped.into_iter().chain(alone)
 }

@@ -35,20 +35,37 @@ pub struct Destination {
 
 impl Destination {
     fn open(&self, name: &str) -> Result<Staging> {
-        Staging::open(&self.folder.clone().unwrap_or_else(|| Staging::fresh_name(name)), self.existing)
+        Staging::open(
+            &self.folder.clone().unwrap_or_else(|| Staging::fresh_name(name)),
+            self.existing,
+        )
     }
 }
 
 /// Writes the projection of a scenario.
 pub fn project(scenario: &Scenario, destination: &Destination) -> Result<Finished> {
-    let Built { rates, notes } = rates::build(scenario)?;
+    let Built { rates, notes, .. } = rates::build(scenario)?;
     finish::projection(scenario, &rates, notes, destination.open(&scenario.name)?)
 }
 
 /// Simulates a whole run, or one `part` of it, and writes its folder.
-pub fn run(study: &Study, part: Option<Part>, destination: &Destination, watch: &Watch) -> Result<Finished> {
-    let manifest = Manifest { part, contents: part.map_or(Contents::Run, |_| Contents::Part), ..study.manifest.clone() };
-    if let Some(done) = destination.folder.as_deref().filter(|_| destination.existing.resume).and_then(|folder| finished(folder, &manifest)) {
+pub fn run(
+    study: &Study,
+    part: Option<Part>,
+    destination: &Destination,
+    watch: &Watch,
+) -> Result<Finished> {
+    let manifest = Manifest {
+        part,
+        contents: part.map_or(Contents::Run, |_| Contents::Part),
+        ..study.manifest.clone()
+    };
+    if let Some(done) = destination
+        .folder
+        .as_deref()
+        .filter(|_| destination.existing.resume)
+        .and_then(|folder| finished(folder, &manifest))
+    {
         return Ok(done);
     }
     let staging = destination.open(&study.scenario.name)?;
@@ -58,9 +75,26 @@ pub fn run(study: &Study, part: Option<Part>, destination: &Destination, watch: 
     let left: Vec<_> = share.clone().filter(|unit| !tally.units.contains(unit)).collect();
     (watch.progress)(tally.units.len() as u64, share.end - share.start);
 
-    let resumable = |error: Error| error.with_advice(format!("finished shards are saved: continue with --resume --out {}", staging.target().display()));
+    let resumable = |error: Error| {
+        error.with_advice(format!(
+            "finished shards are saved: continue with --resume --out {}",
+            staging.target().display()
+        ))
+    };
     let save = |piece: &Tally| pieces.save(piece);
-    let simulated = simulate(study, &left, &|file| staging.write(file), Some(&save), &|done| (watch.progress)(share.end - share.start - left.len() as u64 + done, share.end - share.start), watch.stop);
+    let simulated = simulate(
+        study,
+        &left,
+        &|file| staging.write(file),
+        Some(&save),
+        &|done| {
+            (watch.progress)(
+                share.end - share.start - left.len() as u64 + done,
+                share.end - share.start,
+            )
+        },
+        watch.stop,
+    );
     tally.merge(&simulated.map_err(resumable)?);
     match part {
         None => finish(study, &tally, staging),
@@ -72,16 +106,25 @@ pub fn run(study: &Study, part: Option<Part>, destination: &Destination, watch: 
 fn finished(folder: &Path, manifest: &Manifest) -> Option<Finished> {
     let stored = Manifest::read(folder).ok()?;
     let same = stored.mismatch(manifest).is_none() && stored.part == manifest.part;
-    same.then(|| Finished { folder: folder.into(), manifest: stored, totals: Vec::new(), validation: None })
+    same.then(|| Finished {
+        folder: folder.into(),
+        manifest: stored,
+        totals: Vec::new(),
+        validation: None,
+    })
 }
 
 /// The scenario that an argument names, and the options to start from. A folder that kinsim wrote
 /// stands for its own copy of its scenario, and for the options that it was made with.
 pub fn source(argument: &str) -> Result<(String, Options)> {
     let folder = Path::new(argument);
-    if !folder.join(Manifest::FILE).is_file() || crate::scenario::built_in_names().any(|name| name == argument) {
+    if !folder.join(Manifest::FILE).is_file()
+        || crate::scenario::built_in_names().contains(&argument)
+    {
         return Ok((argument.into(), Options::default()));
     }
-    let options = Manifest::read(folder)?.simulation.map_or(Options::default(), |design| Options::of(&design));
+    let options = Manifest::read(folder)?
+        .simulation
+        .map_or(Options::default(), |design| Options::of(&design));
     Ok((folder.join(finish::SCENARIO_FOLDER).to_string_lossy().into_owned(), options))
 }

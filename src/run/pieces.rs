@@ -23,32 +23,51 @@ fn identity(manifest: &Manifest) -> [u8; 32] {
 impl Tally {
     pub fn encode(&self, manifest: &Manifest) -> Vec<u8> {
         let mut body = identity(manifest).to_vec();
-        bincode::serde::encode_into_std_write(self, &mut body, bincode::config::standard()).expect("memory takes every write");
+        bincode::serde::encode_into_std_write(self, &mut body, bincode::config::standard())
+            .expect("memory takes every write");
         [&MARK[..], &FORMAT.to_le_bytes(), &Sha256::digest(&body), &body].concat()
     }
 
     /// An error says what is wrong with the piece.
     pub fn decode(bytes: &[u8], manifest: &Manifest) -> std::result::Result<Self, String> {
         let damaged = || "is damaged".to_owned();
-        let (format, rest) = bytes.strip_prefix(MARK).and_then(|rest| rest.split_first_chunk()).ok_or_else(damaged)?;
+        let (format, rest) = bytes
+            .strip_prefix(MARK)
+            .and_then(|rest| rest.split_first_chunk())
+            .ok_or_else(damaged)?;
         let (checksum, body) = rest.split_first_chunk::<32>().ok_or_else(damaged)?;
         if Sha256::digest(body)[..] != checksum[..] {
             return Err(damaged());
         } else if u32::from_le_bytes(*format) != FORMAT {
-            return Err(format!("has format {}, which this kinsim does not know", u32::from_le_bytes(*format)));
+            return Err(format!(
+                "has format {}, which this kinsim does not know",
+                u32::from_le_bytes(*format)
+            ));
         }
         let body = body.strip_prefix(&identity(manifest)).ok_or("is from another run")?;
         let config = bincode::config::standard().with_limit::<LARGEST>();
-        bincode::serde::decode_from_slice(body, config).map(|(tally, _)| tally).map_err(|_| damaged())
+        bincode::serde::decode_from_slice(body, config)
+            .map(|(tally, _)| tally)
+            .map_err(|_| damaged())
     }
 
     /// Reads a piece, and checks its histories, which are under `folder`.
-    pub(super) fn read(path: &Path, manifest: &Manifest, folder: &Path) -> std::result::Result<Self, String> {
-        let read = |path: &Path| fs::read(path).map_err(|cause| format!("{} cannot be read: {cause}", path.display()));
-        let tally = Self::decode(&read(path)?, manifest).map_err(|cause| format!("{} {cause}", path.display()))?;
+    pub(super) fn read(
+        path: &Path,
+        manifest: &Manifest,
+        folder: &Path,
+    ) -> std::result::Result<Self, String> {
+        let read = |path: &Path| {
+            fs::read(path).map_err(|cause| format!("{} cannot be read: {cause}", path.display()))
+        };
+        let tally = Self::decode(&read(path)?, manifest)
+            .map_err(|cause| format!("{} {cause}", path.display()))?;
         for (name, checksum) in &tally.files {
             let path = folder.join(name);
-            if !name.starts_with("histories/") || name.contains("..") || Sha256::digest(read(&path)?)[..] != checksum[..] {
+            if !name.starts_with("histories/")
+                || name.contains("..")
+                || Sha256::digest(read(&path)?)[..] != checksum[..]
+            {
                 return Err(format!("{} is damaged", path.display()));
             }
         }
@@ -72,7 +91,9 @@ impl<'a> Pieces<'a> {
                 let part = (begun.part != manifest.part).then(|| "part".to_owned());
                 if let Some(key) = begun.mismatch(manifest).or(part) {
                     let target = staging.target().display();
-                    return Err(Error::input(format!("cannot resume {target}: {key} is not what the run began with. Restore it, or start again with --force")));
+                    return Err(Error::input(format!(
+                        "cannot resume {target}: {key} is not what the run began with. Restore it, or start again with --force in place of --resume"
+                    )));
                 }
             }
             // Without its manifest a piece is still known by its identity, but stray histories are not.
@@ -91,15 +112,22 @@ impl<'a> Pieces<'a> {
 
     /// The sum of the sound pieces. The others are removed, so that their shards are done again.
     pub fn load(&self, layout: Layout, watch: &Watch) -> Result<Tally> {
-        let entries = fs::read_dir(&self.folder).map_err(|cause| Error::writing(&self.folder, cause))?;
-        let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).filter(|path| path.extension().is_some_and(|e| e == "bin")).collect();
+        let entries =
+            fs::read_dir(&self.folder).map_err(|cause| Error::writing(&self.folder, cause))?;
+        let mut paths: Vec<_> = entries
+            .flatten()
+            .map(|entry| entry.path())
+            .filter(|path| path.extension().is_some_and(|e| e == "bin"))
+            .collect();
         paths.sort();
         let mut total = Tally::new(layout);
         for path in paths {
             match Tally::read(&path, self.manifest, &self.histories) {
                 Ok(tally) if tally.units.is_disjoint(&total.units) => total.merge(&tally),
                 outcome => {
-                    outcome.err().iter().for_each(|cause| (watch.warn)(&format!("{cause}, so its shards are simulated again")));
+                    outcome.err().iter().for_each(|cause| {
+                        (watch.warn)(&format!("{cause}, so its shards are simulated again"))
+                    });
                     fs::remove_file(&path).map_err(|cause| Error::writing(&path, cause))?;
                 }
             }

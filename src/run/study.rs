@@ -47,7 +47,8 @@ impl Projected {
     pub fn new(rates: &Rates) -> Self {
         let (ledger, children) = project_with_children(rates);
         let mut projected = Self { ledger, children, totals: Vec::new() };
-        projected.totals = Totals::by_year(&projected.ledger, |year, age| projected.fates(year, age));
+        projected.totals =
+            Totals::by_year(&projected.ledger, |year, age| projected.fates(year, age));
         projected
     }
 
@@ -56,14 +57,22 @@ impl Projected {
     }
 
     pub fn total(&self, event: Event) -> f64 {
-        self.ledger.layout.years().map(|year| self.ledger.events(year, event, |_| true).total()).sum()
+        self.ledger
+            .layout
+            .years()
+            .map(|year| self.ledger.events(year, event, |_| true).total())
+            .sum()
     }
 }
 
 impl Replication {
     fn new(plan: Plan, projection: Projected) -> Self {
         let mut expected = Vec::new();
-        validate::measure(&projection.ledger, |year, age| projection.fates(year, age), |_, value| expected.push(value));
+        validate::measure(
+            &projection.ledger,
+            |year, age| projection.fates(year, age),
+            |_, value| expected.push(value),
+        );
         Self { plan, projection, expected }
     }
 }
@@ -76,31 +85,47 @@ impl Study {
 
     /// The study that a stored `manifest` describes, from its own copy of the scenario.
     pub fn again(scenario: Scenario, manifest: &Manifest) -> Result<Self> {
-        let design = manifest.simulation.ok_or_else(|| Error::input("run.json does not describe a simulation"));
+        let design = manifest
+            .simulation
+            .ok_or_else(|| Error::input("run.json does not describe a simulation"));
         Self::designed(scenario, |_| design)
     }
 
-    fn designed(scenario: Scenario, design: impl FnOnce(f64) -> Result<Simulation>) -> Result<Self> {
-        let Built { rates, notes } = rates::build(&scenario)?;
+    fn designed(
+        scenario: Scenario,
+        design: impl FnOnce(f64) -> Result<Simulation>,
+    ) -> Result<Self> {
+        let Built { rates, notes, .. } = rates::build(&scenario)?;
         if rates.start.census().total() <= 0.0 {
             return Err(scenario.error("population.table", "has nobody in it"));
         }
-        let (plan, projection) = rayon::join(|| Plan::new(rates.clone(), Arc::new(Origins::new(&rates))), || Projected::new(&rates));
+        let (plan, projection) = rayon::join(
+            || Plan::new(rates.clone(), Arc::new(Origins::new(&rates))),
+            || Projected::new(&rates),
+        );
         let design = design(plan.origins.size)?;
         let manifest = Manifest::new(&scenario, plan.layout, Some(design), notes);
-        let study = Self { scenario, manifest, design, central: Arc::new(Replication::new(plan, projection)) };
+        let study = Self {
+            scenario,
+            manifest,
+            design,
+            central: Arc::new(Replication::new(plan, projection)),
+        };
         study.check_growth(&study.central)?;
         Ok(study)
     }
 
     fn check_growth(&self, replication: &Replication) -> Result<()> {
-        let entries = replication.projection.total(Event::Birth) + replication.projection.total(Event::Immigration);
+        let entries = replication.projection.total(Event::Birth)
+            + replication.projection.total(Event::Immigration);
         let lives = entries / self.design.weight / f64::from(self.design.shards);
         if lives <= MOST_LIVES_IN_A_SHARD {
             return Ok(());
         }
         let growth = entries / replication.plan.origins.size;
-        Err(Error::input(format!("births and immigrants come to {growth:.0} times the starting population, more than a shard can hold: use fewer --agents or an earlier --to")))
+        Err(Error::input(format!(
+            "births and immigrants come to {growth:.0} times the starting population, more than a shard can hold: use fewer --agents or an earlier --to"
+        )))
     }
 
     pub fn layout(&self) -> Layout {
@@ -117,7 +142,8 @@ impl Study {
         }
         let rates = paths::draw(self.rates(), &self.scenario.uncertainty, self.design.seed, number);
         let projection = Projected::new(&rates);
-        let replication = Replication::new(Plan::new(rates, self.central.plan.origins.clone()), projection);
+        let replication =
+            Replication::new(Plan::new(rates, self.central.plan.origins.clone()), projection);
         self.check_growth(&replication)?;
         Ok(Arc::new(replication))
     }
@@ -133,7 +159,11 @@ impl Study {
         let (agents, shards) = (self.design.agents, u64::from(self.design.shards));
         let shard = unit % shards;
         Setup {
-            seed: Seed { run: self.design.seed, replication: (unit / shards) as u32 + 1, shard: shard as u32 },
+            seed: Seed {
+                run: self.design.seed,
+                replication: (unit / shards) as u32 + 1,
+                shard: shard as u32,
+            },
             agents: (agents / shards + u64::from(shard < agents % shards)) as u32,
             keep_unions: self.design.histories.is_some(),
         }
@@ -141,7 +171,9 @@ impl Study {
 
     pub fn counts_kin(&self, unit: Unit, year: Year) -> bool {
         let layout = self.layout();
-        let chosen = year == layout.start_year || year == layout.end_year || (year.0 as u16).is_multiple_of(self.design.kin.every);
+        let chosen = year == layout.start_year
+            || year == layout.end_year
+            || (year.0 as u16).is_multiple_of(self.design.kin.every);
         chosen && unit < self.design.kin.shards
     }
 }

@@ -53,13 +53,19 @@ impl Tally {
         self.ever_widowed.0.merge(&other.ever_widowed.0);
         self.kin.merge(&other.kin);
         self.moments.merge(&other.moments);
-        other.simulated.iter().for_each(|(&replication, totals)| self.add_totals(replication, totals));
+        other
+            .simulated
+            .iter()
+            .for_each(|(&replication, totals)| self.add_totals(replication, totals));
         self.projected.extend(other.projected.clone());
         self.files.extend(other.files.clone());
     }
 
     fn add_totals(&mut self, replication: u32, totals: &[Totals]) {
-        let sums = self.simulated.entry(replication).or_insert_with(|| vec![Totals::default(); totals.len()]);
+        let sums = self
+            .simulated
+            .entry(replication)
+            .or_insert_with(|| vec![Totals::default(); totals.len()]);
         sums.iter_mut().zip(totals).for_each(|(sum, totals)| sum.add(totals));
     }
 }
@@ -77,7 +83,14 @@ impl Bench {
     }
 
     /// Simulates a shard, showing it to `census` each 1 January, and adds it to `moments`.
-    pub fn simulate(&mut self, replication: &Replication, setup: Setup, aligned: bool, moments: &mut Moments, mut census: impl FnMut(&Shard)) {
+    pub fn simulate(
+        &mut self,
+        replication: &Replication,
+        setup: Setup,
+        aligned: bool,
+        moments: &mut Moments,
+        mut census: impl FnMut(&Shard),
+    ) {
         let (plan, shard) = (&replication.plan, &mut self.shard);
         shard.found(plan, setup);
         while !shard.is_finished() {
@@ -88,11 +101,22 @@ impl Bench {
         self.observed.clear();
         let fates = |year, age| self.orphans.fates(year, age).map(|agents| agents as f64);
         validate::measure(&shard.ledger, fates, |_, value| self.observed.push(value));
-        moments.add(&self.observed, &replication.expected, f64::from(setup.agents) / plan.origins.size);
+        moments.add(
+            &self.observed,
+            &replication.expected,
+            f64::from(setup.agents) / plan.origins.size,
+        );
     }
 
     /// Simulates a unit of the run into `tally`, and hands its histories to `store`.
-    pub fn add(&mut self, study: &Study, replication: &Replication, unit: Unit, tally: &mut Tally, store: &dyn Fn(&File) -> Result<()>) -> Result<()> {
+    pub fn add(
+        &mut self,
+        study: &Study,
+        replication: &Replication,
+        unit: Unit,
+        tally: &mut Tally,
+        store: &dyn Fn(&File) -> Result<()>,
+    ) -> Result<()> {
         let (setup, layout) = (study.setup(unit), study.layout());
         self.simulate(replication, setup, study.design.aligned, &mut tally.moments, |shard| {
             if study.counts_kin(unit, shard.year) {

@@ -23,16 +23,30 @@ pub struct Watch<'a> {
 }
 
 /// Does `work` on so many threads, or on all cores.
-pub fn with_threads<T: Send>(threads: Option<usize>, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).stack_size(8 << 20).build();
-    pool.map_err(|cause| Error::new(ErrorKind::Failure, format!("cannot start threads: {cause}")))?.install(work)
+pub fn with_threads<T: Send>(
+    threads: Option<usize>,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> Result<T> {
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.unwrap_or(0))
+        .stack_size(8 << 20)
+        .build();
+    pool.map_err(|cause| Error::new(ErrorKind::Failure, format!("cannot start threads: {cause}")))?
+        .install(work)
 }
 
 type Shared<'a, T> = &'a (dyn Fn(&T) -> Result<()> + Sync);
 
 /// Simulates `units` and returns their tally. Histories go to `store`. `save` is given the work
 /// since it was last called: now and then, and when `stop` is set.
-pub fn simulate(study: &Study, units: &[Unit], store: Shared<File>, save: Option<Shared<Tally>>, progress: &(dyn Fn(u64) + Sync), stop: &AtomicBool) -> Result<Tally> {
+pub fn simulate(
+    study: &Study,
+    units: &[Unit],
+    store: Shared<File>,
+    save: Option<Shared<Tally>>,
+    progress: &(dyn Fn(u64) + Sync),
+    stop: &AtomicBool,
+) -> Result<Tally> {
     let (layout, shards) = (study.layout(), u64::from(study.design.shards));
     let threads = rayon::current_num_threads().min(units.len());
     // A replication with rates of its own stays on one thread, so that it is projected once.
@@ -43,10 +57,14 @@ pub fn simulate(study: &Study, units: &[Unit], store: Shared<File>, save: Option
     let hand_in = |tally: &Tally| total.lock().expect("merging does not panic").merge(tally);
 
     let work = || {
-        let (mut bench, mut tally, mut timer) = (Bench::new(layout), Tally::new(layout), Timer::new());
+        let (mut bench, mut tally, mut timer) =
+            (Bench::new(layout), Tally::new(layout), Timer::new());
         let mut current: Option<(u64, Arc<Replication>)> = None;
         let batches = std::iter::from_fn(|| batches.get(next.fetch_add(1, Relaxed)));
-        for &unit in batches.flat_map(|batch| batch.iter()).take_while(|_| !stop.load(Relaxed) && !failed.load(Relaxed)) {
+        for &unit in batches
+            .flat_map(|batch| batch.iter())
+            .take_while(|_| !stop.load(Relaxed) && !failed.load(Relaxed))
+        {
             let number = unit / shards + 1;
             let replication = match current.take() {
                 Some((known, replication)) if known == number => replication,
@@ -60,13 +78,18 @@ pub fn simulate(study: &Study, units: &[Unit], store: Shared<File>, save: Option
                 hand_in(&std::mem::replace(&mut tally, Tally::new(layout)));
             }
         }
-        if let Some(save) = save.filter(|_| done.load(Relaxed) < units.len() as u64 && stop.load(Relaxed) && !tally.units.is_empty()) {
+        if let Some(save) = save.filter(|_| {
+            done.load(Relaxed) < units.len() as u64 && stop.load(Relaxed) && !tally.units.is_empty()
+        }) {
             save(&tally)?;
         }
         hand_in(&tally);
         Ok(())
     };
-    let outcomes: Vec<Result<()>> = (0..threads).into_par_iter().map(|_| work().inspect_err(|_| failed.store(true, Relaxed))).collect();
+    let outcomes: Vec<Result<()>> = (0..threads)
+        .into_par_iter()
+        .map(|_| work().inspect_err(|_| failed.store(true, Relaxed)))
+        .collect();
     outcomes.into_iter().collect::<Result<()>>()?;
     if done.into_inner() < units.len() as u64 {
         return Err(Error::new(ErrorKind::Interrupted, "interrupted"));
@@ -80,7 +103,10 @@ struct Timer {
 }
 
 impl Timer {
-    #[expect(clippy::disallowed_methods, reason = "the clock decides when work is saved, not what it is")]
+    #[expect(
+        clippy::disallowed_methods,
+        reason = "the clock decides when work is saved, not what it is"
+    )]
     fn new() -> Self {
         Self { began: Instant::now(), due: FIRST_SAVE }
     }

@@ -14,7 +14,10 @@ pub struct RandomPath {
 pub type Uncertainty = [Option<RandomPath>; 5];
 
 pub(super) fn read(keys: &mut Section) -> Option<Uncertainty> {
-    Some(["mortality", "fertility", "marriage", "divorce", "migration"].map(|process| keys.section(process, read_path)))
+    Some(
+        ["mortality", "fertility", "marriage", "divorce", "migration"]
+            .map(|process| keys.section(process, read_path)),
+    )
 }
 
 fn read_path(keys: &mut Section) -> Option<RandomPath> {
