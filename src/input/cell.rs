@@ -6,8 +6,7 @@ use super::words::simplify;
 use crate::demography::{Age, AgeGroup, Sex, Status, Year};
 use std::ops::RangeInclusive;
 
-/// The years that a table can hold. Two digits would leave the century to a guess.
-pub(super) const YEARS: RangeInclusive<i16> = 1000..=9999;
+const YEARS: RangeInclusive<i16> = 0..=9999;
 
 /// One calendar year, or a period as written: `2020-2025`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,26 +1,15 @@
 //! What each column of a header holds.
 
 use super::cell::{self, Period};
+use super::dimension::Dimension;
 use super::sheet::Line;
 use super::spec::{Across, Column, Keys};
 use super::unit::Unit;
 use super::words::{listed, quoted, simplify, suggestion};
-use super::{MaritalLabel, Need, Purpose, Schema};
+use super::{MaritalLabel, Need, Schema};
 use crate::demography::{AgeGroup, Sex};
 
 type Outcome<T> = Result<T, String>;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Dimension {
-    Year,
-    Age,
-    SecondAge,
-    Offset,
-    Sex,
-    Marital,
-    /// An index into `Schema::labels`.
-    Label(usize),
-}
 
 /// Whom a value is about, as far as a line or a column's name tells.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -48,57 +37,6 @@ pub(super) struct Columns {
     pub names: Vec<String>,
     pub dimensions: Vec<(Dimension, usize)>,
     pub values: Vec<ValueColumn>,
-}
-
-impl Dimension {
-    /// The dimensions that `schema` allows.
-    pub fn all_for(schema: &Schema) -> impl Iterator<Item = (Dimension, Need)> {
-        let offset = if schema.offsets { Need::Optional } else { Need::Never };
-        let fixed = [
-            (Self::Year, schema.year),
-            (Self::Age, schema.age),
-            (Self::SecondAge, schema.second_age),
-            (Self::Offset, offset),
-            (Self::Sex, schema.sex),
-            (Self::Marital, schema.marital),
-        ];
-        let labels = schema.labels.iter().enumerate().map(|(at, label)| (Self::Label(at), label.1));
-        fixed.into_iter().chain(labels).filter(|&(_, need)| need != Need::Never)
-    }
-
-    /// The names that its column goes by, the usual one first.
-    pub fn names(self, schema: &Schema) -> &'static [&'static str] {
-        match self {
-            Self::Year => &["year", "calendar_year", "period", "years", "time"],
-            Self::Age if schema.second_age != Need::Never => {
-                &["husband_age", "groom_age", "first_age", "age_of_husband", "husband", "male_age"]
-            }
-            Self::Age if schema.purpose == Purpose::Other => {
-                &["age", "age_group", "ages", "wife_age"]
-            }
-            Self::Age => &[
-                "age",
-                "age_group",
-                "agegroup",
-                "ages",
-                "age_years",
-                "mother_age",
-                "wife_age",
-                "x",
-            ],
-            Self::SecondAge => {
-                &["wife_age", "bride_age", "second_age", "age_of_wife", "wife", "female_age"]
-            }
-            Self::Offset => &["wife_offset", "bride_offset"],
-            Self::Sex => &["sex", "gender"],
-            Self::Marital => &["marital", "marital_status", "maritalstatus", "status"],
-            Self::Label(at) => match &schema.labels[at].0 {
-                &"stream" => &["stream", "immigration_status"],
-                &"flow" => &["flow", "migration_flow"],
-                label => std::slice::from_ref(label),
-            },
-        }
-    }
 }
 
 impl Columns {
@@ -345,7 +283,9 @@ impl Columns {
             };
             match across {
                 Across::Years if open(schema.year, Dimension::Year) => {
-                    Some(About { period: Some(cell::period(heading)?), ..none })
+                    // Unless the entry says so, a heading under 1000 is an age.
+                    let is_year = |period: &Period| period.first.0 >= 1000 || keys.across.is_some();
+                    Some(About { period: Some(cell::period(heading).filter(is_year)?), ..none })
                 }
                 Across::Ages if open(schema.second_age, Dimension::SecondAge) => {
                     Some(About { second_age: Some(age()?), ..none })

@@ -1,6 +1,6 @@
 //! What holds for a whole file: its unit, its sex and its decimal mark. Doubt is an error.
 
-use super::columns::Dimension;
+use super::dimension::Dimension;
 use super::header::Frame;
 use super::layout::Layout;
 use super::number::Decimal;

@@ -1,6 +1,7 @@
 //! Finding the table in a file: its separator, its header and the lines of its body.
 
-use super::columns::{Columns, Dimension};
+use super::columns::Columns;
+use super::dimension::Dimension;
 use super::number::{is_number, without_footnotes};
 use super::sheet::{Separator, Sheet};
 use super::source::{Source, decode_text};

@@ -1,6 +1,6 @@
 //! What the publishers' files leave unsaid: their units, sexes, dates and conventions.
 
-use super::columns::Dimension;
+use super::dimension::Dimension;
 use super::header::Frame;
 use super::spec::{Date, Keys, Per};
 use super::unit::Unit;

@@ -8,6 +8,7 @@ mod cell;
 mod columns;
 mod convention;
 mod cover;
+mod dimension;
 mod filter;
 mod header;
 mod layout;

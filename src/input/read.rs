@@ -1,6 +1,6 @@
 //! One table from all the files of its entry.
 
-use super::columns::Dimension;
+use super::dimension::Dimension;
 use super::filter::Filter;
 use super::header::Frame;
 use super::layout::Layout;

@@ -63,7 +63,7 @@ fn bad_rows() {
         &FERTILITY,
         "line 3: its years overlap 2000-2004",
     );
-    refused("year,age,rate\n95,20,1", "", &FERTILITY, "line 2: `95` is not a year");
+    refused("year,age,rate\n1995/96,20,1", "", &FERTILITY, "line 2: `1995/96` is not a year");
 }
 
 #[test]
