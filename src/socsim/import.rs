@@ -34,8 +34,8 @@ pub struct Import {
     pub end_year: Year,
     /// Every directive and block that was not carried over, with its place and the reason.
     pub omissions: Vec<String>,
-    /// What was carried over only approximately.
-    pub approximations: Vec<String>,
+    /// What was carried over, but not exactly.
+    pub differences: Vec<String>,
 }
 
 /// Translates the supervisory file `path`. `files` opens it and every file that it names.
@@ -79,7 +79,7 @@ pub fn import(path: &str, calendar: Calendar, files: &dyn Files) -> Result<Impor
         start_year: start,
         end_year: start + (length as i16 - 1),
         omissions: job.omissions.lines().collect(),
-        approximations: [founders.notes.clone(), approximations(&job, &mean)].concat(),
+        differences: [founders.notes.clone(), approximations(&job, &mean)].concat(),
     })
 }
 

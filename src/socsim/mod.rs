@@ -2,7 +2,9 @@
 //! population files.
 
 mod blocks;
+mod export;
 mod founders;
+mod histories;
 mod import;
 mod job;
 mod schedules;
@@ -11,4 +13,6 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
+pub use export::Export;
+pub use histories::Shard;
 pub use import::{Calendar, import};

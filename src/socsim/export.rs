@@ -1,0 +1,190 @@
+//! A shard's histories as rows of SOCSIM's `.opop` and `.omar` files.
+//!
+//! Histories hold years and SOCSIM holds months, so each event gets a random month of its year,
+//! no earlier than the events that must precede it.
+
+use super::founders::INTACT;
+use super::histories::{Life, Shard, Union};
+use crate::demography::{Marital, Sex, UnionKind, Year};
+use crate::micro::UnionEnd;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use std::io::{self, Write};
+
+/// The `nev` of someone with no event scheduled.
+const NO_EVENT: u32 = 65;
+const COHABITING: u32 = 5;
+
+/// Numbers the people and unions of one shard after another.
+pub struct Export {
+    /// Month 1 is January of this year.
+    origin: Year,
+    months: ChaCha8Rng,
+    pub persons: u32,
+    pub unions: u32,
+    pub migrants: u32,
+}
+
+/// What an `.opop` row adds to a [`Life`]. Links are ids, and 0 is none.
+#[derive(Clone, Default)]
+struct Row {
+    born: u32,
+    died: u32,
+    /// The month of the latest event so far.
+    latest: u32,
+    /// By the mother and by the father.
+    older_sibling: [u32; 2],
+    youngest_child: u32,
+    /// The month of that birth, which a parent lived to see.
+    last_birth: u32,
+    union: u32,
+    /// The index of the last union of all.
+    last_union: usize,
+    legal: Option<Marital>,
+    cohabiting: bool,
+}
+
+impl Export {
+    pub fn new(origin: Year) -> Self {
+        Self { origin, months: ChaCha8Rng::seed_from_u64(0), persons: 0, unions: 0, migrants: 0 }
+    }
+
+    pub fn december(&self, year: Year) -> u32 {
+        12 * (i32::from(year.0) - i32::from(self.origin.0) + 1) as u32
+    }
+
+    /// A month of `year` that is not before `earliest`.
+    fn month(&mut self, year: Year, earliest: u32) -> u32 {
+        let december = self.december(year);
+        self.months.random_range(earliest.clamp(december - 11, december)..=december)
+    }
+
+    fn death(&mut self, life: &Life, row: &mut Row) -> u32 {
+        if let (Some(year), 0) = (life.died, row.died) {
+            row.died = self.month(year, row.latest.max(row.last_birth));
+        }
+        row.died
+    }
+
+    pub fn write(
+        &mut self,
+        shard: &Shard,
+        opop: &mut impl Write,
+        omar: &mut impl Write,
+    ) -> io::Result<()> {
+        let mut rows = self.births(&shard.lives);
+        for (index, union) in shard.unions.iter().enumerate() {
+            union.partners.iter().for_each(|&partner| rows[partner].last_union = index);
+        }
+        for (index, union) in shard.unions.iter().enumerate() {
+            let [husband, wife] =
+                union.partners.map(|partner| (self.id(partner), rows[partner].union));
+            let (start, end, reason) = self.union(index, union, &shard.lives, &mut rows);
+            writeln!(
+                omar,
+                "{:7} {:12} {:12} {start:7} {end:7} {reason:3} {:7} {:7}",
+                self.unions, wife.0, husband.0, wife.1, husband.1
+            )?;
+        }
+        for (index, (life, row)) in shard.lives.iter().zip(&mut rows).enumerate() {
+            let died = self.death(life, row);
+            let [mother, father] =
+                life.parents.map(|parent| parent.map_or(0, |parent| self.id(parent)));
+            let [by_mother, by_father] = row.older_sibling;
+            let group = if life.emigrated.is_some() { 3 } else { 1 + u32::from(life.immigrant) };
+            let status = match row.legal.unwrap_or(life.entry_marital) {
+                _ if row.cohabiting => COHABITING,
+                Marital::Single => 1,
+                Marital::Divorced => 2,
+                Marital::Widowed => 3,
+                Marital::Married => 4,
+            };
+            let (id, female) = (self.id(index), u32::from(life.sex == Sex::Female));
+            let Row { born, youngest_child, union, .. } = row;
+            writeln!(
+                opop,
+                "{id:12} {female:2} {group:4} {NO_EVENT:4} {born:7} {mother:12} {father:12} {by_mother:12} {by_father:12} \
+                 {youngest_child:12} {union:7} {status:2} {died:7} {female:2}.000000"
+            )?;
+            self.migrants += u32::from(group > 1);
+        }
+        self.persons += shard.lives.len() as u32;
+        Ok(())
+    }
+
+    fn id(&self, index: usize) -> u32 {
+        self.persons + index as u32 + 1
+    }
+
+    /// Dates the births, and chains each parent's children from the youngest to the oldest.
+    fn births(&mut self, lives: &[Life]) -> Vec<Row> {
+        let born = lives.iter().map(|life| self.month(life.born, 0));
+        let mut rows: Vec<_> =
+            born.map(|born| Row { born, latest: born, ..Row::default() }).collect();
+        let mut order: Vec<_> = (0..lives.len()).collect();
+        order.sort_by_key(|&child| rows[child].born);
+        for child in order {
+            for (side, parent) in lives[child].parents.into_iter().enumerate() {
+                let Some(parent) = parent else { continue };
+                rows[child].older_sibling[side] =
+                    std::mem::replace(&mut rows[parent].youngest_child, self.id(child));
+                rows[parent].last_birth = rows[child].born;
+            }
+        }
+        rows
+    }
+
+    /// Dates the next union and moves its partners on. Returns its `dstart`, `dend` and `rend`.
+    fn union(
+        &mut self,
+        index: usize,
+        union: &Union,
+        lives: &[Life],
+        rows: &mut [Row],
+    ) -> (u32, u32, u32) {
+        self.unions += 1;
+        let [first, second] = union.partners;
+        let married = union.kind == UnionKind::Marriage;
+        let free = rows[first].latest.max(rows[second].latest);
+        let follows_cohabitation = rows[first].cohabiting && rows[second].cohabiting;
+        let start = match union.start {
+            Some(_) if follows_cohabitation => free,
+            Some(year) => self.month(year, free),
+            // All that is known is that it began before they entered.
+            None => free.max(self.december(lives[first].entered + -1)),
+        };
+        union.partners.iter().for_each(|&partner| rows[partner].latest = start);
+        let left_together =
+            |year| union.partners.iter().all(|&partner| lives[partner].emigrated == Some(year));
+        let (end, reason) = match union.end {
+            None => (0, INTACT),
+            Some((year, UnionEnd::Emigration)) if left_together(year) => (0, INTACT),
+            Some((year, UnionEnd::Marriage)) => (self.month(year, start), 5),
+            Some((year, UnionEnd::Death)) => {
+                let deceased = union.partners.map(|partner| {
+                    let is_last =
+                        lives[partner].died == Some(year) && rows[partner].last_union == index;
+                    is_last.then(|| self.death(&lives[partner], &mut rows[partner]))
+                });
+                let first_death = deceased.into_iter().flatten().min();
+                (
+                    first_death.unwrap_or_else(|| self.month(year, start)),
+                    if married { 3 } else { 6 },
+                )
+            }
+            Some((year, _)) => (self.month(year, start), if married { 2 } else { 4 }),
+        };
+        for partner in union.partners {
+            let row = &mut rows[partner];
+            // The dead keep the status that they had.
+            let stays = reason == INTACT || reason == 5 || row.died == end;
+            row.cohabiting = !married && stays;
+            if married {
+                let after = if reason == 3 { Marital::Widowed } else { Marital::Divorced };
+                row.legal = Some(if stays { Marital::Married } else { after });
+            }
+            (row.union, row.latest) = (self.unions, start.max(end));
+        }
+        (start, end, reason)
+    }
+}
