@@ -2,6 +2,7 @@
 
 mod cli;
 mod courses;
+mod calibrate;
 mod demography;
 mod error;
 mod input;

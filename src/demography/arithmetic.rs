@@ -78,6 +78,10 @@ impl ByAge {
         ByAge(std::array::from_fn(|slot| value(self.0[slot], other.0[slot])))
     }
 
+    pub fn sum_of(parts: &[ByAge]) -> ByAge {
+        parts.iter().fold(ByAge::ZERO, |sum, part| sum.plus(part))
+    }
+
     pub fn plus(&self, other: &ByAge) -> ByAge {
         self.zip(other, |a, b| a + b)
     }

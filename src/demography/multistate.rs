@@ -95,6 +95,26 @@ pub struct TransitionRates {
 }
 
 impl TransitionRates {
+    /// The rates of one of the thirteen transitions.
+    pub fn between_mut(&mut self, from: Status, to: Status) -> &mut ByAge {
+        &mut self.changes[Transition::between(from, to).expect("a union begins or ends").0]
+    }
+
+    /// With some transitions' rates multiplied by a factor.
+    pub fn scaled(&self, factors: impl Iterator<Item = (Transition, f64)>) -> Self {
+        let mut scaled = self.clone();
+        factors.for_each(|(t, factor)| scaled.changes[t.0] = self.changes[t.0].scaled(factor));
+        scaled
+    }
+
+    pub fn map(&self, convert: fn(&ByAge) -> ByAge) -> Self {
+        Self {
+            changes: self.changes.each_ref().map(convert),
+            bereavement: self.bereavement.each_ref().map(convert),
+            death: self.death.each_ref().map(convert),
+        }
+    }
+
     /// Every way from one living status to another, with its rates.
     pub fn moves(&self) -> impl Iterator<Item = (Status, Status, &ByAge)> {
         let changes = Transition::all().map(|t| (t.from(), t.to(), &self.changes[t.0]));

@@ -1,7 +1,7 @@
 //! A year's unions on mid-year exposure, found by iteration (Study 112, part II.D).
 
 use super::{Counts, Mating, Offer, Side};
-use crate::demography::{Age, ByAge, Census, Market, Status, share_out};
+use crate::demography::{Age, ByAge, Census, Grid, Market, Sex, Status, share_out};
 use crate::rates::Timing;
 
 /// The iteration stops when the exposure moves by less than this share. Each round gains about
@@ -56,7 +56,29 @@ pub struct Unions<'a> {
     pub claims: [Side; 2],
 }
 
-impl Unions<'_> {
+impl<'a> Unions<'a> {
+    /// What the mating function makes of these men and women, taken as person-years exposed.
+    pub fn among(mating: &'a Mating, exposed: &[Side; 2]) -> Self {
+        let mut unions = apply(mating, Market::OppositeSex, exposed, Counts::Expected);
+        mating.finish(&mut unions.offer);
+        unions
+    }
+
+    /// The unions by both ages.
+    pub fn grid(&self) -> Grid {
+        let mut grid = Grid::zero();
+        for first in Age::all().filter(|&first| self.by_age(0)[first] > 0.0) {
+            *grid.row_mut(first) = self.row(first);
+        }
+        grid
+    }
+
+    /// One sex's unions per person-year exposed, by prior status, in the opposite-sex market.
+    pub fn rates(&self, sex: Sex) -> Side {
+        let per_claim = self.by_age(sex as usize).over(&sum(&self.claims[sex as usize]));
+        self.mating.formation.by_status[sex].map(|relative| relative.times(&per_claim))
+    }
+
     /// Unions by the age of one side's partner.
     pub fn by_age(&self, side: usize) -> &ByAge {
         &self.offer.margins[side]

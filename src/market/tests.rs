@@ -39,15 +39,9 @@ fn singles(people: [ByAge; 2]) -> [Side; 2] {
     people.map(|people| [people, ByAge::ZERO, ByAge::ZERO])
 }
 
-fn cells(unions: &Unions) -> Grid {
-    let mut grid = Grid::zero();
-    Age::all().for_each(|first| *grid.row_mut(first) = unions.row(first));
-    grid
-}
-
 /// The unions among these single people, with no allowance for those who leave the pools.
 fn unions_among(mating: &Mating, people: [ByAge; 2]) -> Grid {
-    cells(&clear(&[mating], &pools(Timing::Survivors, singles(people)), Counts::Expected)[0])
+    Unions::grid(&clear(&[mating], &pools(Timing::Survivors, singles(people)), Counts::Expected)[0])
 }
 
 fn near(found: f64, expected: f64) -> bool {
@@ -85,7 +79,7 @@ proptest! {
             let mating = mating(function, &grid, 1.0);
             let unions = &clear(&[&mating], &pools(timing, people), Counts::Expected)[0];
             prop_assert!(near(unions.by_age(0).total(), unions.by_age(1).total()), "{function:?}");
-            for (side, margin) in cells(unions).margins().iter().enumerate() {
+            for (side, margin) in unions.grid().margins().iter().enumerate() {
                 prop_assert!(Age::all().all(|age| near(unions.by_age(side)[age], margin[age])));
             }
         }
@@ -97,7 +91,7 @@ proptest! {
         for function in FUNCTIONS {
             let mating = mating(function, &grid, 1.0);
             let [once, twice] = [people, doubled]
-                .map(|people| cells(&clear(&[&mating], &pools(timing, people), Counts::Expected)[0]));
+                .map(|people| Unions::grid(&clear(&[&mating], &pools(timing, people), Counts::Expected)[0]));
             for first in Age::all() {
                 let doubles = |second| near(twice[(first, second)], 2.0 * once[(first, second)]);
                 prop_assert!(Age::all().all(doubles), "{function:?}");
@@ -113,7 +107,7 @@ proptest! {
         for (function, counts) in FUNCTIONS.into_iter().flat_map(|f| [(f, Counts::Expected), (f, Counts::Sampled)]) {
             let mating = mating(function, &grid, 1.0);
             let unions = &clear(&[&mating], &pools(timing, people), counts)[0];
-            prop_assert_eq!([cells(unions).total(), unions.by_age(0).total(), unions.by_age(1).total()], [0.0; 3]);
+            prop_assert_eq!([unions.grid().total(), unions.by_age(0).total(), unions.by_age(1).total()], [0.0; 3]);
         }
     }
 

@@ -69,6 +69,13 @@ pub fn steps(timing: Timing) -> &'static [Step] {
 }
 
 impl Ending {
+    pub const ALL: [Ending; 3] = [Self::Divorce, Self::Separation, Self::Marriage];
+
+    /// The next status of a partner who had `status`.
+    pub fn leads_to(self, status: Status) -> Status {
+        if self == Ending::Marriage { Status::Married } else { status.on_parting() }
+    }
+
     /// What the ledger records for a partner who had `status`.
     pub fn events(self, status: Status) -> &'static [Event] {
         use Event::*;

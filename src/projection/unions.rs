@@ -32,10 +32,7 @@ impl Projection {
 
     fn unite(&mut self, market: Market, kind: UnionKind, unions: &Unions) {
         let entrants = [0, 1].map(|side| self.take_entrants(market, kind, unions, side));
-        let mut grid = Grid::zero();
-        for first in Age::all().filter(|&first| unions.by_age(0)[first] > 0.0) {
-            *grid.row_mut(first) = unions.row(first);
-        }
+        let grid = unions.grid();
         if kind == UnionKind::Marriage {
             return self.population.grid_mut(UnionClass::married(market)).add_scaled(&grid, 1.0);
         }

@@ -8,7 +8,8 @@ use super::{
 };
 use crate::demography::{BySex, Change, Status, Year};
 use crate::error::{Error, Result};
-use crate::scenario::Scenario;
+use crate::input::Measure;
+use crate::scenario::{Scenario, Series};
 use std::{collections::BTreeSet, sync::Arc};
 
 /// Enough history for the birth of the oldest founder's grandparents.
@@ -24,13 +25,26 @@ pub struct Built {
     pub observed: Vec<ObservedYear>,
 }
 
-/// Reads and checks every table. An error lists all the problems found.
+/// The rates of a scenario that has no targets to calibrate.
 pub fn build(scenario: &Scenario) -> Result<Built> {
-    let mut tables =
-        Tables { scenario, notes: Vec::new(), problems: Vec::new(), observed: Vec::new() };
-    let mut rates = from_tables(&mut tables);
+    let mut built = unscaled(scenario)?;
+    apply_scales(scenario, &mut built.rates);
+    Ok(built)
+}
+
+/// A series' value in each simulated year.
+pub fn yearly_values(scenario: &Scenario, series: &Series) -> Result<Vec<f64>> {
+    let measures = &[Measure::Counts, Measure::Rates, Measure::Numbers];
+    let values = Tables::new(scenario).series(series, measures)?;
+    Ok(scenario.years().map(|year| values.at(year)).collect())
+}
+
+/// Reads and checks every table. An error lists all the problems found. `calibrate::build` goes on
+/// from here to the final rates.
+pub fn unscaled(scenario: &Scenario) -> Result<Built> {
+    let mut tables = Tables::new(scenario);
+    let rates = from_tables(&mut tables);
     Error::all(tables.problems)?;
-    apply_scales(scenario, &mut rates);
     let mut seen = BTreeSet::new();
     tables.notes.retain(|note| seen.insert(note.clone()));
     Ok(Built { rates, notes: tables.notes, observed: tables.observed })
@@ -105,7 +119,7 @@ fn from_tables(tables: &mut Tables) -> Rates {
 }
 
 /// Each process's `scale`, which comes after all levels and targets and leaves the past alone.
-fn apply_scales(scenario: &Scenario, rates: &mut Rates) {
+pub fn apply_scales(scenario: &Scenario, rates: &mut Rates) {
     for process in Process::ALL {
         let scale = match process {
             Process::Mortality => Some(scenario.mortality.scale),

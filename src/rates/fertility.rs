@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::input::{Measure, Purpose, Row, Schema, Table};
 use crate::scenario::{self, Series};
 
-const YOUNGEST_MOTHER: Age = Age(10);
+pub const YOUNGEST_MOTHER: Age = Age(10);
 /// Twice the highest total fertility on record.
 const HIGHEST_TOTAL: f64 = 25.0;
 

@@ -30,6 +30,8 @@ mod yearly;
 
 pub use age_adjusted::ObservedYear;
 pub use breakdowns::{Breakdowns, Noninstitutional, Streams, SurveyMean};
-pub use build::{Built, build};
+pub use build::build;
+pub use build::{Built, apply_scales, unscaled, yearly_values};
+pub use fertility::YOUNGEST_MOTHER;
 pub use rescale::Process;
 pub use schedules::*;

@@ -18,7 +18,11 @@ pub(super) struct Tables<'s> {
     pub observed: Vec<super::ObservedYear>,
 }
 
-impl Tables<'_> {
+impl<'s> Tables<'s> {
+    pub fn new(scenario: &'s Scenario) -> Self {
+        Self { scenario, notes: Vec::new(), problems: Vec::new(), observed: Vec::new() }
+    }
+
     pub fn read(&mut self, spec: &TableSpec, schema: &Schema) -> Result<Table> {
         let schema = Schema { offsets: schema.purpose == Purpose::Grid, ..*schema };
         let mut table = input::read(spec, &schema, self.scenario.files())?;

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::input::Files;
 use crate::model::Ledger;
 use crate::scenario::{Bundle, LoadOptions, Scenario};
-use crate::{projection, rates};
+use crate::{calibrate, projection};
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
@@ -64,7 +64,7 @@ pub fn import(path: &str, calendar: Calendar, files: &dyn Files) -> Result<Impor
     for round in 0..=ROUNDS {
         // The last round only proves that the scenario runs.
         let built = Scenario::from_bundle(&bundle, &LoadOptions::default())
-            .and_then(|scenario| rates::build(&scenario));
+            .and_then(|scenario| calibrate::build(&scenario));
         let built = built.map_err(|cause| {
             Error::input(format!("{path}: the job does not make a sound scenario: {cause}"))
         })?;

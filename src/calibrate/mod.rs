@@ -1,0 +1,69 @@
+//! Summary measures to schedules. It runs once, before either engine, and leaves fixed rates.
+
+mod adjust;
+mod experience;
+mod markets;
+mod one_sex;
+mod shifts;
+mod two_sex;
+mod vital;
+
+pub use experience::Experience;
+pub use one_sex::meet_propensities;
+
+use crate::demography::Year;
+use crate::error::Result;
+use crate::rates::{self, Built, Rates};
+use crate::scenario::{Goal, Scenario, Series};
+
+/// One target in one year, and how it was met.
+#[derive(Clone, Debug)]
+pub struct Fit {
+    /// The target's key in the scenario.
+    pub key: String,
+    pub year: Year,
+    pub target: f64,
+    pub result: f64,
+    pub iterations: usize,
+}
+
+/// A scenario's final rates.
+pub fn build(scenario: &Scenario) -> Result<Built> {
+    calibrate(scenario).map(|(built, _)| built)
+}
+
+/// As [`build`], with every target. The results are those before `scale`.
+pub fn calibrate(scenario: &Scenario) -> Result<(Built, Vec<Fit>)> {
+    let mut built = rates::unscaled(scenario)?;
+    let mut work =
+        Work { scenario, rates: &mut built.rates, notes: &mut built.notes, fits: Vec::new() };
+    vital::meet_targets(&mut work)?;
+    markets::convert(&mut work)?;
+    shifts::apply(&mut work)?;
+    one_sex::meet_targets(&mut work)?;
+    two_sex::meet_targets(&mut work)?;
+    let fits = work.fits;
+    rates::apply_scales(scenario, &mut built.rates);
+    Ok((built, fits))
+}
+
+/// The rates on their way to a scenario's targets.
+struct Work<'a> {
+    scenario: &'a Scenario,
+    rates: &'a mut Rates,
+    notes: &'a mut Vec<String>,
+    fits: Vec<Fit>,
+}
+
+impl Work<'_> {
+    /// A value for each simulated year.
+    fn yearly(&self, series: &Series) -> Result<Vec<f64>> {
+        rates::yearly_values(self.scenario, series)
+    }
+
+    /// A target for each simulated year, where the first year without targets has `base`.
+    fn targets(&self, goal: &Goal, base: f64) -> Result<Vec<f64>> {
+        let parts = self.yearly(&goal.value)?.into_iter().zip(self.yearly(&goal.of_base)?);
+        Ok(parts.map(|(value, of_base)| value + of_base * base).collect())
+    }
+}
