@@ -2,6 +2,7 @@
 
 mod flags;
 mod run;
+mod socsim;
 mod summary;
 mod validate;
 
@@ -31,6 +32,12 @@ enum Command {
     Validate(validate::Args),
     /// Join the parts of a run that were made with --part
     Merge(run::MergeArgs),
+    /// Turn another program's model into a scenario
+    #[command(subcommand)]
+    Import(socsim::ImportFrom),
+    /// Write a run in another program's format
+    #[command(subcommand)]
+    Export(socsim::ExportTo),
 }
 
 /// Runs the `kinsim` command with `arguments`, the first of which is the program's name, and
@@ -49,6 +56,8 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Project(args) => done(run::project(&args)),
         Command::Validate(args) => validate::validate(&args),
         Command::Merge(args) => done(run::merge(&args)),
+        Command::Import(from) => done(socsim::import(&from)),
+        Command::Export(to) => done(socsim::export(&to)),
     };
     outcome.unwrap_or_else(|error| {
         for problem in error.problems() {

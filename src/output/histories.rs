@@ -28,20 +28,25 @@ pub enum Column {
 
 pub type Table = Vec<(&'static str, Column)>;
 
+/// The paths, within a run folder, of one shard's persons and unions.
+pub fn history_files(replication: u32, shard: u32, format: HistoryFormat) -> [String; 2] {
+    let extension = if format == HistoryFormat::Csv { "csv" } else { "parquet" };
+    ["persons", "unions"]
+        .map(|folder| format!("histories/{folder}/r{replication:04}-s{:05}.{extension}", shard + 1))
+}
+
 pub fn shard_histories(shard: &Shard, seed: Seed, format: HistoryFormat) -> Result<[File; 2]> {
-    let file = |folder: &str, table: Table| {
-        let name = format!("histories/{folder}/r{:04}-s{:05}", seed.replication, seed.shard + 1);
-        Ok(match format {
-            HistoryFormat::Csv => to_csv(&(name + ".csv"), &table),
-            HistoryFormat::Parquet => {
-                let failed = |cause| {
-                    Error::new(ErrorKind::Failure, format!("cannot encode {name}.parquet: {cause}"))
-                };
-                (format!("{name}.parquet"), parquet::encode(&table).map_err(failed)?)
+    let file = |name: String, table: Table| match format {
+        HistoryFormat::Csv => Ok(to_csv(&name, &table)),
+        HistoryFormat::Parquet => match parquet::encode(&table) {
+            Ok(bytes) => Ok((name, bytes)),
+            Err(cause) => {
+                Err(Error::new(ErrorKind::Failure, format!("cannot encode {name}: {cause}")))
             }
-        })
+        },
     };
-    Ok([file("persons", persons(shard, seed))?, file("unions", unions(shard, seed))?])
+    let [of_persons, of_unions] = history_files(seed.replication, seed.shard, format);
+    Ok([file(of_persons, persons(shard, seed))?, file(of_unions, unions(shard, seed))?])
 }
 
 fn id(seed: Seed, person: PersonId) -> Option<i64> {

@@ -16,7 +16,7 @@ mod validation;
 pub use courses::{children, kin, orphanhood, widowhood};
 pub use csv::Csv;
 pub use folder::{Existing, Staging, write_file};
-pub use histories::{HistoryFormat, shard_histories};
+pub use histories::{HistoryFormat, history_files, shard_histories};
 pub use indicators::indicators;
 pub use intervals::{intervals, replications};
 pub use manifest::{Contents, KinSample, Manifest, Part, Simulation, Validated};

@@ -22,9 +22,9 @@ mod reductions;
 mod same_sex;
 mod section;
 mod targets;
-mod uncertainty;
 #[cfg(test)]
 pub(crate) mod tests;
+mod uncertainty;
 
 pub use age_adjusted::{AgeAdjusted, Observed};
 pub use breakdowns::{Children, Noninstitutional, Streams};

@@ -1,0 +1,147 @@
+//! `kinsim import socsim` and `kinsim export socsim`.
+
+use super::{print, warn};
+use crate::demography::Year;
+use crate::error::{Error, Result};
+use crate::input::{Files, Source, read_file};
+use crate::output::{Existing, Manifest, Staging, history_files};
+use crate::socsim::{self, Calendar, Export, Shard};
+use std::fs;
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+/// The file of an imported scenario that repeats what the command printed.
+const ACCOUNT: &str = "not-carried-over.txt";
+/// How long before the start month 1 of an export is. No ancestor was born earlier.
+const YEARS_BEFORE: i16 = 400;
+
+#[derive(clap::Subcommand)]
+pub enum ImportFrom {
+    /// Turn a supervisory file, its rates and its starting population into a scenario
+    Socsim {
+        /// The supervisory (.sup) file; the files that it names are looked for beside it
+        file: PathBuf,
+        /// The new folder for the scenario and its tables
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+        /// The calendar year of the job's first month [default: its `firstyear`, or 2000]
+        #[arg(long, value_name = "YEAR", conflicts_with = "end_year")]
+        start_year: Option<i16>,
+        /// The calendar year of the job's last month
+        #[arg(long, value_name = "YEAR")]
+        end_year: Option<i16>,
+    },
+}
+
+#[derive(clap::Subcommand)]
+pub enum ExportTo {
+    /// Write result.opop and result.omar from a run's histories
+    Socsim {
+        /// A run folder that was made with --histories
+        run: PathBuf,
+        /// The new folder for the two files [default: RUN/socsim]
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+        /// The replication to export
+        #[arg(long, value_name = "R", default_value_t = 1)]
+        replication: u32,
+    },
+}
+
+/// SOCSIM looks for every file in the folder of the job.
+struct JobFolder<'a>(&'a Path);
+
+impl Files for JobFolder<'_> {
+    fn open(&self, path: &str) -> Result<Source> {
+        read_file(&self.0.join(path))
+    }
+}
+
+pub fn import(ImportFrom::Socsim { file, out, start_year, end_year }: &ImportFrom) -> Result<()> {
+    let calendar = match (start_year, end_year) {
+        (Some(year), _) => Calendar::StartYear(Year(*year)),
+        (_, Some(year)) => Calendar::EndYear(Year(*year)),
+        _ => Calendar::Unstated,
+    };
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    let job = socsim::import(&name, calendar, &JobFolder(file.parent().unwrap_or(file)))?;
+    let mut account = String::new();
+    for (title, lines) in
+        [("Not carried over", &job.omissions), ("Carried over with a difference", &job.differences)]
+    {
+        let lines = if lines.is_empty() { "nothing".to_owned() } else { lines.join("\n  ") };
+        account += &format!("{title}:\n  {lines}\n");
+    }
+    in_new_folder(out, |folder| {
+        job.bundle.write(folder)?;
+        fs::write(folder.join(ACCOUNT), &account).map_err(|cause| Error::writing(out, cause))
+    })?;
+    let (start, end, out) = (job.start_year, job.end_year, out.display());
+    print(&format!(
+        "{account}Wrote a scenario for {start} to {end}. Run it with: kinsim run {out}\n"
+    ))
+}
+
+pub fn export(ExportTo::Socsim { run, out, replication }: &ExportTo) -> Result<()> {
+    let manifest = Manifest::read(run)?;
+    let refuse = |cause: &str| Error::input(format!("{}: {cause}", run.display()));
+    let simulation = manifest.simulation.filter(|_| manifest.part.is_none());
+    let simulation =
+        simulation.ok_or_else(|| refuse("this is a projection or a part, not a whole run"))?;
+    let format = simulation
+        .histories
+        .ok_or_else(|| refuse("it has no histories; run it again with --histories parquet"))?;
+    if !(1..=simulation.replications).contains(replication) {
+        return Err(refuse(&format!("its replications are 1 to {}", simulation.replications)));
+    }
+    let origin = manifest.layout.start_year + -YEARS_BEFORE;
+    let mut export = Export::new(origin);
+    let out = out.clone().unwrap_or_else(|| run.join("socsim"));
+    let unwritten = |cause| Error::writing(&out, cause);
+    in_new_folder(&out, |folder| {
+        fs::create_dir_all(folder).map_err(unwritten)?;
+        let create =
+            |name| fs::File::create(folder.join(name)).map(BufWriter::new).map_err(unwritten);
+        let (mut opop, mut omar) = (create("result.opop")?, create("result.omar")?);
+        for shard in 0..simulation.shards {
+            let [persons, unions] =
+                history_files(*replication, shard, format).map(|name| run.join(name));
+            export
+                .write(&Shard::read(&persons, &unions, origin)?, &mut opop, &mut omar)
+                .map_err(unwritten)?;
+        }
+        opop.flush().and_then(|()| omar.flush()).map_err(unwritten)
+    })?;
+    if export.migrants > 0 {
+        warn(&format!(
+            "SOCSIM's files have no migration, so {} migrants seem present all their lives; immigrants are group 2, and emigrants, who never die, group 3",
+            export.migrants
+        ));
+    }
+    let end = manifest.layout.end_year;
+    print(&format!(
+        "Wrote {} people and {} unions to result.opop and result.omar in {}.\nMonth {} is December {end}.\n",
+        export.persons,
+        export.unions,
+        out.display(),
+        export.december(end)
+    ))
+}
+
+/// Lets `fill` write a folder that then appears as `target`, whole or not at all.
+fn in_new_folder(target: &Path, fill: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+    if fs::read_dir(target).is_ok_and(|mut entries| entries.next().is_some()) {
+        return Err(Error::input(format!(
+            "{} is not empty: choose another --out",
+            target.display()
+        )));
+    }
+    let staging = Staging::open(target, Existing::default())?;
+    match fill(&staging.folder()) {
+        Ok(()) => staging.commit().map(drop),
+        Err(error) => {
+            staging.abandon();
+            Err(error)
+        }
+    }
+}
