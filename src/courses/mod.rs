@@ -3,6 +3,7 @@
 
 pub mod kin;
 mod lexis;
+pub mod lives;
 pub mod orphanhood;
 pub mod widowhood;
 

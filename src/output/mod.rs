@@ -1,11 +1,13 @@
 //! The files of a run folder: writing them, and reading them back.
 
+mod couple_ages;
 mod courses;
 mod csv;
 mod folder;
 mod histories;
 mod indicators;
 mod intervals;
+mod lives;
 mod manifest;
 mod parquet;
 mod stocks;
@@ -13,12 +15,14 @@ mod stored;
 mod totals;
 mod validation;
 
+pub use couple_ages::couple_ages;
 pub use courses::{children, kin, orphanhood, widowhood};
 pub use csv::Csv;
 pub use folder::{Existing, Staging, write_file};
 pub use histories::{HistoryFormat, history_files, shard_histories};
 pub use indicators::indicators;
 pub use intervals::{intervals, replications};
+pub use lives::lives;
 pub use manifest::{Contents, KinSample, Manifest, Part, Simulation, Validated};
 pub use stocks::{events, population, unions};
 pub use stored::{Stored, StoredTable, read_totals};

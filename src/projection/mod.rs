@@ -8,7 +8,7 @@ pub mod family_size;
 mod migration;
 mod unions;
 
-use crate::demography::{Age, ByAge, Census, Group, Population, Year};
+use crate::demography::{Age, ByAge, Census, Couples, Group, Population, Year};
 use crate::model::migration::Flow;
 use crate::model::{Event, Layout, Ledger, Step, steps};
 use crate::rates::{Rates, Rules, YearRates};
@@ -19,11 +19,18 @@ pub fn project(rates: &Rates) -> Ledger<f64> {
     Projection::new(rates).finish(rates).ledger
 }
 
-/// As [`project`], with the children by the survival of their parents.
-pub fn project_with_children(rates: &Rates) -> (Ledger<f64>, Children) {
+/// As [`project`], with the children by the survival of their parents, and the couples on
+/// 1 January of the last year.
+pub fn project_with_children(rates: &Rates) -> (Ledger<f64>, Children, Vec<Couples>) {
     let children = Some(Children::new(rates));
-    let done = Projection { children, ..Projection::new(rates) }.finish(rates);
-    (done.ledger, done.children.unwrap_or_default())
+    let (mut projection, mut couples) = (Projection { children, ..Projection::new(rates) }, vec![]);
+    for year in &rates.years {
+        if projection.year == projection.ledger.layout.end_year {
+            couples.clone_from(&projection.population.couples);
+        }
+        projection.step(year);
+    }
+    (projection.ledger, projection.children.unwrap_or_default(), couples)
 }
 
 /// A projection under way, which can be stepped with other rates than it began with.

@@ -46,6 +46,8 @@ fn projection_tables<'a>(projected: &'a Projected, rates: &'a Rates) -> Vec<Job<
     let mut jobs = common_tables(&projected.ledger, rates, None);
     jobs.push(Box::new(move || output::children(layout, &projected.children)));
     jobs.push(Box::new(move || vec![output::totals(layout, [(0, &projected.totals[..])])]));
+    let (first, last) = (&rates.start.couples, &projected.last_couples);
+    jobs.push(Box::new(move || vec![output::couple_ages(layout, first, last)]));
     jobs
 }
 
@@ -111,6 +113,7 @@ pub fn finish(study: &Study, tally: &Tally, staging: Staging) -> Result<Finished
 
     let mut jobs = common_tables(&mean, study.rates(), Some(weight));
     jobs.push(Box::new(|| vec![output::validation(&validation), output::kin(&tally.kin)]));
+    jobs.push(Box::new(|| Vec::from_iter(tally.lives.clone())));
     jobs.push(Box::new(|| output::orphanhood(&tally.ledger, &tally.orphans, weight)));
     jobs.push(Box::new(|| output::widowhood(&tally.ledger, &tally.ever_widowed, weight)));
     jobs.push(Box::new(|| {

@@ -2,7 +2,7 @@
 
 use super::design::Options;
 use super::paths;
-use crate::demography::{Age, Year};
+use crate::demography::{Age, Couples, Year};
 use crate::error::{Error, Result};
 use crate::micro::{Origins, Plan, Seed, Setup};
 use crate::model::{Event, Layout, Ledger};
@@ -40,13 +40,14 @@ pub struct Replication {
 pub struct Projected {
     pub ledger: Ledger<f64>,
     pub children: Children,
+    pub last_couples: Vec<Couples>,
     pub totals: Vec<Totals>,
 }
 
 impl Projected {
     pub fn new(rates: &Rates) -> Self {
-        let (ledger, children) = project_with_children(rates);
-        let mut projected = Self { ledger, children, totals: Vec::new() };
+        let (ledger, children, last_couples) = project_with_children(rates);
+        let mut projected = Self { ledger, children, last_couples, totals: Vec::new() };
         projected.totals =
             Totals::by_year(&projected.ledger, |year, age| projected.fates(year, age));
         projected
@@ -165,7 +166,7 @@ impl Study {
                 shard: shard as u32,
             },
             agents: (agents / shards + u64::from(shard < agents % shards)) as u32,
-            keep_unions: self.design.histories.is_some(),
+            keep_unions: unit == 0 || self.design.histories.is_some(),
         }
     }
 

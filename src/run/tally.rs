@@ -28,6 +28,8 @@ pub struct Tally {
     pub projected: BTreeMap<u32, Vec<Totals>>,
     /// The SHA-256 of each file of histories.
     pub files: BTreeMap<String, [u8; 32]>,
+    /// A few lives of the run's first shard.
+    pub lives: Option<File>,
 }
 
 impl Tally {
@@ -42,6 +44,7 @@ impl Tally {
             simulated: BTreeMap::new(),
             projected: BTreeMap::new(),
             files: BTreeMap::new(),
+            lives: None,
         }
     }
 
@@ -59,6 +62,7 @@ impl Tally {
             .for_each(|(&replication, totals)| self.add_totals(replication, totals));
         self.projected.extend(other.projected.clone());
         self.files.extend(other.files.clone());
+        self.lives = self.lives.take().or_else(|| other.lives.clone());
     }
 
     fn add_totals(&mut self, replication: u32, totals: &[Totals]) {
@@ -132,6 +136,9 @@ impl Bench {
         tally.add_totals(number, &Totals::by_year(&shard.ledger, fates));
         if study.design.uncertain_rates {
             tally.projected.entry(number).or_insert_with(|| replication.projection.totals.clone());
+        }
+        if unit == 0 {
+            tally.lives = Some(output::lives(shard));
         }
         if let Some(format) = study.design.histories {
             for file in output::shard_histories(shard, setup.seed, format)? {
