@@ -1,8 +1,8 @@
 //! Demographic microsimulation with kinship, checked against a cohort-component projection.
 
+mod calibrate;
 mod cli;
 mod courses;
-mod calibrate;
 mod demography;
 mod error;
 mod input;

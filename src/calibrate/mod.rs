@@ -5,6 +5,7 @@ mod experience;
 mod markets;
 mod one_sex;
 mod shifts;
+pub mod table;
 mod two_sex;
 mod vital;
 

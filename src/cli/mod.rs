@@ -1,5 +1,6 @@
 //! The command line: flags in, a short account out, and an exit status.
 
+mod calibrate;
 mod flags;
 mod run;
 mod socsim;
@@ -38,6 +39,8 @@ enum Command {
     /// Write a run in another program's format
     #[command(subcommand)]
     Export(socsim::ExportTo),
+    /// Meet a scenario's targets, and show the results and the propensities that they imply
+    Calibrate(calibrate::Args),
 }
 
 /// Runs the `kinsim` command with `arguments`, the first of which is the program's name, and
@@ -55,6 +58,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Run(args) => done(run::run(&args)),
         Command::Project(args) => done(run::project(&args)),
         Command::Validate(args) => validate::validate(&args),
+        Command::Calibrate(args) => done(calibrate::calibrate(&args)),
         Command::Merge(args) => done(run::merge(&args)),
         Command::Import(from) => done(socsim::import(&from)),
         Command::Export(to) => done(socsim::export(&to)),

@@ -2,7 +2,7 @@
 //!
 //! Four statuses are the case of seven in which nobody cohabits.
 
-use super::{Age, AgeGroup, ByAge, Status};
+use super::{Age, AgeGroup, ByAge, Marital, Status};
 
 /// The four kinds of transition that the paper's summary measures describe.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -130,6 +130,7 @@ pub struct MultistateTable {
     pub surviving: [ByAge; 7],
     /// L(x) by `Status`.
     pub lived: [ByAge; 7],
+    pub mean_age_at_first_marriage: Option<f64>,
     /// By [`Transition`], over all ages.
     events: [f64; Transition::COUNT],
     /// By `Status`: the denominator of equation 1.
@@ -158,7 +159,11 @@ impl MultistateTable {
         // Equations 2 and 3 divide by the cohort, whoever returns to being single.
         entries[Status::Single as usize] = 1.0;
         let events = std::array::from_fn(|t| count(Transition(t).from(), &rates.changes[t]));
-        Self { surviving, lived, events, entries }
+        let first = Change::Marriage.transitions().filter(|t| t.from().legal() == Marital::Single);
+        let first = first.fold(ByAge::ZERO, |sum, t| {
+            sum.plus(&lived[t.from() as usize].times(&rates.changes[t.0]))
+        });
+        Self { surviving, lived, mean_age_at_first_marriage: first.mean_age(), events, entries }
     }
 
     /// A(i, j) of equations 1 to 3: transitions per entry into the status that they leave.

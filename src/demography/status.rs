@@ -85,6 +85,15 @@ impl Status {
     pub const COHABITING: [Status; 3] =
         [Self::SingleCohabiting, Self::WidowedCohabiting, Self::DivorcedCohabiting];
 
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::SingleCohabiting => "single_cohabiting",
+            Self::WidowedCohabiting => "widowed_cohabiting",
+            Self::DivorcedCohabiting => "divorced_cohabiting",
+            _ => self.legal().name(),
+        }
+    }
+
     pub fn legal(self) -> Marital {
         use Marital::{Divorced, Married, Single, Widowed};
         [Single, Widowed, Divorced, Married, Single, Widowed, Divorced][self as usize]

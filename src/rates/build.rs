@@ -26,6 +26,7 @@ pub struct Built {
 }
 
 /// The rates of a scenario that has no targets to calibrate.
+#[cfg(test)]
 pub fn build(scenario: &Scenario) -> Result<Built> {
     let mut built = unscaled(scenario)?;
     apply_scales(scenario, &mut built.rates);

@@ -30,6 +30,7 @@ mod yearly;
 
 pub use age_adjusted::ObservedYear;
 pub use breakdowns::{Breakdowns, Noninstitutional, Streams, SurveyMean};
+#[cfg(test)]
 pub use build::build;
 pub use build::{Built, apply_scales, unscaled, yearly_values};
 pub use fertility::YOUNGEST_MOTHER;

@@ -18,9 +18,10 @@ pub use study::Study;
 pub use tally::Tally;
 pub use workers::{Watch, simulate, with_threads};
 
+use crate::calibrate;
 use crate::error::{Error, Result};
 use crate::output::{Contents, Existing, Manifest, Part, Staging};
-use crate::rates::{self, Built};
+use crate::rates::Built;
 use crate::scenario::Scenario;
 use pieces::Pieces;
 use std::path::{Path, PathBuf};
@@ -44,7 +45,7 @@ impl Destination {
 
 /// Writes the projection of a scenario.
 pub fn project(scenario: &Scenario, destination: &Destination) -> Result<Finished> {
-    let Built { rates, notes, .. } = rates::build(scenario)?;
+    let Built { rates, notes, .. } = calibrate::build(scenario)?;
     finish::projection(scenario, &rates, notes, destination.open(&scenario.name)?)
 }
 

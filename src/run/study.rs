@@ -2,6 +2,7 @@
 
 use super::design::Options;
 use super::paths;
+use crate::calibrate;
 use crate::demography::{Age, Couples, Year};
 use crate::error::{Error, Result};
 use crate::micro::{Origins, Plan, Seed, Setup};
@@ -9,7 +10,7 @@ use crate::model::{Event, Layout, Ledger};
 use crate::output::{Manifest, Part, Simulation, Totals};
 use crate::projection::children::Children;
 use crate::projection::project_with_children;
-use crate::rates::{self, Built, Rates};
+use crate::rates::{Built, Rates};
 use crate::scenario::Scenario;
 use crate::validate;
 use std::ops::Range;
@@ -96,7 +97,7 @@ impl Study {
         scenario: Scenario,
         design: impl FnOnce(f64) -> Result<Simulation>,
     ) -> Result<Self> {
-        let Built { rates, notes, .. } = rates::build(&scenario)?;
+        let Built { rates, notes, .. } = calibrate::build(&scenario)?;
         if rates.start.census().total() <= 0.0 {
             return Err(scenario.error("population.table", "has nobody in it"));
         }
