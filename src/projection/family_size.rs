@@ -20,7 +20,6 @@ pub fn householder_ages() -> impl Iterator<Item = AgeGroup> {
 /// The husbands of one age group.
 #[derive(Clone, Debug)]
 pub struct FamilySize {
-    pub householder: AgeGroup,
     /// For each year: children with both parents alive, over married men, if there are any.
     pub per_husband: Vec<Option<f64>>,
     /// The survey's mean as a function of `per_husband`.
@@ -47,7 +46,7 @@ pub fn family_sizes(
         let point =
             |mean: &SurveyMean| Some((per_husband[layout.index_of(mean.year)]?, mean.children));
         let points: Vec<_> = survey.iter().filter(covers).filter_map(point).collect();
-        FamilySize { householder, regression: Line::through(&points), per_husband }
+        FamilySize { regression: Line::through(&points), per_husband }
     };
     (1..).zip(householder_ages()).map(size).collect()
 }
