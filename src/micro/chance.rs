@@ -26,6 +26,7 @@ pub enum Purpose {
     Emigration,
     Immigration,
     RatePaths,
+    LegalStatus,
 }
 
 #[derive(Clone, Debug)]

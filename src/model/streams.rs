@@ -39,8 +39,13 @@ impl Entry {
     /// This entry plus `factor` times another.
     pub fn plus(&self, other: &Entry, factor: f64) -> Entry {
         let (own, other) = (self.values(), other.values());
+        Entry::from_fn(|item| own[item] + factor * other[item])
+    }
+
+    /// From the values in the order of [`Entry::NAMES`].
+    pub fn from_fn(value: impl FnMut(usize) -> f64) -> Entry {
         let [population, births, deaths, immigration, emigration, adjustments] =
-            std::array::from_fn(|item| own[item] + factor * other[item]);
+            std::array::from_fn(value);
         Entry { population, births, deaths, immigration, emigration, adjustments }
     }
 

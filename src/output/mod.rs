@@ -1,5 +1,6 @@
 //! The files of a run folder: writing them, and reading them back.
 
+mod breakdowns;
 mod couple_ages;
 mod courses;
 mod csv;
@@ -15,6 +16,7 @@ mod stored;
 mod totals;
 mod validation;
 
+pub use breakdowns::{family_sizes, noninstitutional, streams};
 pub use couple_ages::couple_ages;
 pub use courses::{children, kin, orphanhood, widowhood};
 pub use csv::Csv;

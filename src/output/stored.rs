@@ -6,7 +6,8 @@ use crate::demography::{Age, AgeGroup, Group, Marital, Sex, Status, Year};
 use crate::error::{Error, Result};
 use crate::input;
 use crate::model::Ledger;
-use crate::validate::{self, Estimate, Kind, Quantity};
+use crate::model::streams::Entry;
+use crate::validate::{self, BreakdownTotals, Estimate, Kind, Quantity};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -237,7 +238,41 @@ impl Stored {
                 Ok(())
             })?;
         }
+        self.breakdowns()?
+            .measure(&layout, |quantity, value| quantities.extend([(quantity, value)]));
         Ok(quantities)
+    }
+
+    /// The totals of the optional tables that the folder has.
+    fn breakdowns(&self) -> Result<BreakdownTotals> {
+        let layout = self.manifest.layout;
+        let index = |row: &StoredRow| {
+            row.required("year", |text| {
+                let within = |year: &Year| (layout.start_year..=layout.end_year).contains(year);
+                year(text).filter(within).map(|year| layout.index_of(year))
+            })
+        };
+        let mut totals = BreakdownTotals::default();
+        if self.folder.join("streams.csv").exists() {
+            totals.temporary = vec![Entry::default(); layout.year_count()];
+            self.table("streams.csv")?.for_each(|row| {
+                if row.text("stream")? == "temporary" {
+                    let values: Result<Vec<_>> =
+                        Entry::NAMES.iter().map(|n| row.number(n)).collect();
+                    let (values, sum) = (values?, &mut totals.temporary[index(row)?]);
+                    *sum = sum.plus(&Entry::from_fn(|item| values[item]), 1.0);
+                }
+                Ok(())
+            })?;
+        }
+        if self.folder.join("noninstitutional.csv").exists() {
+            totals.noninstitutional = vec![0.0; layout.year_count()];
+            self.table("noninstitutional.csv")?.for_each(|row| {
+                totals.noninstitutional[index(row)?] += row.number("persons")?;
+                Ok(())
+            })?;
+        }
+        Ok(totals)
     }
 }
 

@@ -8,7 +8,7 @@ use crate::micro::{Seed, Setup};
 use crate::model::Event;
 use crate::output::{Contents, Stored, read_totals};
 use crate::projection::children::OLDEST_CHILD;
-use crate::validate::{self, Estimate, Kind, Moments, Quantity, Standard, Validation};
+use crate::validate::{Estimate, Kind, Moments, Quantity, Standard, Validation};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -30,27 +30,23 @@ pub(super) fn validate(study: &Study, tally: &Tally) -> Validation {
         pilot.as_ref().map_or((moments, agents), |(pilot, agents)| (pilot, *agents));
 
     let mut estimates = Vec::new();
-    validate::measure(
-        &study.central.projection.ledger,
-        |_, _| [0.0; 4],
-        |quantity, _| {
-            let index = estimates.len();
-            // A count's variance grows with its mean, so a sample that fell short would understate it.
-            let (seen, expected) = (spread.observed(index).abs(), spread.expected(index).abs());
-            let shortfall = if quantity.kind() == Kind::Migration {
-                1.0
-            } else {
-                (expected / seen.max(1.0)).clamp(1.0, 2.0)
-            };
-            let variance =
-                spread.variance(index) * shortfall * spread.shards as f64 * agents / spread_agents;
-            let standard_error =
-                weight * variance.max(ROUNDING_VARIANCE * moments.shards as f64).sqrt();
-            let (micro, reference) =
-                (weight * moments.observed(index), weight * moments.expected(index));
-            estimates.push(Estimate { quantity, micro, reference, standard_error });
-        },
-    );
+    study.central.projection.measure(|quantity, _| {
+        let index = estimates.len();
+        // A count's variance grows with its mean, so a sample that fell short would understate it.
+        let (seen, expected) = (spread.observed(index).abs(), spread.expected(index).abs());
+        let shortfall = if quantity.kind() == Kind::Migration {
+            1.0
+        } else {
+            (expected / seen.max(1.0)).clamp(1.0, 2.0)
+        };
+        let variance =
+            spread.variance(index) * shortfall * spread.shards as f64 * agents / spread_agents;
+        let standard_error =
+            weight * variance.max(ROUNDING_VARIANCE * moments.shards as f64).sqrt();
+        let (micro, reference) =
+            (weight * moments.observed(index), weight * moments.expected(index));
+        estimates.push(Estimate { quantity, micro, reference, standard_error });
+    });
     let standard = Standard {
         false_alarm: Standard::FALSE_ALARM,
         margin: Standard::MARGIN,

@@ -4,6 +4,7 @@ use super::check;
 use super::study::{Projected, Study};
 use super::tally::Tally;
 use crate::error::Result;
+use crate::model::streams::Temporary;
 use crate::model::{Event, Layout, Ledger};
 use crate::output::{self, File, Manifest, Staging, Total, Totals, Validated};
 use crate::rates::Rates;
@@ -48,6 +49,9 @@ fn projection_tables<'a>(projected: &'a Projected, rates: &'a Rates) -> Vec<Job<
     jobs.push(Box::new(move || vec![output::totals(layout, [(0, &projected.totals[..])])]));
     let (first, last) = (&rates.start.couples, &projected.last_couples);
     jobs.push(Box::new(move || vec![output::couple_ages(layout, first, last)]));
+    jobs.push(Box::new(move || {
+        projected.divider.tables(&projected.ledger, &projected.divided.temporary, projected, None)
+    }));
     jobs
 }
 
@@ -73,7 +77,7 @@ pub(super) fn projection(
     staging: Staging,
 ) -> Result<Finished> {
     let projected = Projected::new(rates);
-    notes.extend(outflow_notes(&projected.ledger, "projection"));
+    notes.extend(outflow_notes(&projected.ledger, "projection").chain(projected.divider.notes()));
     let manifest = Manifest::new(scenario, Layout::of(rates), None, notes);
     let jobs = projection_tables(&projected, rates).into_iter().map(|job| ("", job));
     if let Err(error) = write(&staging, jobs).and_then(|()| describe(&staging, scenario, &manifest))
@@ -136,6 +140,11 @@ pub fn finish(study: &Study, tally: &Tally, staging: Staging) -> Result<Finished
         }
         files
     }));
+    jobs.push(Box::new(|| {
+        let mut temporary = Temporary::default();
+        temporary.add_scaled(&tally.temporary, weight);
+        projected.divider.tables(&mean, &temporary, projected, Some((&tally.families, weight)))
+    }));
     let macro_jobs =
         projection_tables(projected, study.rates()).into_iter().map(|job| ("macro/", job));
     write(&staging, jobs.into_iter().map(|job| ("", job)).chain(macro_jobs))?;
@@ -149,6 +158,7 @@ pub fn finish(study: &Study, tally: &Tally, staging: Staging) -> Result<Finished
     manifest.notes.extend(
         outflow_notes(&projected.ledger, "projection").chain(outflow_notes(&mean, "simulation")),
     );
+    manifest.notes.extend(projected.divider.notes());
     describe(&staging, &study.scenario, &manifest)?;
 
     let mut mean_totals = vec![Totals::default(); layout.year_count()];

@@ -1,5 +1,6 @@
 //! From a scenario to a folder: planning a run, sharing out its shards, and writing its results.
 
+mod breakdowns;
 mod check;
 mod design;
 mod finish;

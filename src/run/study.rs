@@ -1,5 +1,6 @@
 //! A run that is ready to be simulated: its rates, its projection and its shards.
 
+use super::breakdowns::{Divided, Divider};
 use super::design::Options;
 use super::paths;
 use crate::calibrate;
@@ -43,12 +44,17 @@ pub struct Projected {
     pub children: Children,
     pub last_couples: Vec<Couples>,
     pub totals: Vec<Totals>,
+    pub divider: Divider,
+    pub divided: Divided,
 }
 
 impl Projected {
     pub fn new(rates: &Rates) -> Self {
         let (ledger, children, last_couples) = project_with_children(rates);
-        let mut projected = Self { ledger, children, last_couples, totals: Vec::new() };
+        let divider = Divider::new(rates);
+        let divided = divider.expected(&ledger);
+        let mut projected =
+            Self { ledger, children, last_couples, totals: Vec::new(), divider, divided };
         projected.totals =
             Totals::by_year(&projected.ledger, |year, age| projected.fates(year, age));
         projected
@@ -56,6 +62,12 @@ impl Projected {
 
     pub fn fates(&self, year: Year, age: Age) -> [f64; 4] {
         self.children.fates(self.ledger.layout.index_of(year), age)
+    }
+
+    /// Visits the quantities of validation, in real people.
+    pub fn measure(&self, mut visit: impl FnMut(validate::Quantity, f64)) {
+        validate::measure(&self.ledger, |year, age| self.fates(year, age), &mut visit);
+        self.divided.totals.measure(&self.ledger.layout, visit);
     }
 
     pub fn total(&self, event: Event) -> f64 {
@@ -70,11 +82,7 @@ impl Projected {
 impl Replication {
     fn new(plan: Plan, projection: Projected) -> Self {
         let mut expected = Vec::new();
-        validate::measure(
-            &projection.ledger,
-            |year, age| projection.fates(year, age),
-            |_, value| expected.push(value),
-        );
+        projection.measure(|_, value| expected.push(value));
         Self { plan, projection, expected }
     }
 }

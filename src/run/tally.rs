@@ -2,11 +2,13 @@
 
 use super::study::{Replication, Study, Unit};
 use crate::courses::Lexis;
+use crate::courses::family_size::{Families, FamilyCensus};
 use crate::courses::kin::Kin;
 use crate::courses::orphanhood::Orphanhood;
 use crate::courses::widowhood::EverWidowed;
 use crate::error::Result;
 use crate::micro::{Setup, Shard};
+use crate::model::streams::Temporary;
 use crate::model::{Layout, Ledger};
 use crate::output::{self, File, Totals};
 use crate::validate::{self, Moments};
@@ -21,6 +23,8 @@ pub struct Tally {
     pub orphans: Orphanhood<i64>,
     pub ever_widowed: EverWidowed<i64>,
     pub kin: Kin,
+    pub temporary: Temporary,
+    pub families: Families,
     pub moments: Moments,
     /// By replication: the totals of each year, in agents.
     pub simulated: BTreeMap<u32, Vec<Totals>>,
@@ -40,6 +44,8 @@ impl Tally {
             orphans: Orphanhood::new(&layout),
             ever_widowed: EverWidowed(Lexis::new(&layout)),
             kin: Kin::default(),
+            temporary: Temporary::default(),
+            families: Families::default(),
             moments: Moments::default(),
             simulated: BTreeMap::new(),
             projected: BTreeMap::new(),
@@ -55,6 +61,8 @@ impl Tally {
         self.orphans.0.merge(&other.orphans.0);
         self.ever_widowed.0.merge(&other.ever_widowed.0);
         self.kin.merge(&other.kin);
+        self.temporary.add_scaled(&other.temporary, 1.0);
+        self.families.merge(&other.families);
         self.moments.merge(&other.moments);
         other
             .simulated
@@ -78,12 +86,18 @@ impl Tally {
 pub struct Bench {
     shard: Shard,
     orphans: Orphanhood<i32>,
+    temporary: Temporary,
     observed: Vec<f64>,
 }
 
 impl Bench {
     pub fn new(layout: Layout) -> Self {
-        Self { shard: Shard::new(layout), orphans: Orphanhood::new(&layout), observed: Vec::new() }
+        Self {
+            shard: Shard::new(layout),
+            orphans: Orphanhood::new(&layout),
+            temporary: Temporary::default(),
+            observed: Vec::new(),
+        }
     }
 
     /// Simulates a shard, showing it to `census` each 1 January, and adds it to `moments`.
@@ -105,6 +119,10 @@ impl Bench {
         self.observed.clear();
         let fates = |year, age| self.orphans.fates(year, age).map(|agents| agents as f64);
         validate::measure(&shard.ledger, fates, |_, value| self.observed.push(value));
+        let weight = plan.origins.size / f64::from(setup.agents);
+        let divided = replication.projection.divider.drawn(&shard.ledger, weight, setup.seed);
+        divided.totals.measure(&plan.layout, |_, value| self.observed.push(value));
+        self.temporary = divided.temporary;
         moments.add(
             &self.observed,
             &replication.expected,
@@ -122,7 +140,10 @@ impl Bench {
         store: &dyn Fn(&File) -> Result<()>,
     ) -> Result<()> {
         let (setup, layout) = (study.setup(unit), study.layout());
+        let mut families =
+            study.rates().breakdowns.children.as_ref().map(|_| FamilyCensus::default());
         self.simulate(replication, setup, study.design.aligned, &mut tally.moments, |shard| {
+            families.iter_mut().for_each(|census| census.count(&shard.people, shard.year));
             if study.counts_kin(unit, shard.year) {
                 tally.kin.add(&shard.people, shard.year, layout.start_year);
             }
@@ -131,6 +152,8 @@ impl Bench {
         tally.units.insert(unit);
         tally.ledger.merge(&shard.ledger);
         tally.orphans.0.merge(&self.orphans.0);
+        tally.temporary.add_scaled(&self.temporary, 1.0);
+        families.iter().for_each(|census| tally.families.merge(&census.families));
         tally.ever_widowed.add(&shard.people, &layout);
         let fates = |year, age| self.orphans.fates(year, age).map(|agents| agents as f64);
         tally.add_totals(number, &Totals::by_year(&shard.ledger, fates));

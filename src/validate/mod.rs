@@ -3,10 +3,12 @@
 //! Shards are independent, so the spread of a quantity between them gives its standard error,
 //! whatever the dependence between years, ages or spouses within a shard.
 
+mod breakdowns;
 mod judge;
 mod moments;
 mod quantities;
 
+pub use breakdowns::BreakdownTotals;
 pub use judge::{Comparison, Estimate, Outcome, Standard, Validation, Verdict};
 pub use moments::Moments;
 pub use quantities::{Kind, Quantity, measure};

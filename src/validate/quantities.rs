@@ -161,13 +161,13 @@ pub fn measure<T>(
     }
 }
 
-struct Series<'a, V> {
-    years: Vec<Year>,
-    visit: &'a mut V,
+pub(super) struct Series<'a, V> {
+    pub years: Vec<Year>,
+    pub visit: &'a mut V,
 }
 
 impl<V: FnMut(Quantity, f64)> Series<'_, V> {
-    fn by_year(&mut self, name: &'static str, value: impl Fn(Year) -> f64) {
+    pub fn by_year(&mut self, name: &'static str, value: impl Fn(Year) -> f64) {
         let mut total = 0.0;
         for &year in &self.years {
             let value = value(year);

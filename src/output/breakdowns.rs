@@ -1,0 +1,86 @@
+//! The tables of legal status, the noninstitutional population and children per couple. Ledgers
+//! and accounts here are in real people.
+
+use super::{Csv, File};
+use crate::courses::family_size::Families;
+use crate::demography::{Age, AgeGroup, Sex};
+use crate::model::noninstitutional::{self, STATUSES};
+use crate::model::streams::{self, Entry, Temporary};
+use crate::model::{Layout, Ledger};
+use crate::projection::family_size::{FamilySize, householder_ages};
+use crate::rates::Noninstitutional;
+
+/// A row's changes lead exactly to the `population` of the next year and age.
+pub fn streams(ledger: &Ledger<f64>, temporary: &Temporary) -> File {
+    let mut csv =
+        Csv::new("streams.csv", &format!("year,stream,age,sex,{}", Entry::NAMES.join(",")));
+    for (year, temporary) in ledger.layout.years().zip(&temporary.0) {
+        let everyone = Sex::ALL.map(|sex| streams::everyone(ledger, year, sex));
+        for stream in ["permanent", "temporary"] {
+            for (age, sex) in Age::all().flat_map(|age| Sex::ALL.map(|sex| (age, sex))) {
+                let (all, mut entry) = (everyone[sex as usize][age], temporary[sex as usize][age]);
+                if stream == "permanent" {
+                    entry = all.plus(&entry, -1.0);
+                }
+                // A difference of scaled counts may miss zero by a rounding error.
+                let values = entry.values().map(|n| if n.abs() < 1e-7 { 0.0 } else { n });
+                csv.cell(year).cell(stream).cell(age).cell(sex.name()).cells(values).end_row();
+            }
+        }
+    }
+    csv.finish()
+}
+
+pub fn noninstitutional(ledger: &Ledger<f64>, inputs: &Noninstitutional) -> Vec<File> {
+    let mut by_age = Csv::new("noninstitutional.csv", "year,age,sex,marital,persons");
+    let mut totals = Csv::new(
+        "civilians.csv",
+        "year,population,residents_and_forces,resident,civilian,noninstitutional,noninstitutional_16_plus",
+    );
+    for (year, people) in ledger.layout.years().zip(noninstitutional::project(ledger, 1.0, inputs))
+    {
+        for (age, sex) in Age::living().flat_map(|age| Sex::ALL.map(|sex| (age, sex))) {
+            for (status, counts) in STATUSES.into_iter().zip(&people[sex].by_marital) {
+                by_age
+                    .cell(year)
+                    .cell(age)
+                    .cell(sex.name())
+                    .cell(status)
+                    .cell(counts[age])
+                    .end_row();
+            }
+        }
+        let [men, women] = people.0.map(|n| {
+            let adults = n.noninstitutional.total_in(AgeGroup::open(16));
+            let all = [n.total, n.residents_and_forces, n.resident, n.civilian, n.noninstitutional];
+            all.map(|people| people.total()).into_iter().chain([adults])
+        });
+        totals.cell(year).cells(men.zip(women).map(|(men, women)| men + women)).end_row();
+    }
+    vec![by_age.finish(), totals.finish()]
+}
+
+/// A projection has no `counted` families, and leaves their columns empty.
+pub fn family_sizes(
+    layout: &Layout,
+    projected: &[FamilySize],
+    counted: Option<(&Families, f64)>,
+) -> File {
+    let header =
+        "year,age,children_per_husband,intercept,slope,fitted,couples_with_children,counted";
+    let mut csv = Csv::new("family_size.csv", header);
+    for (index, year) in layout.years().enumerate() {
+        for (ages, size) in householder_ages().zip(projected) {
+            let (ratio, line) = (size.per_husband[index], size.regression);
+            csv.cell(year).cell(ages.to_string()).cell(ratio);
+            csv.cells([line.map(|line| line.intercept), line.map(|line| line.slope)]);
+            csv.cell(line.zip(ratio).map(|(line, ratio)| line.at(ratio)));
+            let direct = counted.map(|(families, weight)| {
+                let [couples, children] = families.0[index].map(|n| n.total_in(ages) as f64);
+                (couples * weight, children / couples)
+            });
+            csv.cells([direct.map(|n| n.0), direct.map(|n| n.1)]).end_row();
+        }
+    }
+    csv.finish()
+}

@@ -1,0 +1,99 @@
+//! The optional tables that divide an engine's population further: legal status, the
+//! noninstitutional population and children per couple.
+
+use super::study::Projected;
+use crate::courses::family_size::Families;
+use crate::demography::{Sex, Year};
+use crate::micro::{Purpose, Seed, Stream};
+use crate::model::streams::{Dealer, Temporary};
+use crate::model::{Ledger, noninstitutional};
+use crate::output::{self, File};
+use crate::projection::family_size::family_sizes;
+use crate::rates::{Breakdowns, Rates};
+use crate::validate::BreakdownTotals;
+use std::{ops::AddAssign, sync::Arc};
+
+/// What divides the ledgers of one set of rates.
+pub struct Divider {
+    inputs: Arc<Breakdowns>,
+    dealer: Option<Dealer>,
+}
+
+/// The temporary account of a ledger, and the totals that validation compares.
+#[derive(Default)]
+pub struct Divided {
+    pub temporary: Temporary,
+    pub totals: BreakdownTotals,
+}
+
+impl Divider {
+    pub fn new(rates: &Rates) -> Self {
+        let dealer = rates.breakdowns.streams.as_ref().map(|streams| Dealer::new(rates, streams));
+        Self { inputs: rates.breakdowns.clone(), dealer }
+    }
+
+    pub fn expected(&self, ledger: &Ledger<f64>) -> Divided {
+        self.divide(ledger, 1.0, |people| people)
+    }
+
+    /// Whole agents of a shard, each of whom stands for `weight` people.
+    pub fn drawn(&self, ledger: &Ledger<u32>, weight: f64, seed: Seed) -> Divided {
+        let mut stream = Stream::new(seed, Purpose::LegalStatus, Year(0), 0);
+        self.divide(ledger, weight, |expected| (expected + stream.uniform()).floor())
+    }
+
+    fn divide<T>(&self, ledger: &Ledger<T>, weight: f64, whole: impl FnMut(f64) -> f64) -> Divided
+    where
+        T: Copy + Default + AddAssign + Into<f64>,
+    {
+        let mut divided = Divided::default();
+        if let Some(dealer) = &self.dealer {
+            divided.temporary = dealer.deal(ledger, weight, whole);
+            let years = 0..ledger.layout.year_count();
+            divided.totals.temporary = years.map(|index| divided.temporary.total(index)).collect();
+        }
+        if let Some(inputs) = &self.inputs.noninstitutional {
+            let years = noninstitutional::project(ledger, weight, inputs).into_iter();
+            let total =
+                years.map(|n| Sex::ALL.iter().map(|&sex| n[sex].noninstitutional.total()).sum());
+            divided.totals.noninstitutional = total.collect();
+        }
+        divided
+    }
+
+    /// The tables of a ledger and its account, both in real people. A simulation has `counted`
+    /// families, with the people that an agent stands for.
+    pub fn tables(
+        &self,
+        ledger: &Ledger<f64>,
+        temporary: &Temporary,
+        projected: &Projected,
+        counted: Option<(&Families, f64)>,
+    ) -> Vec<File> {
+        let mut files =
+            Vec::from_iter(self.dealer.as_ref().map(|_| output::streams(ledger, temporary)));
+        if let Some(inputs) = &self.inputs.noninstitutional {
+            files.extend(output::noninstitutional(ledger, inputs));
+        }
+        if let Some(survey) = &self.inputs.children {
+            let sizes = family_sizes(&projected.ledger, &projected.children, survey);
+            files.push(output::family_sizes(&ledger.layout, &sizes, counted));
+        }
+        files
+    }
+
+    /// Reports where the tables take more from the temporary account than it has.
+    pub fn notes(&self) -> impl Iterator<Item = String> {
+        let shortfalls = self.dealer.iter().flat_map(|dealer| dealer.shortfall);
+        let fates = [
+            "departures of the temporary streams count as permanent residents'",
+            "adjustments of status do not happen",
+        ];
+        shortfalls.zip(fates).filter(|(people, _)| *people >= 0.5).map(|(people, fate)| {
+            format!(
+                "over all years, {people:.0} {fate}, since too few of their age and sex are \
+                 temporary or unlawfully present"
+            )
+        })
+    }
+}
