@@ -43,10 +43,14 @@ impl Error {
         Self::new(ErrorKind::Failure, format!("cannot write {}: {}", path.display(), cause.into()))
     }
 
-    /// Joins several errors, so that all are reported in one go. No errors is success.
+    /// Joins several errors, so that all are reported in one go, each once. No errors is success.
     pub(crate) fn all(errors: impl IntoIterator<Item = Error>) -> Result<()> {
         let joined = errors.into_iter().reduce(|mut all, next| {
-            all.problems.extend(next.problems);
+            for problem in next.problems {
+                if !all.problems.contains(&problem) {
+                    all.problems.push(problem);
+                }
+            }
             all
         });
         joined.map_or(Ok(()), Err)

@@ -1,8 +1,13 @@
 //! The command line: flags in, a short account out, and an exit status.
 
 mod calibrate;
+mod check;
+mod completions;
 mod flags;
+mod init;
+mod rates;
 mod run;
+mod scenarios;
 mod socsim;
 mod summary;
 mod validate;
@@ -41,6 +46,16 @@ enum Command {
     Export(socsim::ExportTo),
     /// Meet a scenario's targets, and show the results and the propensities that they imply
     Calibrate(calibrate::Args),
+    /// List the built-in scenarios
+    Scenarios,
+    /// Write an editable copy of a scenario, with its tables
+    Init(init::Args),
+    /// Report all of a scenario's problems, or show how it is understood
+    Check(check::Args),
+    /// Write the single-year rates that both engines use
+    Rates(rates::Args),
+    /// Print a shell's completion script
+    Completions(completions::Args),
 }
 
 /// Runs the `kinsim` command with `arguments`, the first of which is the program's name, and
@@ -62,6 +77,11 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Merge(args) => done(run::merge(&args)),
         Command::Import(from) => done(socsim::import(&from)),
         Command::Export(to) => done(socsim::export(&to)),
+        Command::Scenarios => done(scenarios::scenarios()),
+        Command::Init(args) => done(init::init(&args)),
+        Command::Check(args) => done(check::check(&args)),
+        Command::Rates(args) => done(rates::rates(&args)),
+        Command::Completions(args) => done(completions::completions(&args)),
     };
     outcome.unwrap_or_else(|error| {
         for problem in error.problems() {

@@ -156,6 +156,25 @@ fn remove(folder: &Path) -> Result<()> {
     }
 }
 
+/// Lets `write` fill a folder that is new or empty, and takes back what it wrote if it fails.
+pub fn fill_empty_folder(folder: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+    if holds_anything(folder)? {
+        return Err(Error::input(format!(
+            "{} is not empty: choose another folder",
+            folder.display()
+        )));
+    }
+    let existed = folder.exists();
+    write(folder).inspect_err(|_| {
+        for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+            let _ = fs::remove_file(entry.path());
+        }
+        if !existed {
+            let _ = fs::remove_dir(folder);
+        }
+    })
+}
+
 /// Writes a file and the folders above it.
 pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
     let write = || {
