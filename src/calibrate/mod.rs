@@ -1,6 +1,7 @@
 //! Summary measures to schedules. It runs once, before either engine, and leaves fixed rates.
 
 mod adjust;
+mod age_adjusted;
 mod experience;
 mod markets;
 mod one_sex;
@@ -42,6 +43,7 @@ pub fn calibrate(scenario: &Scenario) -> Result<(Built, Vec<Fit>)> {
     markets::convert(&mut work)?;
     shifts::apply(&mut work)?;
     one_sex::meet_targets(&mut work)?;
+    age_adjusted::follow_paths(&mut work, &built.paths)?;
     two_sex::meet_targets(&mut work)?;
     let fits = work.fits;
     rates::apply_scales(scenario, &mut built.rates);

@@ -165,7 +165,7 @@ impl Dealer {
                     let population = match account.last() {
                         _ if age == Age::NEWBORN => 0.0,
                         Some(last) => last[sex as usize][age - 1].closing().max(0.0),
-                        None => whole(all.population * self.start[sex][age]),
+                        None => whole(all.population * self.start[sex][age].min(1.0)),
                     };
                     let deaths = match all.population {
                         0.0 => 0.0,

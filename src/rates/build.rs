@@ -1,7 +1,7 @@
 //! The steps from a scenario to its rates, in order.
 
 use super::tables::Tables;
-use super::{ObservedYear, PastYear, Process, Rates, Rules, Timing, YearRates};
+use super::{AdjustedPath, ObservedYear, PastYear, Process, Rates, Rules, Timing, YearRates};
 use super::{
     age_adjusted, breakdowns, cohabitation, divorce, fertility, marriage, migration, mortality,
     population, same_sex,
@@ -23,6 +23,7 @@ pub struct Built {
     pub notes: Vec<String>,
     /// The years of the marriages and divorces from which grids were prepared.
     pub observed: Vec<ObservedYear>,
+    pub paths: Vec<AdjustedPath>,
 }
 
 /// The rates of a scenario that has no targets to calibrate.
@@ -45,10 +46,13 @@ pub fn yearly_values(scenario: &Scenario, series: &Series) -> Result<Vec<f64>> {
 pub fn unscaled(scenario: &Scenario) -> Result<Built> {
     let mut tables = Tables::new(scenario);
     let rates = from_tables(&mut tables);
+    let paths = [Process::Marriage, Process::Divorce]
+        .map(|process| tables.attempt(|tables| age_adjusted::read(tables, process, &rates)));
+    let paths = paths.into_iter().flatten().flatten().collect();
     Error::all(tables.problems)?;
     let mut seen = BTreeSet::new();
     tables.notes.retain(|note| seen.insert(note.clone()));
-    Ok(Built { rates, notes: tables.notes, observed: tables.observed })
+    Ok(Built { rates, notes: tables.notes, observed: tables.observed, paths })
 }
 
 /// A step that fails leaves its part empty, so that later steps can still check their tables.
@@ -110,9 +114,6 @@ fn from_tables(tables: &mut Tables) -> Rates {
     }
     // These read the steps above, whose failures would only be reported twice.
     if tables.problems.is_empty() {
-        for process in [Process::Marriage, Process::Divorce] {
-            tables.attempt(|tables| age_adjusted::set_levels(tables, process, &mut rates));
-        }
         tables.attempt(|tables| same_sex::add(tables, &mut rates));
         breakdowns::add(tables, &mut rates);
     }

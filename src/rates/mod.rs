@@ -28,7 +28,7 @@ mod tests;
 mod tests_ssa2025;
 mod yearly;
 
-pub use age_adjusted::ObservedYear;
+pub use age_adjusted::{AdjustedPath, ObservedYear};
 pub use breakdowns::{Breakdowns, Noninstitutional, Streams, SurveyMean};
 #[cfg(test)]
 pub use build::build;

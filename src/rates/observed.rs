@@ -37,7 +37,7 @@ pub(super) fn prepare(
     let totals = keys.totals.as_ref();
     let totals =
         totals.map(|s| tables.series(s, &[Measure::Counts, Measure::Numbers])).transpose()?;
-    let standard = standard(tables, process, rates)?;
+    let standard = standard(tables, process, rates)?.exposure;
     let start_year = tables.scenario.start_year;
 
     let (mut all_events, mut all_exposure) = (Grid::zero(), Grid::zero());
@@ -68,7 +68,13 @@ pub(super) fn prepare(
     let given = spans.into_iter().flatten().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
     let mut report = |year: Option<Year>, events: f64, grid: &Grid| {
         let adjusted_rate = standard.adjusted_rate(&by_january_ages(grid));
-        tables.observed.push(ObservedYear { process, year, events, adjusted_rate });
+        tables.observed.push(ObservedYear {
+            process,
+            year,
+            events,
+            adjusted_rate,
+            rates: grid.clone(),
+        });
     };
     for (year, events, exposure) in history {
         if given.is_none_or(|(first, _)| year < Some(first)) {

@@ -5,7 +5,7 @@ use crate::demography::{Age, AgeGroup, Group, Market, Sex, Status, UnionClass};
 use crate::scenario::Scenario;
 use crate::scenario::tests::{Scratch, assert_refused, setting};
 
-pub(super) fn built(scratch: &Scratch, set: &[&str]) -> crate::Result<Built> {
+fn built(scratch: &Scratch, set: &[&str]) -> crate::Result<Built> {
     build(&scratch.load(set)?)
 }
 

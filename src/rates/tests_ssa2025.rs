@@ -1,12 +1,16 @@
 //! The options of SSA's 2025 model, from scenarios on disk to rates.
 
-use super::tests::{assert_near, built};
+use super::tests::assert_near;
 use super::*;
 use crate::demography::{
     Age, AgeGroup, ByAge, Exposure, Grid, Group, Market, Sex, Status, UnionClass,
 };
 use crate::scenario::tests::{Scratch, assert_refused};
 use std::fmt::Write;
+
+fn built(scratch: &Scratch, set: &[&str]) -> crate::Result<Built> {
+    crate::calibrate::build(&scratch.load(set)?)
+}
 
 /// At each age from 15 to 79 there are 1,000 single and 500 married people of each sex.
 fn adults(sections: &str) -> Scratch {
