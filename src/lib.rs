@@ -1,6 +1,8 @@
 //! Demographic microsimulation with kinship, checked against a cohort-component projection.
 
 mod calibrate;
+#[doc(hidden)]
+pub mod binding;
 mod cli;
 mod courses;
 mod demography;

@@ -15,6 +15,7 @@ pub use check::{Checked, check};
 pub use design::{Agents, Options};
 pub use finish::{Finished, finish};
 pub use merge::merge;
+pub use pieces::Pieces;
 pub use study::Study;
 pub use tally::Tally;
 pub use workers::{Watch, simulate, with_threads};
@@ -24,7 +25,6 @@ use crate::error::{Error, Result};
 use crate::output::{Contents, Existing, Manifest, Part, Staging};
 use crate::rates::Built;
 use crate::scenario::Scenario;
-use pieces::Pieces;
 use std::path::{Path, PathBuf};
 
 /// Where results go.
@@ -36,7 +36,7 @@ pub struct Destination {
 }
 
 impl Destination {
-    fn open(&self, name: &str) -> Result<Staging> {
+    pub fn open(&self, name: &str) -> Result<Staging> {
         Staging::open(
             &self.folder.clone().unwrap_or_else(|| Staging::fresh_name(name)),
             self.existing,
@@ -105,7 +105,7 @@ pub fn run(
 }
 
 /// A run that is resumed once too often has nothing left to do.
-fn finished(folder: &Path, manifest: &Manifest) -> Option<Finished> {
+pub fn finished(folder: &Path, manifest: &Manifest) -> Option<Finished> {
     let stored = Manifest::read(folder).ok()?;
     let same = stored.mismatch(manifest).is_none() && stored.part == manifest.part;
     same.then(|| Finished {

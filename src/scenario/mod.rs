@@ -136,19 +136,42 @@ impl Scenario {
     /// As [`Scenario::load`], but goes on past bad keys and missing files.
     pub fn examine(name_or_path: &str, options: &LoadOptions) -> Result<Reading> {
         let (source, folder) = Folder::Disk(PathBuf::new()).scenario(name_or_path)?;
-        Self::read_source(&source, folder, options)
+        Self::read_source(&source, folder, options, &[])
+    }
+
+    /// As [`Scenario::load`], for a caller with files in memory: `tables`, which paths may name,
+    /// and perhaps the `text` of the scenario, whose other paths lead from the working folder.
+    pub fn load_given(
+        name_or_path: &str,
+        text: Option<&str>,
+        tables: &[Source],
+        options: &LoadOptions,
+    ) -> Result<Self> {
+        let here = Folder::Disk(PathBuf::new());
+        let (source, folder) = match text {
+            Some(text) => {
+                (Source { name: name_or_path.into(), bytes: Vec::from(text).into() }, here)
+            }
+            None => here.scenario(name_or_path)?,
+        };
+        Self::read_source(&source, folder, options, tables)?.strict()
     }
 
     /// Reads a bundle. Only paths in `options` can lead to the disk.
     pub fn from_bundle(bundle: &Bundle, options: &LoadOptions) -> Result<Self> {
         let bytes = bundle.scenario.clone().into_bytes().into();
         let source = Source { name: bundle::SCENARIO_FILE.into(), bytes };
-        Self::read_source(&source, Folder::Bundle(&bundle.files), options)?.strict()
+        Self::read_source(&source, Folder::Bundle(&bundle.files), options, &[])?.strict()
     }
 
-    fn read_source(source: &Source, folder: Folder, options: &LoadOptions) -> Result<Reading> {
+    fn read_source(
+        source: &Source,
+        folder: Folder,
+        options: &LoadOptions,
+        given: &[Source],
+    ) -> Result<Reading> {
         let mut layers = layers::of_file(source, folder)?;
-        let mut findings = Findings { data: options.data.as_deref(), ..Findings::default() };
+        let mut findings = Findings { data: options.data.as_deref(), given, ..Findings::default() };
         let set = options.set.iter().map(|setting| (format!("--set {setting}"), setting.clone()));
         let to = options.to.map(|year| (format!("--to {year}"), format!("end_year={year}")));
         for (flag, setting) in set.chain(to) {

@@ -6,7 +6,7 @@ use super::inputs::Inputs;
 use super::layers::{Entry, Layer};
 use crate::demography::Year;
 use crate::error::Error;
-use crate::input::{TableSpec, nearest};
+use crate::input::{Source, TableSpec, nearest};
 use std::{collections::BTreeMap, fmt::Display, path::Path};
 use toml::{Table, Value};
 
@@ -48,6 +48,8 @@ pub enum Series {
 pub(super) struct Findings<'a> {
     /// The folder of `data:` paths.
     pub data: Option<&'a Path>,
+    /// Tables in memory, which a path names before any file.
+    pub given: &'a [Source],
     pub inputs: Inputs,
     /// Where each dotted key was written.
     pub places: BTreeMap<String, String>,
@@ -221,7 +223,8 @@ impl<'s, 'a> Section<'s, 'a> {
         let entries: Vec<Entry> = self.entries(key).cloned().collect();
         for path in spec.paths_mut() {
             let entry = entries.iter().find(|e| mentions(&e.value, path)).unwrap_or(&entries[0]);
-            let source = entry.folder.table(path, self.findings.data);
+            let given = self.findings.given.iter().find(|table| table.name == *path).cloned();
+            let source = given.map_or_else(|| entry.folder.table(path, self.findings.data), Ok);
             let source = source.map_err(|cause| entry.error(cause));
             self.findings.problems.extend(source.as_ref().err().cloned());
             *path = self.findings.inputs.add(path, source);
