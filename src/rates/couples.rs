@@ -74,12 +74,14 @@ pub(super) fn fit(
         return estimate(&margins);
     };
     let mut grid = given.clone();
-    if prorate(&mut grid, &margins) > 1e-6 {
+    let misplaced = prorate(&mut grid, &margins);
+    if misplaced > ROUNDING {
+        let remark =
+            "its married do not fit the couples table's ages, so some spouses' ages are estimated";
+        tables.note(table, remark);
+    }
+    if misplaced > 1e-6 {
         // The table's empty cells leave some married people with no possible spouse.
-        tables.note(
-            table,
-            "its married do not fit the couples table's ages, so some spouses' ages are estimated",
-        );
         grid = given.scaled(couples / given.total());
         grid.add_scaled(&estimate(&margins), 0.01);
         prorate(&mut grid, &margins);
