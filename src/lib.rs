@@ -1,8 +1,10 @@
 //! Demographic microsimulation with kinship, checked against a cohort-component projection.
 
-mod calibrate;
+#[doc(hidden)]
+pub mod bench;
 #[doc(hidden)]
 pub mod binding;
+mod calibrate;
 mod cli;
 mod courses;
 mod demography;

@@ -1,5 +1,6 @@
 //! `kinsim calibrate`: a scenario's targets, or one of the jobs on a table.
 
+mod grids;
 mod life_table;
 mod targets;
 
@@ -20,6 +21,8 @@ pub struct Args {
 
 #[derive(clap::Subcommand)]
 enum Job {
+    /// Prepare marriage and divorce grids from observed counts: ungroup, average, adjust, graduate
+    Grids(grids::Args),
     /// Build multistate life tables from a table of rates, and scale the rates to propensities
     LifeTable(life_table::Args),
 }
@@ -27,6 +30,7 @@ enum Job {
 pub fn calibrate(args: &Args) -> Result<()> {
     match &args.job {
         None => targets::report(&args.targets),
+        Some(Job::Grids(args)) => grids::report(args),
         Some(Job::LifeTable(args)) => life_table::report(args),
     }
 }

@@ -1,11 +1,11 @@
 //! The standard population of age-adjusted rates, and the ends of their path (SSA 2025, section 1.6).
 
 use super::grids::by_january_ages;
-use super::tables::Tables;
+use super::tables::{Tables, YOUNGEST_PARTNER};
 use super::{Process, Rates, population};
 use crate::demography::{
-    Age, Approach, ByAge, Change, Exposure, Grid, Marital, Market, Population, Sex, UnionClass,
-    Year, prorate, recent_average,
+    Age, AgeGroup, Approach, ByAge, Change, Exposure, Grid, Marital, Market, Population, Sex,
+    UnionClass, Year, prorate, recent_average,
 };
 use crate::error::Result;
 use crate::input::{Measure, Need, Schema};
@@ -20,6 +20,11 @@ pub struct ObservedYear {
     pub adjusted_rate: f64,
     /// By age at the event.
     pub rates: Grid,
+}
+
+impl ObservedYear {
+    /// The grid's 87 ages. The last stands for all older ones.
+    pub const AGES: AgeGroup = AgeGroup { first: YOUNGEST_PARTNER, last: Some(Age(100)) };
 }
 
 /// An age-adjusted rate on its way to an ultimate value, which `calibrate` makes the rates follow.

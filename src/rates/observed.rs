@@ -5,7 +5,7 @@
 
 use super::age_adjusted::{ObservedYear, standard, unmarried};
 use super::grids::{blocks, by_january_ages, cells};
-use super::tables::{Tables, YOUNGEST_PARTNER};
+use super::tables::Tables;
 use super::yearly::Yearly;
 use super::{Process, Rates, couples, population};
 use crate::demography::{
@@ -17,9 +17,7 @@ use crate::scenario::Observed;
 use std::sync::Arc;
 
 const COUNTS: Schema = Schema::new(Purpose::Grid, &[Measure::Counts]);
-/// The last of the grid's 87 ages, which stands for all older ones.
-const OLDEST: Age = Age(100);
-const AGES: AgeGroup = AgeGroup { first: YOUNGEST_PARTNER, last: Some(OLDEST) };
+const AGES: AgeGroup = ObservedYear::AGES;
 /// The weight of a cell without exposure. It keeps the surface from running away in empty corners.
 const LEAST_WEIGHT: f64 = 1e-6;
 
@@ -243,6 +241,6 @@ impl Smoother {
 }
 
 fn place((first, second): (Age, Age)) -> usize {
-    let index = |age: Age| (age.min(OLDEST).0 - AGES.first.0) as usize;
+    let index = |age: Age| (age.min(AGES.oldest()).0 - AGES.first.0) as usize;
     index(first) * AGES.width() + index(second)
 }
