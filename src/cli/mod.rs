@@ -2,10 +2,12 @@
 
 mod calibrate;
 mod check;
+mod compare;
 mod completions;
 mod flags;
 mod init;
 mod rates;
+mod report;
 mod run;
 mod scenarios;
 mod socsim;
@@ -36,6 +38,10 @@ enum Command {
     Project(run::ProjectArgs),
     /// Compare a run with its own projection, another folder or a table of totals
     Validate(validate::Args),
+    /// Estimate the differences between two scenarios or two runs
+    Compare(compare::Args),
+    /// Make the report.html of a run or a comparison again
+    Report(report::Args),
     /// Join the parts of a run that were made with --part
     Merge(run::MergeArgs),
     /// Turn another program's model into a scenario
@@ -74,6 +80,8 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Project(args) => done(run::project(&args)),
         Command::Validate(args) => validate::validate(&args),
         Command::Calibrate(args) => done(calibrate::calibrate(&args)),
+        Command::Compare(args) => done(compare::compare(&args)),
+        Command::Report(args) => done(report::report(&args)),
         Command::Merge(args) => done(run::merge(&args)),
         Command::Import(from) => done(socsim::import(&from)),
         Command::Export(to) => done(socsim::export(&to)),

@@ -33,7 +33,7 @@ pub struct RunArgs {
     resume: bool,
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, PartialEq)]
 pub struct SimulationFlags {
     /// People simulated at the start: 250000, 250k, 10M, or `full` for one agent per person [default: 1M]
     #[arg(long, value_name = "N")]

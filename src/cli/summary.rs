@@ -1,6 +1,6 @@
 //! The few lines that a finished command prints.
 
-use crate::output::{self, Total};
+use crate::output::{self, Total, grouped};
 use crate::run::Finished;
 use std::fmt::Write;
 
@@ -49,14 +49,11 @@ pub fn summary(Finished { folder, manifest, totals, validation }: &Finished) -> 
             part.of,
             folder.display()
         ),
+        None if manifest.simulation.is_some() => {
+            let report = folder.join(crate::report::FILE);
+            writeln!(text, "Results are in {}; open {}", folder.display(), report.display())
+        }
         None => writeln!(text, "Results are in {}", folder.display()),
     };
     text
-}
-
-/// A count with commas between its thousands.
-pub fn grouped(count: f64) -> String {
-    let digits = format!("{:.0}", count.abs());
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    format!("{}{}", if count <= -0.5 { "-" } else { "" }, groups.join(","))
 }

@@ -2,7 +2,7 @@
 //!
 //! Work goes on in `NAME.partial`, and what is finished there is renamed in one step.
 
-use super::{File, Manifest};
+use super::{Comparison, File, Manifest};
 use crate::error::{Error, Result};
 use std::fs;
 use std::io::Write;
@@ -138,7 +138,10 @@ fn check_target(target: &Path, force: bool) -> Result<()> {
     if !holds_anything(target)? {
         return Ok(());
     }
-    let cause = match Manifest::read(target) {
+    let cause = match Manifest::read(target)
+        .map(drop)
+        .or_else(|_| Comparison::read(target).map(drop))
+    {
         Ok(_) if force => return Ok(()),
         Ok(_) => "already holds a run: choose another --out, or replace it with --force",
         Err(_) => {

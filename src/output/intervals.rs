@@ -46,9 +46,7 @@ pub fn intervals(
         q025,q10,q25,q50,q75,q90,q975,sd,sampling_sd,rates_sd,replications";
     let mut csv = Csv::new("intervals.csv", header);
     let counts = Total::columns(layout).iter().map(|&(total, name)| (name, total, None));
-    let student = |n: usize| {
-        StudentsT::new(0.0, 1.0, n as f64 - 1.0).map_or(f64::NAN, |t| t.inverse_cdf(0.975))
-    };
+    let student = |n: usize| student_95(n as f64 - 1.0);
     let usual_t = student(simulated.len());
     for measure in counts.chain(HEADLINES) {
         for (index, year) in layout.years().enumerate() {
@@ -78,7 +76,12 @@ pub fn intervals(
     csv.finish()
 }
 
-fn mean_and_sd(values: impl ExactSizeIterator<Item = f64> + Clone) -> (f64, f64) {
+/// The standard errors on either side of a mean that make its 95% interval.
+pub fn student_95(degrees_of_freedom: f64) -> f64 {
+    StudentsT::new(0.0, 1.0, degrees_of_freedom).map_or(f64::NAN, |t| t.inverse_cdf(0.975))
+}
+
+pub fn mean_and_sd(values: impl ExactSizeIterator<Item = f64> + Clone) -> (f64, f64) {
     let n = values.len() as f64;
     let mean = values.clone().sum::<f64>() / n;
     (

@@ -121,20 +121,7 @@ impl Manifest {
             };
             return Err(Error::input(format!("{} {cause}", folder.display())));
         }
-        let source = input::read_file(&path)?;
-        let text = input::decode_text(&source.name, &source.bytes)?;
-        let damaged = |error: serde_json::Error| {
-            Error::input(format!("{} is not a kinsim run.json: {error}", path.display()))
-        };
-        let format =
-            serde_json::from_str::<serde_json::Value>(&text).map_err(damaged)?["format"].as_u64();
-        if let Some(later) = format.filter(|&format| format > FORMAT) {
-            return Err(Error::input(format!(
-                "{} has format {later}, which needs a later kinsim than this one",
-                path.display()
-            )));
-        }
-        let manifest: Self = serde_json::from_str(&text).map_err(damaged)?;
+        let manifest: Self = read_versioned(&path, FORMAT)?;
         let (first, last) = (manifest.layout.start_year.0, manifest.layout.end_year.0);
         if !(0..=last).contains(&first) || last > 9999 {
             return Err(Error::input(format!(
@@ -171,4 +158,23 @@ impl Manifest {
             .min_by_key(|key| *key == "weight")
             .cloned()
     }
+}
+
+/// Reads one of kinsim's JSON files, unless its `format` is later than `known`.
+pub(super) fn read_versioned<T: serde::de::DeserializeOwned>(path: &Path, known: u64) -> Result<T> {
+    let source = input::read_file(path)?;
+    let text = input::decode_text(&source.name, &source.bytes)?;
+    let damaged = |error: serde_json::Error| {
+        let name = path.file_name().unwrap_or_default().display();
+        Error::input(format!("{} is not a kinsim {name}: {error}", path.display()))
+    };
+    let format =
+        serde_json::from_str::<serde_json::Value>(&text).map_err(damaged)?["format"].as_u64();
+    if let Some(later) = format.filter(|&format| format > known) {
+        return Err(Error::input(format!(
+            "{} has format {later}, which needs a later kinsim than this one",
+            path.display()
+        )));
+    }
+    serde_json::from_str(&text).map_err(damaged)
 }

@@ -1,6 +1,7 @@
 //! The files of a run folder: writing them, and reading them back.
 
 mod breakdowns;
+mod comparison;
 mod couple_ages;
 mod courses;
 mod csv;
@@ -10,6 +11,7 @@ mod indicators;
 mod intervals;
 mod lives;
 mod manifest;
+mod numbers;
 mod parquet;
 mod schedules;
 mod stocks;
@@ -18,15 +20,17 @@ mod totals;
 mod validation;
 
 pub use breakdowns::{family_sizes, noninstitutional, streams};
+pub use comparison::{Compared, Comparison, Difference, Intervals, differences};
 pub use couple_ages::couple_ages;
 pub use courses::{children, kin, orphanhood, widowhood};
 pub use csv::Csv;
 pub use folder::{Existing, Staging, fill_empty_folder, write_file};
 pub use histories::{HistoryFormat, history_files, shard_histories};
 pub use indicators::indicators;
-pub use intervals::{intervals, replications};
+pub use intervals::{intervals, mean_and_sd, replications, student_95};
 pub use lives::lives;
 pub use manifest::{Contents, KinSample, Manifest, Part, Simulation, Validated};
+pub use numbers::grouped;
 pub use schedules::schedules;
 pub use stocks::{events, population, unions};
 pub use stored::{Stored, StoredTable, read_totals};

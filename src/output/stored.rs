@@ -43,9 +43,18 @@ impl StoredTable {
         self.lines().next().map_or(Vec::new(), |(_, line)| cells(line).collect())
     }
 
-    pub fn for_each(&self, mut visit: impl FnMut(&StoredRow) -> Result<()>) -> Result<()> {
+    pub fn for_each(&self, visit: impl FnMut(&StoredRow) -> Result<()>) -> Result<()> {
+        self.for_each_where(|_| true, visit)
+    }
+
+    /// Visits the rows whose whole line `keep` accepts. The others are not split into cells.
+    pub fn for_each_where(
+        &self,
+        keep: impl Fn(&str) -> bool,
+        mut visit: impl FnMut(&StoredRow) -> Result<()>,
+    ) -> Result<()> {
         let (header, mut row) = (self.header(), Vec::new());
-        self.lines().skip(1).try_for_each(|(line, text)| {
+        self.lines().skip(1).filter(|(_, text)| keep(text)).try_for_each(|(line, text)| {
             row.clear();
             row.extend(cells(text));
             if row.len() != header.len() {
@@ -97,6 +106,10 @@ impl StoredRow<'_> {
 
     pub fn number(&self, column: &str) -> Result<f64> {
         self.required(column, number)
+    }
+
+    pub fn optional_number(&self, column: &str) -> Result<Option<f64>> {
+        self.optional(column, number)
     }
 }
 

@@ -160,6 +160,7 @@ pub fn finish(study: &Study, tally: &Tally, staging: Staging) -> Result<Finished
     );
     manifest.notes.extend(projected.divider.notes());
     describe(&staging, &study.scenario, &manifest)?;
+    staging.write(&crate::report::build(&staging.folder())?)?;
 
     let mut mean_totals = vec![Totals::default(); layout.year_count()];
     for years in &simulated {

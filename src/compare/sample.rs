@@ -1,0 +1,140 @@
+//! One run's totals and headline measures, replication by replication.
+
+use super::estimate::Mean;
+use crate::demography::Year;
+use crate::error::{Error, Result};
+use crate::output::{Simulation, Stored};
+use crate::validate::{Kind, Quantity};
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+/// A measure's values by replication and year. One that is not defined is not a number.
+type Values = Vec<Vec<f64>>;
+
+pub struct Sample {
+    pub stored: Stored,
+    pub design: Simulation,
+    /// In the order of the tables' columns.
+    measures: Vec<(String, Values)>,
+    projected: Vec<(String, Values)>,
+    /// Of a run with one replication: the standard errors that its shards give to its totals.
+    shard_errors: BTreeMap<Quantity, f64>,
+}
+
+/// The years that a difference is taken over.
+#[derive(Clone, Debug)]
+pub enum Span {
+    Year(Year),
+    Run(RangeInclusive<Year>),
+}
+
+impl Sample {
+    pub fn read(folder: &Path) -> Result<Self> {
+        let stored = Stored::open(folder)?;
+        let Some(design) = stored.manifest.simulation else {
+            return Err(Error::input(format!(
+                "{0} is a projection, not a run: to simulate its scenario, give {0}/scenario",
+                folder.display()
+            )));
+        };
+        let numbers = 1..=design.replications;
+        let mut measures = read_table(&stored, "totals.csv", &numbers)?;
+        measures.extend(read_table(&stored, "measures.csv", &numbers)?);
+        let projected = read_table(&stored, "macro/totals.csv", &(0..=0))?;
+        // Shards share their replication's rates, so they say nothing of how rates vary.
+        let by_shards = design.replications == 1 && !design.uncertain_rates;
+        let estimates = if by_shards { stored.estimates()? } else { Vec::new() };
+        let shard_errors = estimates.into_iter().map(|e| (e.quantity, e.standard_error)).collect();
+        Ok(Self { stored, design, measures, projected, shard_errors })
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.measures.iter().map(|(name, _)| name.as_str())
+    }
+
+    /// A measure in each replication.
+    pub fn values(&self, name: &str, span: &Span) -> Vec<f64> {
+        self.over(&self.measures, name, span)
+    }
+
+    pub fn projected(&self, name: &str, span: &Span) -> f64 {
+        self.over(&self.projected, name, span).first().copied().unwrap_or(f64::NAN)
+    }
+
+    /// A measure's mean, with the standard error of the replications or else of the shards.
+    pub fn mean(&self, name: &str, span: &Span) -> Mean {
+        let (mean, layout) =
+            (Mean::of(self.values(name, span).into_iter()), self.stored.manifest.layout);
+        let (year, years_in_mean) = match span {
+            Span::Year(year) => (Some(*year), 1),
+            Span::Run(years) if *years != (layout.start_year..=layout.end_year) => return mean,
+            Span::Run(_) => (None, if is_summed(name) { 1 } else { layout.year_count() }),
+        };
+        match (self.shard_errors.get(&total(name, year)), self.stored.manifest.validation) {
+            (Some(error), Some(validated)) => Mean {
+                standard_error: error / years_in_mean as f64,
+                degrees_of_freedom: validated.standard.degrees_of_freedom as f64,
+                ..mean
+            },
+            _ => mean,
+        }
+    }
+
+    fn over(&self, measures: &[(String, Values)], name: &str, span: &Span) -> Vec<f64> {
+        let index = |year: &Year| self.stored.manifest.layout.index_of(*year);
+        let value = |by_year: &Vec<f64>| match span {
+            Span::Year(year) => by_year[index(year)],
+            Span::Run(years) => {
+                let values = by_year[index(years.start())..=index(years.end())].iter().copied();
+                if is_summed(name) { values.sum() } else { Mean::of(values).value }
+            }
+        };
+        let found = measures.iter().filter(|(known, _)| known == name);
+        found.flat_map(|(_, replications)| replications).map(value).collect()
+    }
+}
+
+fn total(name: &str, year: Option<Year>) -> Quantity {
+    Quantity { name: name.to_owned().into(), ..Quantity::total("", year) }
+}
+
+/// Events add up over the years. Anything else is averaged.
+fn is_summed(name: &str) -> bool {
+    matches!(total(name, None).kind(), Kind::Event | Kind::Migration)
+}
+
+/// A table with exactly one row for each of the replications and the run's years, in order.
+fn read_table(
+    stored: &Stored,
+    file: &str,
+    numbers: &RangeInclusive<u32>,
+) -> Result<Vec<(String, Values)>> {
+    let (table, layout) = (stored.table(file)?, stored.manifest.layout);
+    let names = table.header().into_iter().filter(|name| !["replication", "year"].contains(name));
+    let mut measures: Vec<(String, Values)> = names.map(|name| (name.into(), Vec::new())).collect();
+    let mut expected =
+        numbers.clone().flat_map(|number| layout.years().map(move |year| (number, year)));
+    table.for_each(|row| {
+        let (number, year) =
+            expected.next().ok_or_else(|| row.error("is more than the run has"))?;
+        if [row.number("replication")?, row.number("year")?] != [number.into(), f64::from(year.0)] {
+            return Err(row.error(format!("should be the year {year} of replication {number}")));
+        }
+        for (name, replications) in &mut measures {
+            let value = row.optional_number(name)?.unwrap_or(f64::NAN);
+            match replications.last_mut().filter(|_| year != layout.start_year) {
+                Some(years) => years.push(value),
+                None => replications.push(vec![value]),
+            }
+        }
+        Ok(())
+    })?;
+    match expected.next() {
+        None => Ok(measures),
+        Some((number, year)) => Err(Error::input(format!(
+            "{} ends before the year {year} of replication {number}",
+            stored.folder.join(file).display()
+        ))),
+    }
+}

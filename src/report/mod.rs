@@ -1,0 +1,53 @@
+//! `report.html`: one page that works offline, made from a folder's tables and nothing else.
+
+mod chart;
+mod columns;
+mod comparison;
+mod measures;
+mod page;
+mod run;
+mod sections;
+mod settings;
+
+pub use measures::{Measure, relative};
+
+use crate::error::{Error, Result};
+use crate::output::{Comparison, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+pub const FILE: &str = "report.html";
+
+/// The report of a run or a comparison.
+pub fn build(folder: &Path) -> Result<File> {
+    let is_comparison = folder.join(Comparison::FILE).is_file();
+    Ok((
+        FILE.into(),
+        if is_comparison { comparison::report(folder)? } else { run::report(folder)? },
+    ))
+}
+
+/// Makes a folder's report again, in its place or as `out`. It appears whole or not at all.
+pub fn rebuild(folder: &Path, out: Option<&Path>) -> Result<PathBuf> {
+    let (_, bytes) = build(folder)?;
+    let path = out.map_or_else(|| folder.join(FILE), PathBuf::from);
+    let is_page =
+        |end: &std::ffi::OsStr| end.eq_ignore_ascii_case("html") || end.eq_ignore_ascii_case("htm");
+    if path.is_dir() || (path.exists() && !path.extension().is_some_and(is_page)) {
+        return Err(Error::input(format!(
+            "{} exists and is not an HTML file, so it is not replaced: choose another --out",
+            path.display()
+        )));
+    }
+    let write = || {
+        let parent = path.parent().unwrap_or(Path::new(""));
+        std::fs::create_dir_all(parent)?;
+        let create = |path: &Path| std::fs::File::create_new(path);
+        let mut file = tempfile::Builder::new().make_in(parent, create)?;
+        file.write_all(&bytes)?;
+        file.as_file().sync_all()?;
+        file.persist(&path).map(drop).map_err(|failed| failed.error)
+    };
+    write().map_err(|cause| Error::writing(&path, cause))?;
+    Ok(path)
+}

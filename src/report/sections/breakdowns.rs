@@ -1,0 +1,73 @@
+//! The tables that only some scenarios have: legal status, civilians, and children per couple.
+
+use crate::error::Result;
+use crate::report::chart::{BLUE, GREEN, ORANGE, PURPLE, Plot, Swatch, Unit};
+use crate::report::columns::Groups;
+use crate::report::page::Html;
+use crate::report::run::Run;
+
+/// The columns of `civilians.csv`, each a part of the one before.
+const CIVILIANS: [&str; 6] =
+    ["year", "population", "residents_and_forces", "resident", "civilian", "noninstitutional"];
+/// Those whom each of them leaves out.
+const LEFT_OUT: [(&str, &str); 4] = [
+    ("Civilians elsewhere", PURPLE),
+    ("Forces overseas", GREEN),
+    ("Forces at home", ORANGE),
+    ("In institutions", BLUE),
+];
+const HUSBANDS: [&str; 4] = ["25-29", "35-39", "45-49", "55-59"];
+
+pub fn legal_status(run: &Run, html: &mut Html) -> Result<()> {
+    if run.has("streams.csv") {
+        let names = [
+            "temporary_population",
+            "temporary_immigration",
+            "temporary_emigration",
+            "status_adjustments",
+        ];
+        html.text("The people who are temporary or unlawfully present, and the streams that change their number.");
+        html.charts(
+            names.map(|name| run.against_projection(name)),
+            "Nobody is temporary or unlawfully present.",
+        );
+        html.source("validation.csv; streams.csv has the full account by age and sex");
+    }
+    Ok(())
+}
+
+pub fn civilians(run: &Run, html: &mut Html) -> Result<()> {
+    if run.has("civilians.csv") {
+        let years = Groups::read(&run.stored.table("civilians.csv")?, &[], CIVILIANS)?;
+        let mut others =
+            Plot::new("The rest of the population", Unit::Count("people"), "Year").with_zero();
+        for (place, (label, colour)) in LEFT_OUT.into_iter().enumerate() {
+            let people = years.rows("").map(|row| [row[0], row[place + 1] - row[place + 2]]);
+            others = others.line(label, Swatch::Line(colour), people);
+        }
+        html.text("The civilian noninstitutional population follows from the simulated one through the scenario's ratios and counts.");
+        html.charts([run.against_projection("noninstitutional"), others.draw()], "");
+        html.source("validation.csv and civilians.csv");
+    }
+    Ok(())
+}
+
+pub fn family_size(run: &Run, html: &mut Html) -> Result<()> {
+    if run.has("family_size.csv") {
+        let sizes = Groups::read(
+            &run.stored.table("family_size.csv")?,
+            &["age"],
+            ["year", "counted", "fitted"],
+        )?;
+        let unit = Unit::Plain("Children under 18, by the husband's age");
+        let charts = (1..)
+            .zip(["Children per couple, counted", "Children per couple, fitted"])
+            .map(|(column, title)| {
+                let curves = HUSBANDS.map(|ages| (ages, sizes.curve(ages, column)));
+                Plot::new(title, unit, "Year").in_order(curves).draw()
+            });
+        html.text("Among married couples with children. One chart counts simulated families; the other carries the projection's children per husband onto the scale of the scenario's survey, by regression. They are different methods, and need not agree.");
+        html.charts(charts, "No married couple has children.").source("family_size.csv");
+    }
+    Ok(())
+}
