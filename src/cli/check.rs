@@ -1,12 +1,12 @@
 //! `kinsim check`: every problem of a scenario, or else what was understood.
 
 use super::flags::Overrides;
-use super::summary::grouped;
 use super::{print, warn};
 use crate::calibrate;
 use crate::demography::{Age, Marital, Sex};
 use crate::error::{Error, Result};
 use crate::model::{Event, Ledger};
+use crate::output::grouped;
 use crate::projection::project;
 use crate::rates::Rates;
 use crate::scenario::{Reading, Scenario};
