@@ -3,7 +3,7 @@
 use super::columns::Columns;
 use super::dimension::Dimension;
 use super::number::{is_number, without_footnotes};
-use super::sheet::{Separator, Sheet};
+use super::sheet::{Line, Separator, Sheet};
 use super::source::{Source, decode_text};
 use super::spec::{Column, Keys};
 use super::unit::Unit;
@@ -42,7 +42,12 @@ enum Rank {
 impl Frame {
     pub fn find(source: &Source, keys: &Keys, schema: &Schema) -> Result<Frame> {
         let sheet = if workbook::is_workbook(source) {
-            workbook::read(source, keys.sheet.as_deref())?
+            // A sheet with a faulty header counts too, lest another be read in its place.
+            let holds_table = |sheet: &Sheet| {
+                best_header(sheet, keys, schema)
+                    .is_some_and(|header| header.rank >= Rank::Incomplete(2, 0))
+            };
+            workbook::read(source, keys.sheet.as_deref(), holds_table)?
         } else if keys.sheet.is_some() {
             return Err(Error::input(format!(
                 "{}: `sheet` is only for .xlsx workbooks",
@@ -101,13 +106,7 @@ fn separator(name: &str, text: &str, keys: &Keys, schema: &Schema) -> Separator 
     let mut best = (None, Separator::Mark(','));
     for separator in marks.map(Separator::Mark).chain([Separator::Spaces]) {
         let Ok(sample) = Sheet::split(name, text, separator, enough) else { return separator };
-        let rank = best_header(&sample, keys, schema).map(|candidate| match candidate.rank {
-            // Every sentence splits at its spaces, so that proves little.
-            Rank::Incomplete(known, _) if separator == Separator::Spaces => {
-                Rank::Incomplete(known.saturating_sub(1), 0)
-            }
-            rank => rank,
-        });
+        let rank = best_header(&sample, keys, schema).map(|candidate| candidate.rank);
         if rank == Some(Rank::AboveNumbers) {
             return separator;
         }
@@ -148,32 +147,30 @@ fn try_header(sheet: &Sheet, index: usize, keys: &Keys, schema: &Schema) -> Cand
                 .any(|column| matches!(column, Column::Named(given) if given == cell))
     };
     let columns = Columns::of((!by_position(keys)).then_some(line), keys, schema);
+    let first = if by_position(keys) { index } else { index + 1 };
+    // Every sentence splits at its spaces, but only a header lines up with the next line.
+    let lines_up = |next: &Line| {
+        sheet.separator != Some(Separator::Spaces) || next.filled().count() == line.filled().count()
+    };
+    let next = (first < sheet.len()).then(|| sheet.line(first));
     let known = line.filled().filter(is_known).count();
-    let incomplete =
-        Rank::Incomplete(known, line.filled().filter(|cell| !is_number(cell)).count().min(3));
+    let words = line.filled().filter(|cell| !is_number(cell)).count().min(3);
+    let incomplete = if next.is_none_or(|next| lines_up(&next)) {
+        Rank::Incomplete(known, words)
+    } else {
+        Rank::Incomplete(0, 0)
+    };
+    let above_numbers = |columns: &Columns| {
+        let is_number_in = |next: Line, index| is_number(without_footnotes(next.cell(index)));
+        next.filter(lines_up)
+            .is_some_and(|next| columns.values.iter().any(|value| is_number_in(next, value.index)))
+    };
+    // A row of small numbers is no header of ages unless a word leads it.
+    let only_numbers = known == 0 && keys.across.is_none() && is_number(line.cell(0));
     let rank = match &columns {
-        // A row of small numbers is no header of ages unless a word leads it.
-        Ok(columns)
-            if known == 0
-                && keys.across.is_none()
-                && columns.values[0].about.age.is_some()
-                && is_number(line.cell(0)) =>
-        {
-            incomplete
-        }
-        Ok(columns) => {
-            let first = if by_position(keys) { index } else { index + 1 };
-            let next = (first < sheet.len()).then(|| sheet.line(first));
-            let above_numbers = next.is_some_and(|next| {
-                let aligned = next.filled().count() == line.filled().count();
-                (aligned || sheet.separator != Some(Separator::Spaces))
-                    && columns
-                        .values
-                        .iter()
-                        .any(|value| is_number(without_footnotes(next.cell(value.index))))
-            });
-            if above_numbers { Rank::AboveNumbers } else { Rank::Complete }
-        }
+        Ok(columns) if only_numbers && columns.values[0].about.age.is_some() => incomplete,
+        Ok(columns) if above_numbers(columns) => Rank::AboveNumbers,
+        Ok(_) => Rank::Complete,
         Err(_) => incomplete,
     };
     Candidate { rank, index, columns: columns.map_err(|cause| sheet.error(line.number, cause)) }

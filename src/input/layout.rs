@@ -36,8 +36,8 @@ pub(super) struct Layout {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum InfantColumns {
     Given(usize),
-    /// The column of l(x), which those of d(x) and L(x) follow.
-    Survivors(usize),
+    /// The columns of l(x), d(x) and L(x).
+    Survivors([usize; 3]),
 }
 
 /// A file as a recogniser sees it.
@@ -108,8 +108,11 @@ impl Clues<'_> {
 
     fn infant_columns(&self) -> Option<InfantColumns> {
         let columns = &self.frame.columns;
+        let in_order = columns.names.windows(3).position(|names| names == ["l_x", "d_x", "l_x"]);
+        let headed = |name: &str| columns.headings.iter().position(|heading| heading == name);
+        let by_case = || Some([headed("l(x)")?, headed("d(x)")?, headed("L(x)")?]);
         // SSA's a(x) is an annuity.
-        let survivors = columns.names.windows(3).position(|names| names == ["l_x", "d_x", "l_x"]);
+        let survivors = in_order.map(|first| [first, first + 1, first + 2]).or_else(by_case);
         survivors.map(InfantColumns::Survivors).or(columns.position("ax").map(InfantColumns::Given))
     }
 

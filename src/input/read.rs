@@ -52,6 +52,11 @@ pub fn read(spec: &TableSpec, schema: &Schema, files: &dyn Files) -> Result<Tabl
         entries = cover::add_parts(entries);
         cover::refuse_overlaps(&entries, &frames)?;
     }
+    if entries.iter().any(|entry| entry.period.is_some_and(|period| period.last > period.first)) {
+        notes.push(format!(
+            "{name}: its values are for periods of several years, so single years are estimates"
+        ));
+    }
     let mut rows: Vec<_> = periods::to_years(entries, &layout, unit.measure, schema)?
         .into_iter()
         .map(|entry| entry.row)
@@ -128,15 +133,7 @@ fn read_part(
     if keys.first_age.is_some() && columns.column_of(Dimension::Age).is_some() {
         return Err(frame.error("`first_age` is for a table without a column of ages"));
     }
-    let is_selector = |column: usize| {
-        keys.filter.keys().chain(&keys.sum).any(|name| columns.meant_by(name, schema) == Ok(column))
-    };
-    let unread = (0..columns.names.len()).filter(|&column| {
-        !columns.is_used(column)
-            && !["", "country_code", "last_observed"].contains(&&*columns.names[column])
-            && !is_selector(column)
-    });
-    let unread: Vec<_> = unread.map(|column| &columns.headings[column]).collect();
+    let unread = unread_columns(&frame, keys, schema);
     if !unread.is_empty() && !layout.recognised {
         notes.push(format!("did not read the column(s) {}", listed(unread)));
     }
@@ -145,6 +142,23 @@ fn read_part(
     let (unit, mut entries) = (body.unit, body.read(&filter, number, &mut notes)?);
     cover::widen_ages(&mut entries, &layout, schema)?;
     Ok(Part { frame, layout, unit, entries, notes })
+}
+
+/// The headings, or else the numbers, of the columns that hold something and play no part.
+fn unread_columns(frame: &Frame, keys: &Keys, schema: &Schema) -> Vec<String> {
+    let columns = &frame.columns;
+    let selectors = keys.filter.keys().chain(&keys.sum);
+    let selectors: Vec<_> =
+        selectors.filter_map(|name| columns.meant_by(name, schema).ok()).collect();
+    let first_row = frame.body.clone().next().map(|index| frame.sheet.line(index));
+    let unread = (0..columns.names.len())
+        .filter(|column| !columns.is_used(*column) && !selectors.contains(column));
+    let name = |column: usize| match &*columns.names[column] {
+        "country_code" | "last_observed" => None,
+        "" => (!first_row?.cell(column).is_empty()).then(|| (column + 1).to_string()),
+        _ => Some(columns.headings[column].clone()),
+    };
+    unread.filter_map(name).collect()
 }
 
 /// Refuses keys that mean nothing for this kind of table.

@@ -6,16 +6,40 @@ use super::words::{listed, quoted, simplify, suggestion};
 use crate::error::{Error, Result};
 use calamine::{DataRef, Reader, Xlsx};
 use std::io::{self, Cursor, Read};
-use std::panic::catch_unwind;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+const MOST_SHEETS_SEARCHED: usize = 30;
 
 pub(super) fn is_workbook(source: &Source) -> bool {
     source.bytes.starts_with(b"PK\x03\x04")
 }
 
-pub(super) fn read(source: &Source, wanted: Option<&str>) -> Result<Sheet> {
+/// The sheet called `wanted`, or else the only one that `holds_table`.
+pub(super) fn read(
+    source: &Source,
+    wanted: Option<&str>,
+    holds_table: impl Fn(&Sheet) -> bool,
+) -> Result<Sheet> {
     check_unpacked_size(source)?;
+    let read = || {
+        let mut book =
+            Xlsx::new(Cursor::new(&*source.bytes)).map_err(|cause| damaged(source, cause))?;
+        let mut names = book.sheet_names();
+        if wanted.is_none() && (2..=MOST_SHEETS_SEARCHED).contains(&names.len()) {
+            let mut tables = names.clone();
+            tables.retain(|name| {
+                read_sheet(&mut book, name, source).is_ok_and(|sheet| holds_table(&sheet))
+            });
+            if !tables.is_empty() {
+                names = tables;
+            }
+        }
+        let name = choose(&names, wanted)
+            .map_err(|cause| Error::input(format!("{}: {cause}", source.name)))?;
+        read_sheet(&mut book, name, source)
+    };
     // The parser is not ours, and a damaged file must not end the program.
-    catch_unwind(|| read_sheet(source, wanted)).unwrap_or_else(|_| Err(damaged(source, "bad cell")))
+    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged(source, "bad cell")))
 }
 
 fn damaged(source: &Source, cause: impl std::fmt::Display) -> Error {
@@ -44,19 +68,7 @@ fn check_unpacked_size(source: &Source) -> Result<()> {
     Ok(())
 }
 
-fn read_sheet(source: &Source, wanted: Option<&str>) -> Result<Sheet> {
-    let mut book =
-        Xlsx::new(Cursor::new(&*source.bytes)).map_err(|cause| damaged(source, cause))?;
-    let mut names = book.sheet_names();
-    if wanted.is_none() && names.len() > 1 {
-        names.retain(|name| {
-            let Ok(mut cells) = book.worksheet_cells_reader(name) else { return false };
-            std::iter::from_fn(|| cells.next_cell().ok()?)
-                .any(|cell| *cell.get_value() != DataRef::Empty)
-        });
-    }
-    let name = choose(&names, wanted)
-        .map_err(|cause| Error::input(format!("{}: {cause}", source.name)))?;
+fn read_sheet(book: &mut Xlsx<Cursor<&[u8]>>, name: &str, source: &Source) -> Result<Sheet> {
     let mut sheet = Sheet::new(&format!("{}, sheet {}", source.name, quoted(name)), None);
     let mut cells = book.worksheet_cells_reader(name).map_err(|cause| damaged(source, cause))?;
     let mut number = 0;

@@ -170,6 +170,9 @@ fn parse<'a>(source: &Source, folder: &Rc<Folder<'a>>) -> Result<Layer<'a>> {
         let written = text.lines().nth(line - 1).unwrap_or_default();
         let hint = match () {
             () if written.contains(['“', '”', '‘', '’']) => "; use straight quotes",
+            () if written.contains('\u{a0}') => {
+                "; the line has a no-break space, so retype its spaces"
+            }
             () if written.contains('\\') => "; write a path with / or in single quotes",
             () => "",
         };

@@ -90,7 +90,15 @@ impl Founders {
                 *founders.couples.entry((age(husband), age(wife))).or_default() += 1;
             }
         }
+        let married: f64 =
+            founders.people.0.iter().map(|people| people[Marital::Married as usize].total()).sum();
+        let unpaired =
+            (married as usize).saturating_sub(2 * founders.couples.values().sum::<u32>() as usize);
         for (count, remark) in [
+            (
+                unpaired,
+                "are married but in no intact union of the .omar file; they are paired by age",
+            ),
             (cohabiting, "are cohabiting, and start as married"),
             (grouped, "are outside group 1, and join it"),
             (linked, "have parents in the file; a run draws new parents from the rates"),

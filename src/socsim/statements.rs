@@ -65,6 +65,9 @@ impl Reader<'_> {
     fn include(&mut self, path: &str) -> Result<()> {
         let source = self.files.open(path)?;
         let text = decode_text(&source.name, &source.bytes)?;
+        if text.trim().is_empty() {
+            return Err(Error::input(format!("{}: the file is empty", source.name)));
+        }
         // Opening a file costs as much as reading many lines.
         self.lines += text.lines().count().max(100);
         self.bytes += text.len();

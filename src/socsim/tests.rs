@@ -36,6 +36,7 @@ fn folder(statements: &str) -> Folder {
         ("job.sup", format!("* a job\ninput_file start\n{statements}")),
         ("deaths", format!("* rates\n{DEATHS}")),
         ("start.opop", (0..140).map(person).collect()),
+        ("empty", String::new()),
     ])
 }
 
@@ -172,6 +173,7 @@ fn mistakes_are_refused_with_their_line() {
     for (statements, expected) in [
         ("duration 12\nrun", "line 4: `run`: the segment has no block `death 1 M single`"),
         ("include deaths\nrun", "line 4: `run`: the segment has no `duration`"),
+        ("include empty", "empty: the file is empty"),
         ("include absent", "line 3: `include absent`: absent: there is no such file"),
         ("include job.sup", "line 3: `include job.sup`: the file includes itself"),
         (

@@ -11,7 +11,9 @@ use crate::input::{MaritalLabel, cell};
 
 impl Body<'_> {
     pub(super) fn has_number(&self, line: Line) -> bool {
-        self.frame.columns.values.iter().any(|column| is_number(self.text(line, column.index)))
+        let mut columns =
+            self.frame.columns.values.iter().take_while(|column| column.index < line.width());
+        columns.any(|column| is_number(self.text(line, column.index)))
     }
 
     pub(super) fn looks_like_data(&self, line: Line) -> bool {
@@ -41,13 +43,20 @@ impl Body<'_> {
         // With the wrong separator a whole row is one cell.
         let only_data =
             joined.split([',', ';', '\t', '|', ' ']).all(|word| word.is_empty() || is_datum(word));
-        let other_header =
-            line.filled().filter(|cell| columns.position(&simplify(cell)).is_some()).count() > 1;
+        let other_header = line
+            .filled()
+            .take(20)
+            .filter(|cell| columns.position(&simplify(cell)).is_some())
+            .count()
+            > 1;
         if only_data || other_header {
             return false;
         }
         if self.frame.sheet.separator == Some(Separator::Spaces) {
-            return !line.filled().take(2).any(is_figure);
+            let ends_in_figures = line.filled().filter(|cell| is_figure(cell)).count() > 1
+                && line.filled().last().is_some_and(is_number)
+                && !joined.contains(':');
+            return !ends_in_figures && !line.filled().next().is_some_and(is_figure);
         }
         !self.has_number(line)
             && !columns.dimensions.iter().any(|&(_, column)| is_figure(line.cell(column)))
@@ -113,6 +122,8 @@ impl Body<'_> {
                 Err(cause) => _ = fault.get_or_insert(cause),
             }
         }
+        // A closing total may have its label in any column.
+        wanted &= fault.is_none() || !(cell::is_total(line.cell(0)) && line.cell(1).is_empty());
         fault.filter(|_| wanted).map_or(Ok(wanted.then_some(about)), Err)
     }
 

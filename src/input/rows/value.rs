@@ -176,10 +176,9 @@ impl Body<'_> {
         let number = |column| self.number(line.cell(column)).ok();
         let years = match self.layout.infant_columns? {
             InfantColumns::Given(column) => number(column)?,
-            InfantColumns::Survivors(column) => {
+            InfantColumns::Survivors([born, deaths, lived]) => {
                 // L(0) = l(1) + a(0) d(0)
-                let (born, deaths, lived) =
-                    (number(column)?, number(column + 1)?, number(column + 2)?);
+                let (born, deaths, lived) = (number(born)?, number(deaths)?, number(lived)?);
                 (lived - (born - deaths)) / deaths
             }
         };

@@ -48,6 +48,12 @@ fn bad_rows() {
     ] {
         refused(&format!("age,sex,persons\n{body}"), "", &POPULATION, expected);
     }
+    refused(
+        "area sex age persons\nOz m 0 1\nNew Oz m 1 2",
+        "",
+        &POPULATION,
+        "line 3: the row has 5 cells",
+    );
     refused("age,sex,qx\n0,m,1.2", "", &MORTALITY, "line 2: the probability 1.2 is above 1");
     refused("age;sex;persons\n0;m;1.234", "", &POPULATION, "set `decimal`");
     refused(

@@ -42,6 +42,14 @@ fn separators_titles_and_words() {
 }
 
 #[test]
+fn a_closing_total_is_left_out_and_an_unread_column_reported() {
+    let table =
+        read_one("t.csv", "area,age,,rate\nNorth,20,7,0.1\nTotal,,7,0.1", "", &FERTILITY).unwrap();
+    assert_eq!(rows(&table), ["20 0.1"]);
+    assert_eq!(table.notes, ["t.csv: did not read the column(s) `area`, `3`"]);
+}
+
+#[test]
 fn ages_in_words() {
     for (text, age) in [
         ("Under 1", "0"),
@@ -157,18 +165,18 @@ fn periods_keep_their_total_and_centre_their_rates() {
 fn workbooks() {
     let data =
         "People\n\n|Age|Sex|Marital|Persons\n|@45421|M|single|1.234\n|100+|F|widowed|2000000";
-    let book = workbook(&[("Notes", "Read me"), ("Data", data)]);
+    let book = workbook(&[("Notes", "Read me"), ("Data", data), ("Old", data)]);
     let table =
         read_one("t.xlsx", &book, "sheet = 'data'; repair_ages = true", &POPULATION).unwrap();
     assert_eq!(rows(&table), ["5-9 male single 1.234", ROWS[1]]);
     let refusal = |keys| read_one("t.xlsx", &book, keys, &POPULATION).unwrap_err().to_string();
-    assert_eq!(refusal(""), "t.xlsx: name one of its sheets with `sheet`: `Notes`, `Data`");
+    assert_eq!(refusal(""), "t.xlsx: name one of its sheets with `sheet`: `Data`, `Old`");
     assert!(
         refusal("sheet = 'Data'")
             .starts_with("t.xlsx, sheet `Data`, line 4: `2024-05-09` is a date")
     );
     assert_eq!(
-        rows_of(workbook(&[("A", ""), ("B", "age|rate\n20|0.1")]), "", &FERTILITY),
+        rows_of(workbook(&[("A", "Rates by age"), ("B", "age|rate\n20|0.1")]), "", &FERTILITY),
         ["20 0.1"]
     );
 }
