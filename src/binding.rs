@@ -1,9 +1,11 @@
 //! The calls that the Python package makes. They are no promise to anybody else.
 
+use crate::calibrate;
 use crate::demography::Year;
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::Source;
 use crate::output::{self, Existing, HistoryFormat, Manifest, Staging};
+use crate::rates::Built;
 use crate::run::{self, Agents, Options, Pieces, Tally, with_threads};
 use crate::scenario::{Bundle, LoadOptions, Scenario};
 use serde::Deserialize;
@@ -101,12 +103,27 @@ impl Watch {
 
 const UNPOISONED: &str = "adding to a list does not panic";
 
-/// Writes the projection that `request` asks for.
-pub fn project(request: &str, tables: Files) -> Result<()> {
-    let request = Request::parse(request)?;
-    with_threads(request.threads, || {
-        run::project(&request.load(tables)?.0, &request.destination()).map(drop)
-    })
+/// A projection that is ready to be written. Calibrating it can take long, and touches no folder.
+pub struct Projection {
+    scenario: Scenario,
+    built: Built,
+    request: Request,
+}
+
+impl Projection {
+    pub fn new(request: &str, tables: Files) -> Result<Self> {
+        let request = Request::parse(request)?;
+        with_threads(request.threads, || {
+            let (scenario, _) = request.load(tables)?;
+            Ok(Self { built: calibrate::build(&scenario)?, scenario, request })
+        })
+    }
+
+    pub fn write(&self) -> Result<()> {
+        with_threads(self.request.threads, || {
+            run::project_built(&self.scenario, &self.built, &self.request.destination()).map(drop)
+        })
+    }
 }
 
 /// What `kinsim validate` prints with and without `--json`, and the table of all comparisons.

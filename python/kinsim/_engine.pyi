@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from typing import TypeAlias, final
 
-__all__ = ["SOURCE", "VERSION", "Gathering", "Study", "Watch", "main", "project", "validate"]
+__all__ = ["SOURCE", "VERSION", "Gathering", "Projection", "Study", "Watch", "main", "validate"]
 
 _Files: TypeAlias = dict[str, bytes]
 _Packed: TypeAlias = tuple[bytes, str, _Files]
@@ -10,7 +10,6 @@ VERSION: str
 SOURCE: str
 
 def main(arguments: Sequence[str]) -> int: ...
-def project(request: str, tables: _Files) -> None: ...
 def validate(folder: str, against: str | None, margin: float | None) -> tuple[str, str, bytes]: ...
 
 @final
@@ -18,6 +17,11 @@ class Watch:
     def stop(self) -> None: ...
     def done(self) -> int: ...
     def warnings(self) -> list[str]: ...
+
+@final
+class Projection:
+    def __new__(cls, request: str, tables: _Files) -> Projection: ...
+    def write(self) -> None: ...
 
 @final
 class Study:

@@ -123,8 +123,9 @@ def project(
     request = Request(scenario, set, to=to, data=data, force=force, threads=threads)
 
     def write(arguments: str) -> None:
-        # A projection is short and has no place to stop, so Ctrl-C waits for it.
-        wait_for(lambda: _engine.project(arguments, request.tables), stop=lambda: None)
+        projection = wait_for(lambda: _engine.Projection(arguments, request.tables))
+        # What is left is short and has no place to stop, so Ctrl-C waits for it.
+        wait_for(projection.write, stop=lambda: None)
 
     results = _written(write, request, out)
     warn(results.manifest["notes"])

@@ -11,7 +11,9 @@ _IDS = "person mother father first second union agents"
 _WHOLE = """replication replications year age cohort from_age to_age
     birth_year entry_year exit_year start_year end_year"""
 _TEXT = """sex marital event market measure parent parent_age quantity verdict
-    entry exit entry_marital kind end"""
+    entry exit entry_marital kind end stream first_age second_age"""
+# Their ages are groups, such as 65-69.
+_BY_AGE_GROUP = ("validation", "family_size")
 
 _TYPES: dict[str, pa.DataType] = {
     **dict.fromkeys(_IDS.split(), pa.int64()),
@@ -30,8 +32,7 @@ def read(path: Path) -> pa.Table:
 
 
 def parse(name: str, text: bytes) -> pa.Table:
-    # Validation compares age groups, such as 65-69.
-    types = _TYPES | {"age": pa.string()} if name == "validation" else _TYPES
+    types = _TYPES | {"age": pa.string()} if name in _BY_AGE_GROUP else _TYPES
     options = pyarrow.csv.ConvertOptions(
         column_types=types, null_values=[""], strings_can_be_null=True
     )

@@ -68,9 +68,10 @@ def validate(
     if margin is not None and not 0 <= margin < 1:
         raise InputError(f"`margin` must be a share under 1, such as 0.002, not {margin}")
     with tempfile.TemporaryDirectory(prefix="kinsim-") as scratch:
+        copy = os.path.join(scratch, "against.csv")
         if against is not None and not isinstance(against, str | os.PathLike):
-            frame, against = against, Path(scratch, "against.csv")
-            against.write_bytes(csv_of(frame, "against"))
+            Path(copy).write_bytes(csv_of(against, "against"))
+            against = copy
         other = None if against is None else path_of(against)
 
         if not (isinstance(run, str | os.PathLike) and Path(path_of(run), "run.json").is_file()):
@@ -78,9 +79,12 @@ def validate(
         elif options:
             raise TypeError(f"a finished run takes no {', '.join(f'`{o}`' for o in options)}")
         folder = path_of(run)
-        text, summary, table = wait_for(lambda: _engine.validate(folder, other, margin))
+        try:
+            text, summary, table = wait_for(lambda: _engine.validate(folder, other, margin))
+        except InputError as error:
+            raise InputError(*(p.replace(copy, "the table") for p in error.problems)) from None
     details = json.loads(text)
-    summary = reworded(summary.replace(os.path.join(scratch, "against.csv"), "the table"))
+    summary = reworded(summary.replace(copy, "the table"))
     return Validation(
         details["verdict"], summary.rstrip(), _tables.parse("validation", table), details
     )

@@ -32,11 +32,6 @@ mod _engine {
     }
 
     #[pyfunction]
-    fn project(py: Python, request: &str, tables: Files) -> PyResult<()> {
-        call(py, || binding::project(request, tables))
-    }
-
-    #[pyfunction]
     fn validate(
         py: Python,
         folder: PathBuf,
@@ -66,6 +61,21 @@ mod _engine {
 
         fn warnings(&self) -> Vec<String> {
             self.0.warnings.lock().map(|warnings| warnings.clone()).unwrap_or_default()
+        }
+    }
+
+    #[pyclass(frozen)]
+    struct Projection(binding::Projection);
+
+    #[pymethods]
+    impl Projection {
+        #[new]
+        fn new(py: Python, request: &str, tables: Files) -> PyResult<Self> {
+            call(py, || binding::Projection::new(request, tables)).map(Self)
+        }
+
+        fn write(&self, py: Python) -> PyResult<()> {
+            call(py, || self.0.write())
         }
     }
 

@@ -15,6 +15,7 @@ import pytest
 from helpers import checksums, command
 
 import kinsim
+from kinsim import _tables
 
 SMALL = {"agents": "20k", "to": 2000}
 
@@ -109,6 +110,16 @@ def test_column_types_do_not_depend_on_values(frames):
         assert len(plain[name].to_pandas()) == len(pl.DataFrame(plain[name]))
     assert plain.totals.schema.types[:3] == [pa.int32(), pa.int32(), pa.float64()]
     assert len(plain["histories/persons"].filter(pa.compute.field("entry") == "founder")) == 400_000
+
+
+def test_the_tables_of_optional_sections_are_read():
+    same_sex = {"share_of_boys": 0.02, "share_of_girls": 0.04, "share_of_couples": 0.01}
+    sections = {"children": {}, "same_sex": same_sex, "uncertainty.fertility.sd": 0.01}
+    results = kinsim.run(set=sections, replications=2, **SMALL)
+    assert {"family_size", "macro/couple_ages", "macro/replications"} <= set(results)
+    for name, table in results.items():
+        inferred = (field for field in table.schema if field.name not in _tables._TYPES)
+        assert [field.name for field in inferred if field.type != pa.float64()] == [], name
 
 
 def test_a_temporary_folder_lasts_as_long_as_its_results(frames, scratch):

@@ -46,8 +46,12 @@ impl Destination {
 
 /// Writes the projection of a scenario.
 pub fn project(scenario: &Scenario, destination: &Destination) -> Result<Finished> {
-    let Built { rates, notes, .. } = calibrate::build(scenario)?;
-    finish::projection(scenario, &rates, notes, destination.open(&scenario.name)?)
+    project_built(scenario, &calibrate::build(scenario)?, destination)
+}
+
+/// As [`project`], from the scenario's final rates.
+pub fn project_built(scenario: &Scenario, built: &Built, to: &Destination) -> Result<Finished> {
+    finish::projection(scenario, &built.rates, built.notes.clone(), to.open(&scenario.name)?)
 }
 
 /// Simulates a whole run, or one `part` of it, and writes its folder.
