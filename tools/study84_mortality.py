@@ -7,7 +7,8 @@ import csv
 import sys
 from math import exp, log
 
-# Fitted, as docs/study84.md describes: the share of the whole decline in log death rates that is over by 2000.
+# Fitted, as docs/study84.md describes: the share of the whole decline in log death rates
+# that is over by 2000.
 SHARE_BY_2000 = float(sys.argv[1]) if len(sys.argv) > 1 else 0.6
 # The study's age-adjusted death rates of 2080 over those of 1977.
 STATED_FALL = {"male": 6.62 / 10.70, "female": 3.31 / 6.13}
@@ -66,7 +67,9 @@ def decline(sex, base):
     low, high = 0.0, 10.0
     for _ in range(60):
         power = (low + high) / 2
-        low, high = (power, high) if adjusted(power) / adjusted(0) > STATED_FALL[sex] else (low, power)
+        low, high = (
+            (power, high) if adjusted(power) / adjusted(0) > STATED_FALL[sex] else (low, power)
+        )
     return {g: power * pattern[g] for g in groups}
 
 
@@ -80,12 +83,18 @@ rows = [(*key, f"{rate:g}") for key, rate in study112.items() if key[0] < 1977]
 for sex in STATED_FALL:
     base = {group: rate_in_1977(sex, group) for group in groups}
     change = decline(sex, base)
-    rows += [(y, sex, g, f"{base[g] * exp(progress(y) * change[g]):.1f}") for y in YEARS for g in groups]
+    rows += [
+        (y, sex, g, f"{base[g] * exp(progress(y) * change[g]):.1f}") for y in YEARS for g in groups
+    ]
 rows.sort(key=lambda row: (row[0], row[1] == "female", first(row[2])))
 write("mortality", "year,sex,age,per_100000", rows)
 
 write(
     "mortality-by-marital",
     "sex,age,marital,probability",
-    [(sex, f"{age - 2}-{age + 2}", marital, q) for (sex, age, marital), q in table3.items() if marital != "total"],
+    [
+        (sex, f"{age - 2}-{age + 2}", marital, q)
+        for (sex, age, marital), q in table3.items()
+        if marital != "total"
+    ],
 )

@@ -112,6 +112,7 @@ def test_column_types_do_not_depend_on_values(frames):
     assert len(plain["histories/persons"].filter(pa.compute.field("entry") == "founder")) == 400_000
 
 
+@pytest.mark.filterwarnings("ignore::kinsim.KinsimWarning")
 def test_the_tables_of_optional_sections_are_read():
     same_sex = {"share_of_boys": 0.02, "share_of_girls": 0.04, "share_of_couples": 0.01}
     sections = {"children": {}, "same_sex": same_sex, "uncertainty.fertility.sd": 0.01}
