@@ -10,7 +10,7 @@ use crate::scenario::Divorce;
 use std::sync::Arc;
 
 pub(super) fn add(tables: &mut Tables, settings: &Divorce, rates: &mut Rates) -> Result<()> {
-    let levels = tables.attempt(|tables| tables.levels(settings.levels.as_ref()));
+    let levels = tables.attempt(|tables| tables.levels("divorce", settings.levels.as_ref()));
     let schedules = match &settings.crude_rate {
         Some(crude_rate) => one_sex::by_wife_age(tables, &settings.table, crude_rate)?,
         None => from_rates(tables, settings, rates)?,

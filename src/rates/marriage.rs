@@ -16,7 +16,7 @@ pub(super) fn add(tables: &mut Tables, settings: &Marriage, rates: &mut Rates) -
     let by_status = settings.by_prior_status.as_ref();
     let by_status =
         by_status.and_then(|spec| tables.attempt(|t| t.by_status(spec, Marital::UNMARRIED)));
-    let levels = tables.attempt(|tables| tables.levels(settings.levels.as_ref()));
+    let levels = tables.attempt(|tables| tables.levels("marriage", settings.levels.as_ref()));
 
     let (table, market, start) = (&settings.table, &settings.market, &rates.start.census());
     let source = Source { section: "marriage", table, market, by_status, start };

@@ -17,6 +17,7 @@ pub(super) const SCHEMA: Schema = Schema {
     marital: Need::Optional,
     ..Schema::new(Purpose::Population, &[Measure::Counts])
 };
+const MOST_PEOPLE: f64 = 1e12;
 const SINGLE: usize = Marital::Single as usize;
 const MARRIED: usize = Marital::Married as usize;
 
@@ -42,6 +43,9 @@ pub(super) fn read(tables: &mut Tables, dying: &BySex<ByAge>) -> Result<Populati
         && !table.rows.iter().any(|row| cohabitation::is_cohabiting(row) && row.value > 0.0)
     {
         return Err(table.error("there is nobody in the starting population"));
+    }
+    if let Some(row) = table.rows.iter().find(|row| row.value > MOST_PEOPLE) {
+        return Err(row.error(format!("this count is over the limit of {MOST_PEOPLE:e} people")));
     }
 
     match (table.rows[0].marital.is_some(), shares, &given) {

@@ -87,10 +87,19 @@ impl<'s> Tables<'s> {
         }
     }
 
-    /// The factor on a grid in each year.
-    pub fn levels(&mut self, levels: Option<&Levels>) -> Result<Yearly<f64>> {
+    /// The factor on the grid of `section` in each year.
+    pub fn levels(&mut self, section: &str, levels: Option<&Levels>) -> Result<Yearly<f64>> {
         let Some(Levels { by_year, base }) = levels else { return Ok(Yearly::constant(1.0)) };
-        Ok(self.series(by_year, &[Measure::Numbers])?.map(|level| level / base))
+        let factors = self.series(by_year, &[Measure::Numbers])?.map(|level| level / base);
+        let highest = self.scenario.years().map(|year| factors.at(year)).fold(0.0, f64::max);
+        if highest > 0.0 && !(0.02..=50.0).contains(&highest) && !self.scenario.allow_implausible {
+            let cause = format!(
+                "reach {} where `base_level` is {base}, which looks like two different units",
+                highest * base
+            );
+            return Err(self.scenario.error(&format!("{section}.levels"), cause));
+        }
+        Ok(factors)
     }
 
     /// A table of differentials by sex, each of `statuses` and age on 1 January, all above zero.

@@ -217,3 +217,10 @@ fn study_112_starts_from_its_printed_totals_and_needs_no_remark() {
         assert_near(rates.past[57].birth_rate.total(), 3.68, 0.01);
     }
 }
+
+#[test]
+fn overrides_that_clash_with_the_tables_are_caught() {
+    let with = |set: &str| build(&Scenario::load("ssa-1997", &setting(&[set])).unwrap());
+    assert_refused(with("marriage.levels=0.05"), &["`marriage.levels`", "two different units"]);
+    assert!(with("start_year=2010").unwrap().notes.concat().contains("its count of 1995"));
+}

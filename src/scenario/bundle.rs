@@ -31,6 +31,7 @@ const COMMENTS: &[(&str, &str)] = &[
     ("divorce.table", "[year], husband_age, wife_age, rate"),
     ("migration.table", "[year], age, sex, [stream], persons; negative is net outflow"),
     ("migration.total", "each year's flows are scaled to this net number"),
+    ("youngest_age", "nobody is younger at the start of a union; groups are counted from here"),
     ("levels", "each year's rates are the table's times level / base_level"),
     ("base_level", "the level of the table itself; remove both keys to use the table as it is"),
     ("scale", "a factor on the whole process, applied last"),

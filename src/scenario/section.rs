@@ -12,7 +12,7 @@ use toml::{Table, Value};
 
 const LAST_YEAR: i64 = 9999;
 
-/// The numbers that a key accepts. All are finite.
+/// The numbers that a key accepts. All are far from overflowing.
 #[derive(Clone, Copy, Debug)]
 pub enum Range {
     Any,
@@ -24,6 +24,9 @@ impl Range {
     fn check(self, value: &Value) -> Result<f64, &'static str> {
         let number = value.as_float().or(value.as_integer().map(|whole| whole as f64));
         let number = number.filter(|number| number.is_finite());
+        if number.is_some_and(|number| number.abs() > 1e12) {
+            return Err("no larger than 1e12");
+        }
         match self {
             Self::Any => number.ok_or("a number"),
             Self::NotNegative => number.filter(|&n| n >= 0.0).ok_or("a number, zero or more"),

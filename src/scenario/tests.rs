@@ -60,6 +60,7 @@ fn every_bad_key_is_reported_with_its_line() {
     );
     assert_refused(Scratch::new("scale = \n").load(&[]), &["line 7: this is not valid TOML"]);
     assert_refused(Scratch::new("").load(&["mortality.scale=nan"]), &["must be a number"]);
+    assert_refused(Scratch::new("").load(&["mortality.scale=1e308"]), &["no larger than"]);
     assert_refused(Scratch::new("").load(&["end_year=4000"]), &["limited to 2000 years"]);
     assert_refused(Scratch::new("").load(&["mortality=false"]), &["`mortality` is required"]);
 }
