@@ -269,6 +269,14 @@ mod tests {
         assert!((table(&groups, CentralRate).life_expectancy()[Age(85)] * 0.17 - 1.0).abs() < 1e-8);
     }
 
+    /// The Human Mortality Database has L(0) = 95,139 for these rates of American boys in 1933.
+    #[test]
+    fn infants_die_early_in_the_year() {
+        let groups = [(AgeGroup::closed(0, 0), 0.06818), (AgeGroup::open(1), 0.01004)];
+        let dying = table(&groups, CentralRate).death_probability();
+        assert!((1.0 - dying[Age::NEWBORN] - 0.95139).abs() < 2e-5);
+    }
+
     /// Study 112, Table 19: q(93) and q(94) give the printed q(95), q(99) and q(110).
     #[test]
     fn the_extension_is_the_studys() {
