@@ -1,12 +1,13 @@
 //! Births: who has the children, who fathers them, and which of them die before the year ends.
 
-use super::chance::{Sieve, Stream};
+use super::chance::{Rounding, Sieve, Stream};
 use super::person::{Entry, Exit, Person, PersonId};
+use super::plan::Plan;
 use super::pools::{Pool, cohort_pools};
 use super::shard::Shard;
 use crate::demography::{Age, ByAge, Group, Sex, Status, Year};
-use crate::model::Event;
 use crate::model::births::{self, YOUNGEST_FATHER};
+use crate::model::{Event, Half, Ledger};
 use crate::rates::{Rules, YearRates};
 
 /// Random tries before a search through everyone who might do.
@@ -15,13 +16,35 @@ const TRIES: usize = 24;
 impl Shard {
     pub(super) fn births(
         &mut self,
-        rates: &YearRates,
-        rules: &Rules,
-        chances: &ByAge,
+        plan: &Plan,
+        half: Half,
+        projection: Option<&Ledger<f64>>,
         stream: &mut Stream,
     ) {
+        let index = plan.layout.index_of(self.year);
         let mut mothers = std::mem::take(&mut self.chosen);
         mothers.clear();
+        match projection {
+            None => self.choose_mothers(
+                &plan.years[index].birth_chances[half as usize],
+                stream,
+                &mut mothers,
+            ),
+            Some(targets) => {
+                self.aligned_mothers(targets, &plan.years[index], half, stream, &mut mothers)
+            }
+        }
+        self.deliver(
+            &mut mothers,
+            &plan.rates.years[index],
+            &plan.rates.rules,
+            projection.is_some(),
+            stream,
+        );
+        self.chosen = mothers;
+    }
+
+    fn choose_mothers(&self, chances: &ByAge, stream: &mut Stream, mothers: &mut Vec<PersonId>) {
         let mut sieve = Sieve::new(stream);
         for age in chances.span().map(Age::from_slot) {
             for pool in self.women(self.year.cohort_aged(age)) {
@@ -29,8 +52,6 @@ impl Shard {
                 sieve.sift(stream, women.len(), chances[age], |place| mothers.push(women[place]));
             }
         }
-        self.deliver(&mut mothers, rates, rules, stream);
-        self.chosen = mothers;
     }
 
     /// Gives one child to each of `mothers`, or to a woman of her age who takes her place.
@@ -39,6 +60,7 @@ impl Shard {
         mothers: &mut [PersonId],
         rates: &YearRates,
         rules: &Rules,
+        aligned: bool,
         stream: &mut Stream,
     ) {
         let fertility = RelativeFertility::new(rules);
@@ -54,6 +76,7 @@ impl Shard {
         let shares = births::group_shares(&rates.fertility, rules);
         let bounds = [shares[0], shares[0] + shares[1], 1.0 - shares[3]];
         let last_group = self.ledger.layout.groups().len() - 1;
+        let mut rounding = Rounding::new(stream);
         for (&mother, father) in mothers.iter().zip(fathers) {
             let draw = stream.uniform();
             let group =
@@ -63,7 +86,8 @@ impl Shard {
                 father,
                 ..Person::new(group, Status::Single, self.year, Entry::Birth, self.year)
             };
-            if stream.uniform() < rates.mortality.probability[group.sex()][Age::NEWBORN] {
+            let dying = rates.mortality.probability[group.sex()][Age::NEWBORN];
+            if if aligned { rounding.next(dying) > 0 } else { stream.uniform() < dying } {
                 let child =
                     self.people.push(Person { exit: Exit::Death, exit_year: self.year, ..child });
                 self.record(Event::Death, child);
@@ -73,7 +97,7 @@ impl Shard {
         }
     }
 
-    fn women(&self, born: Year) -> impl Iterator<Item = Pool> + Clone + use<> {
+    pub(super) fn women(&self, born: Year) -> impl Iterator<Item = Pool> + Clone + use<> {
         let layout = self.ledger.layout;
         cohort_pools(born, layout.groups_of(Sex::Female), layout.statuses().iter().copied())
     }

@@ -7,8 +7,8 @@ use super::plan::YearPlan;
 use super::pools::Pool;
 use super::shard::Shard;
 use crate::demography::{Age, Census, Group, Market, Status, UnionKind};
-use crate::market::{self, Counts, Pools, Unions};
-use crate::model::Event;
+use crate::market::{self, Counts, Pools, Side, Unions};
+use crate::model::{Event, Ledger};
 use crate::rates::Timing;
 
 /// How many partners who turn out to be close kin are met before the search is given up.
@@ -20,6 +20,7 @@ impl Shard {
         plan: &YearPlan,
         timing: Timing,
         earlier: &Census,
+        projection: Option<&Ledger<f64>>,
         stream: &mut Stream,
     ) {
         let now = self.census();
@@ -33,7 +34,7 @@ impl Shard {
                 Counts::Sampled,
             );
             for ((kind, _), unions) in matings.iter().zip(&all) {
-                self.match_partners(market, *kind, unions, stream);
+                self.match_partners(market, *kind, unions, projection, stream);
             }
         }
     }
@@ -43,12 +44,18 @@ impl Shard {
         market: Market,
         kind: UnionKind,
         unions: &Unions,
+        projection: Option<&Ledger<f64>>,
         stream: &mut Stream,
     ) {
         let [first_group, second_group] = market.sides();
         let mut firsts = std::mem::take(&mut self.chosen);
         firsts.clear();
-        let runs = self.take_first_partners(first_group, unions, stream, &mut firsts);
+        let runs = match projection {
+            None => self.take_first_partners(first_group, unions, stream, &mut firsts),
+            Some(targets) => {
+                self.aligned_first_partners(targets, (market, kind), unions, stream, &mut firsts)
+            }
+        };
 
         let mut seconds = Vec::with_capacity(firsts.len());
         let mut ages = Cumulated::default();
@@ -58,8 +65,9 @@ impl Shard {
             ages.refill(row.0[span.clone()].iter().copied());
             for _ in 0..count {
                 let age = ages.draw(stream).map(|index| Age::from_slot(span.start + index));
-                let partner =
-                    age.and_then(|age| self.take_second_partner(second_group, age, unions, stream));
+                let partner = age.and_then(|age| {
+                    self.take_partner(second_group, &unions.claims[1], age, stream)
+                });
                 seconds.push(partner.unwrap_or_else(|| {
                     self.take_any_partner(second_group, first_age, unions, stream)
                 }));
@@ -120,16 +128,16 @@ impl Shard {
 
     /// Someone of this age, by the claims of the statuses that have anyone left.
     #[inline]
-    fn take_second_partner(
+    pub(super) fn take_partner(
         &mut self,
         group: Group,
+        claims: &Side,
         age: Age,
-        unions: &Unions,
         stream: &mut Stream,
     ) -> Option<PersonId> {
         let pools = self.unpartnered(group, age);
-        let [single, widowed, divorced] = [0, 1, 2]
-            .map(|i| if self.pools.size(pools[i]) > 0 { unions.claims[1][i][age] } else { 0.0 });
+        let [single, widowed, divorced] =
+            [0, 1, 2].map(|i| if self.pools.size(pools[i]) > 0 { claims[i][age] } else { 0.0 });
         let total = single + widowed + divorced;
         if total <= 0.0 {
             return None;
@@ -150,7 +158,7 @@ impl Shard {
     ) -> PersonId {
         let mut ages = unions.row(first_age);
         while let Some(age) = stream.weighted(&ages.0).map(Age::from_slot) {
-            match self.take_second_partner(group, age, unions, stream) {
+            match self.take_partner(group, &unions.claims[1], age, stream) {
                 Some(partner) => return partner,
                 None => ages[age] = 0.0,
             }

@@ -2,6 +2,7 @@
 //! market and its own kin. People wait in pools by cohort, group and status, so that a year costs
 //! in proportion to its events, not to its people.
 
+mod aligned;
 #[cfg(test)]
 mod audit;
 mod births;

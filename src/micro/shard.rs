@@ -80,8 +80,8 @@ impl Shard {
         self.log.as_ref().map_or(&[], |log| &log.unions)
     }
 
-    /// Carries the shard to the next 1 January.
-    pub fn step(&mut self, plan: &Plan, _targets: Option<&Ledger<f64>>) {
+    /// Carries the shard to the next 1 January, with its events aligned to `projection` if given.
+    pub fn step(&mut self, plan: &Plan, projection: Option<&Ledger<f64>>) {
         let index = plan.layout.index_of(self.year);
         let (rates, year_plan, rules) =
             (&plan.rates.years[index], &plan.years[index], &plan.rates.rules);
@@ -89,17 +89,23 @@ impl Shard {
         for (number, &step) in (0..).zip(steps(rules.timing)) {
             let stream = &mut self.stream(purpose(step), number);
             match step {
-                Step::Births(half) => {
-                    self.births(rates, rules, &year_plan.birth_chances[half as usize], stream)
-                }
-                Step::Dissolve(ending) => {
-                    self.dissolve(rates, year_plan, rules.timing, ending, stream)
-                }
+                Step::Births(half) => self.births(plan, half, projection, stream),
+                Step::Dissolve(ending) => match projection {
+                    None => self.dissolve(rates, year_plan, rules.timing, ending, stream),
+                    Some(targets) => {
+                        self.aligned_endings(targets, rates, rules.timing, ending, stream)
+                    }
+                },
                 Step::CountUnpartnered => earlier = self.census(),
-                Step::Deaths => self.deaths(&rates.mortality, stream),
+                Step::Deaths => match projection {
+                    None => self.deaths(&rates.mortality, stream),
+                    Some(targets) => self.aligned_deaths(targets, &rates.mortality, stream),
+                },
                 Step::Emigration => self.emigrate(rates, rules, stream),
                 Step::Immigration => self.immigrate(rates, rules, stream),
-                Step::FormUnions => self.form_unions(year_plan, rules.timing, &earlier, stream),
+                Step::FormUnions => {
+                    self.form_unions(year_plan, rules.timing, &earlier, projection, stream)
+                }
             }
         }
         for &group in plan.layout.groups() {
