@@ -16,14 +16,14 @@ pub struct Pools {
     pub timing: Timing,
     /// Person-years exposed if nobody formed a union.
     pub exposed: [Side; 2],
-    /// Those who are there to be matched.
+    /// Those who are there to be matched, in the statuses that were exposed.
     pub present: [Side; 2],
 }
 
 impl Pools {
     /// `earlier` is the census of `Step::CountUnpartnered`, and `now` that of the matching.
     pub fn new(market: Market, timing: Timing, earlier: &Census, now: &Census) -> Self {
-        let present = market.sides().map(|group| Status::UNPARTNERED.map(|s| now[(group, s)]));
+        
         let exposed = market.sides().map(|group| {
             Status::UNPARTNERED.map(|status| {
                 earlier[(group, status)].zip(&now[(group, status)], |earlier, now| match timing {
@@ -31,6 +31,12 @@ impl Pools {
                     Timing::MidYear => (earlier + now) / 2.0,
                     Timing::Survivors => earlier,
                 })
+            })
+        });
+        let present = [0, 1].map(|side| {
+            Status::UNPARTNERED.map(|status| {
+                let now = &now[(market.sides()[side], status)];
+                now.zip(&exposed[side][status as usize], |now, exposed| if exposed > 0.0 { now } else { 0.0 })
             })
         });
         Self { market, timing, exposed, present }

@@ -1,0 +1,110 @@
+//! Whole `kinsim` processes, timed side by side with a ChaCha8 draw and with other programs.
+//!
+//! `cargo bench --bench speed` runs the section `cost`; name others, or `all`, after `--`.
+//! `benches/run` also installs the peers. Each round times every entry of a section once, so
+//! that a change in the machine's speed reaches all alike, and the medians are compared.
+#![expect(clippy::disallowed_methods, reason = "a benchmark reads the clock")]
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use std::path::Path;
+use std::process::Command;
+use std::time::Instant;
+
+/// Seconds, and the person-years or draws that they bought.
+type Timing = (f64, f64);
+type Entry<'a> = (&'a str, Box<dyn Fn() -> Timing + 'a>);
+
+fn draws() -> Timing {
+    const DRAWS: u32 = 500_000_000;
+    let (mut generator, began) = (ChaCha8Rng::seed_from_u64(1), Instant::now());
+    std::hint::black_box((0..DRAWS).fold(0, |sum, _| sum ^ generator.next_u32()));
+    (began.elapsed().as_secs_f64(), DRAWS.into())
+}
+
+fn output_of(command: &mut Command) -> String {
+    let output = command.output().expect("the program starts");
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8_lossy(&output.stdout).into()
+}
+
+fn kinsim(arguments: &str, folder: &Path) -> Timing {
+    let began = Instant::now();
+    output_of(Command::new(env!("CARGO_BIN_EXE_kinsim")).args(arguments.split_whitespace()).arg("--out").arg(folder));
+    let seconds = began.elapsed().as_secs_f64();
+    let manifest: serde_json::Value = serde_json::from_slice(&std::fs::read(folder.join("run.json")).unwrap()).unwrap();
+    (seconds, manifest["person_years"].as_f64().unwrap_or(f64::NAN))
+}
+
+fn command(arguments: &str) -> Entry<'_> {
+    (arguments, Box::new(move || kinsim(arguments, &tempfile::tempdir().unwrap().path().join("run"))))
+}
+
+fn peer<'a>(name: &'a str, python: &'a str) -> Entry<'a> {
+    let time = move || {
+        let folder = tempfile::tempdir().unwrap();
+        let rates = folder.path().join("rates");
+        kinsim("project", &rates);
+        let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers.py");
+        let printed = output_of(Command::new(python).args([script, name]).arg(rates).arg("1000000").env("OMP_NUM_THREADS", "1"));
+        let numbers: Vec<f64> = printed.split_whitespace().map(|number| number.parse().unwrap()).collect();
+        (numbers[0], numbers[1])
+    };
+    (name, Box::new(time))
+}
+
+/// Prints each entry's median cost, and its ratio to the first entry's.
+fn section(title: &str, rounds: usize, entries: Vec<Entry>) {
+    let mut timings = vec![Vec::new(); entries.len()];
+    for _ in 0..rounds {
+        timings.iter_mut().zip(&entries).for_each(|(timings, (_, time))| timings.push(time()));
+    }
+    println!("\n{title} (median of {rounds})\n{:>9} {:>9} {:>7}", "seconds", "ns each", "ratio");
+    let mut first = None;
+    for (timings, (name, _)) in timings.iter_mut().zip(&entries) {
+        timings.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (seconds, count) = timings[rounds / 2];
+        let each = 1e9 * seconds / count;
+        println!("{seconds:9.3} {each:9.3} {:7.2}  {name}", each / *first.get_or_insert(each));
+    }
+}
+
+fn main() {
+    let arguments: Vec<_> = std::env::args().skip(1).collect();
+    if !arguments.iter().any(|argument| argument == "--bench") {
+        return;
+    }
+    let named: Vec<_> = arguments.iter().filter(|argument| !argument.starts_with('-')).collect();
+    let wanted = |name: &str| named.iter().any(|n| *n == name || *n == "all") || (named.is_empty() && name == "cost");
+    let python = std::env::var("KINSIM_PEERS_PYTHON").ok();
+    let cbo = std::env::var("KINSIM_CBO").map(|data| format!("run us-cbo-2025 --data {data} --agents 20M --threads 1")).ok();
+    let default = "run --agents 20M --threads 1";
+
+    if wanted("cost") {
+        let mut entries: Vec<Entry> = vec![("one ChaCha8 next_u32", Box::new(draws)), command(default)];
+        entries.extend(python.iter().flat_map(|python| [peer("numpy", python), peer("neworder", python)]));
+        section("A person-year on one core, against a random number", 5, entries);
+    }
+    if wanted("threads") {
+        section("Two threads against one", 5, vec![command("run --agents 20M --threads 2"), command(default)]);
+    }
+    if wanted("small") {
+        section("Small jobs", 9, vec![command("run"), command("project")]);
+    }
+    if wanted("options") {
+        let mut entries = vec![
+            command(default),
+            command("run ssa-1980 --agents 20M --threads 1"),
+            command("run --agents 20M --threads 1 --set marriage.market=harmonic"),
+            command("run configs/cohabitation.toml --agents 20M --threads 1"),
+            command("run --agents 20M --threads 1 --align"),
+            command("run --agents 20M --threads 1 --histories parquet"),
+        ];
+        entries.extend(cbo.as_deref().map(command));
+        section("Options against the default", 3, entries);
+    }
+    if wanted("size") {
+        let runs = ["run --agents 100M", "run --agents 100k --replications 1000", "run --agents 20M", "run --agents 200M", "run --agents full"];
+        section("Sizes, on all cores", 1, runs.map(command).into());
+    }
+}
