@@ -30,14 +30,23 @@ fn output_of(command: &mut Command) -> String {
 
 fn kinsim(arguments: &str, folder: &Path) -> Timing {
     let began = Instant::now();
-    output_of(Command::new(env!("CARGO_BIN_EXE_kinsim")).args(arguments.split_whitespace()).arg("--out").arg(folder));
+    output_of(
+        Command::new(env!("CARGO_BIN_EXE_kinsim"))
+            .args(arguments.split_whitespace())
+            .arg("--out")
+            .arg(folder),
+    );
     let seconds = began.elapsed().as_secs_f64();
-    let manifest: serde_json::Value = serde_json::from_slice(&std::fs::read(folder.join("run.json")).unwrap()).unwrap();
+    let manifest: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(folder.join("run.json")).unwrap()).unwrap();
     (seconds, manifest["person_years"].as_f64().unwrap_or(f64::NAN))
 }
 
 fn command(arguments: &str) -> Entry<'_> {
-    (arguments, Box::new(move || kinsim(arguments, &tempfile::tempdir().unwrap().path().join("run"))))
+    (
+        arguments,
+        Box::new(move || kinsim(arguments, &tempfile::tempdir().unwrap().path().join("run"))),
+    )
 }
 
 fn peer<'a>(name: &'a str, python: &'a str) -> Entry<'a> {
@@ -46,8 +55,15 @@ fn peer<'a>(name: &'a str, python: &'a str) -> Entry<'a> {
         let rates = folder.path().join("rates");
         kinsim("project", &rates);
         let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers.py");
-        let printed = output_of(Command::new(python).args([script, name]).arg(rates).arg("1000000").env("OMP_NUM_THREADS", "1"));
-        let numbers: Vec<f64> = printed.split_whitespace().map(|number| number.parse().unwrap()).collect();
+        let printed = output_of(
+            Command::new(python)
+                .args([script, name])
+                .arg(rates)
+                .arg("1000000")
+                .env("OMP_NUM_THREADS", "1"),
+        );
+        let numbers: Vec<f64> =
+            printed.split_whitespace().map(|number| number.parse().unwrap()).collect();
         (numbers[0], numbers[1])
     };
     (name, Box::new(time))
@@ -75,18 +91,29 @@ fn main() {
         return;
     }
     let named: Vec<_> = arguments.iter().filter(|argument| !argument.starts_with('-')).collect();
-    let wanted = |name: &str| named.iter().any(|n| *n == name || *n == "all") || (named.is_empty() && name == "cost");
+    let wanted = |name: &str| {
+        named.iter().any(|n| *n == name || *n == "all") || (named.is_empty() && name == "cost")
+    };
     let python = std::env::var("KINSIM_PEERS_PYTHON").ok();
-    let cbo = std::env::var("KINSIM_CBO").map(|data| format!("run us-cbo-2025 --data {data} --agents 20M --threads 1")).ok();
+    let cbo = std::env::var("KINSIM_CBO")
+        .map(|data| format!("run us-cbo-2025 --data {data} --agents 20M --threads 1"))
+        .ok();
     let default = "run --agents 20M --threads 1";
 
     if wanted("cost") {
-        let mut entries: Vec<Entry> = vec![("one ChaCha8 next_u32", Box::new(draws)), command(default)];
-        entries.extend(python.iter().flat_map(|python| [peer("numpy", python), peer("neworder", python)]));
+        let mut entries: Vec<Entry> =
+            vec![("one ChaCha8 next_u32", Box::new(draws)), command(default)];
+        entries.extend(
+            python.iter().flat_map(|python| [peer("numpy", python), peer("neworder", python)]),
+        );
         section("A person-year on one core, against a random number", 5, entries);
     }
     if wanted("threads") {
-        section("Two threads against one", 5, vec![command("run --agents 20M --threads 2"), command(default)]);
+        section(
+            "Two threads against one",
+            5,
+            vec![command("run --agents 20M --threads 2"), command(default)],
+        );
     }
     if wanted("small") {
         section("Small jobs", 9, vec![command("run"), command("project")]);
@@ -104,7 +131,13 @@ fn main() {
         section("Options against the default", 3, entries);
     }
     if wanted("size") {
-        let runs = ["run --agents 100M", "run --agents 100k --replications 1000", "run --agents 20M", "run --agents 200M", "run --agents full"];
+        let runs = [
+            "run --agents 100M",
+            "run --agents 100k --replications 1000",
+            "run --agents 20M",
+            "run --agents 200M",
+            "run --agents full",
+        ];
         section("Sizes, on all cores", 1, runs.map(command).into());
     }
 }

@@ -23,7 +23,6 @@ pub struct Pools {
 impl Pools {
     /// `earlier` is the census of `Step::CountUnpartnered`, and `now` that of the matching.
     pub fn new(market: Market, timing: Timing, earlier: &Census, now: &Census) -> Self {
-        
         let exposed = market.sides().map(|group| {
             Status::UNPARTNERED.map(|status| {
                 earlier[(group, status)].zip(&now[(group, status)], |earlier, now| match timing {
@@ -36,7 +35,10 @@ impl Pools {
         let present = [0, 1].map(|side| {
             Status::UNPARTNERED.map(|status| {
                 let now = &now[(market.sides()[side], status)];
-                now.zip(&exposed[side][status as usize], |now, exposed| if exposed > 0.0 { now } else { 0.0 })
+                now.zip(
+                    &exposed[side][status as usize],
+                    |now, exposed| if exposed > 0.0 { now } else { 0.0 },
+                )
             })
         });
         Self { market, timing, exposed, present }

@@ -186,7 +186,7 @@ impl Families<'_> {
         let born = self.shard.people[child].born;
         let mut fallback = PersonId::NOBODY;
         for _ in 0..if self.fertility.is_uniform { TRIES } else { 4 * TRIES } {
-            let id = self.living_person(Sex::Female, mother_born);
+            let id = self.living_person(Sex::Female, mother_born, born);
             let woman = &self.shard.people[id];
             if !id.is_somebody() || self.spoils_a_union(child, id) {
                 continue;
@@ -209,9 +209,9 @@ impl Families<'_> {
 
     /// A founder of the cohort or, as a shard has few of the very old, of one of the next younger.
     #[inline]
-    fn living_person(&mut self, sex: Sex, born: Year) -> PersonId {
+    fn living_person(&mut self, sex: Sex, born: Year, child_born: Year) -> PersonId {
         let age = self.age(born);
-        let leeway = age.saturating_sub(85);
+        let leeway = age.saturating_sub(85).min((child_born - born - 15).max(0) as usize);
         let mut cohorts = self.living[sex].iter().take(age + 1).rev().take(leeway + 1);
         cohorts
             .find(|cohort| !cohort.is_empty())
@@ -264,7 +264,7 @@ impl Families<'_> {
             return woman.partner;
         }
         for _ in 0..TRIES {
-            let man = self.living_person(Sex::Male, father_born);
+            let man = self.living_person(Sex::Male, father_born, born);
             if fits(self, man) {
                 return man;
             }

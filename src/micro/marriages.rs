@@ -6,7 +6,7 @@ use super::person::PersonId;
 use super::plan::YearPlan;
 use super::pools::Pool;
 use super::shard::Shard;
-use crate::demography::{Age, Census, Group, Market, Status, UnionKind};
+use crate::demography::{Age, Group, Market, Status, UnionKind};
 use crate::market::{self, Counts, Pools, Side, Unions};
 use crate::model::{Event, Ledger};
 use crate::rates::Timing;
@@ -19,7 +19,7 @@ impl Shard {
         &mut self,
         plan: &YearPlan,
         timing: Timing,
-        earlier: &Census,
+
         projection: Option<&Ledger<f64>>,
         stream: &mut Stream,
     ) {
@@ -27,7 +27,7 @@ impl Shard {
         for (market, matings) in
             Market::ALL.into_iter().zip(&plan.matings).filter(|(_, m)| !m.is_empty())
         {
-            let pools = Pools::new(market, timing, earlier, &now);
+            let pools = Pools::new(market, timing, &self.earlier, &now);
             let all = market::clear(
                 &Vec::from_iter(matings.iter().map(|(_, mating)| mating)),
                 &pools,

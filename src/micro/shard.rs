@@ -33,6 +33,8 @@ pub struct Shard {
     pub(super) scale: f64,
     /// The people to whom the current step's event happens.
     pub(super) chosen: Vec<PersonId>,
+    /// This year's census of `Step::CountUnpartnered`.
+    pub(super) earlier: Box<Census>,
     /// This year's events, by `Group` and `Event`, until the ledger gets them.
     events: Box<[[ByAge<u32>; Event::ALL.len()]; 4]>,
 }
@@ -49,6 +51,7 @@ impl Shard {
             seed: Seed { run: 0, replication: 0, shard: 0 },
             scale: 0.0,
             chosen: Vec::new(),
+            earlier: Box::default(),
             events: Box::default(),
         }
     }
@@ -82,32 +85,37 @@ impl Shard {
 
     /// Carries the shard to the next 1 January, with its events aligned to `projection` if given.
     pub fn step(&mut self, plan: &Plan, projection: Option<&Ledger<f64>>) {
+        for number in 0..steps(plan.rates.rules.timing).len() {
+            self.take_step(plan, number, projection);
+        }
+        self.end_year(plan);
+    }
+
+    /// Takes the year's step with this number.
+    pub fn take_step(&mut self, plan: &Plan, number: usize, projection: Option<&Ledger<f64>>) {
         let index = plan.layout.index_of(self.year);
         let (rates, year_plan, rules) =
             (&plan.rates.years[index], &plan.years[index], &plan.rates.rules);
-        let mut earlier = Census::default();
-        for (number, &step) in (0..).zip(steps(rules.timing)) {
-            let stream = &mut self.stream(purpose(step), number);
-            match step {
-                Step::Births(half) => self.births(plan, half, projection, stream),
-                Step::Dissolve(ending) => match projection {
-                    None => self.dissolve(rates, year_plan, rules.timing, ending, stream),
-                    Some(targets) => {
-                        self.aligned_endings(targets, rates, rules.timing, ending, stream)
-                    }
-                },
-                Step::CountUnpartnered => earlier = self.census(),
-                Step::Deaths => match projection {
-                    None => self.deaths(&rates.mortality, stream),
-                    Some(targets) => self.aligned_deaths(targets, &rates.mortality, stream),
-                },
-                Step::Emigration => self.emigrate(rates, rules, stream),
-                Step::Immigration => self.immigrate(rates, rules, stream),
-                Step::FormUnions => {
-                    self.form_unions(year_plan, rules.timing, &earlier, projection, stream)
-                }
-            }
+        let step = steps(rules.timing)[number];
+        let stream = &mut self.stream(purpose(step), number as u8);
+        match step {
+            Step::Births(half) => self.births(plan, half, projection, stream),
+            Step::Dissolve(ending) => match projection {
+                None => self.dissolve(rates, year_plan, rules.timing, ending, stream),
+                Some(targets) => self.aligned_endings(targets, rates, rules.timing, ending, stream),
+            },
+            Step::CountUnpartnered => *self.earlier = self.census(),
+            Step::Deaths => match projection {
+                None => self.deaths(&rates.mortality, stream),
+                Some(targets) => self.aligned_deaths(targets, &rates.mortality, stream),
+            },
+            Step::Emigration => self.emigrate(rates, rules, stream),
+            Step::Immigration => self.immigrate(rates, rules, stream),
+            Step::FormUnions => self.form_unions(year_plan, rules.timing, projection, stream),
         }
+    }
+
+    pub fn end_year(&mut self, plan: &Plan) {
         for &group in plan.layout.groups() {
             for (event, counts) in Event::ALL.into_iter().zip(&mut self.events[group as usize]) {
                 if plan.layout.has(event) {
