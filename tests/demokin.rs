@@ -13,9 +13,16 @@ use worlds::*;
 #[test]
 #[ignore = "needs DemoKin's files"]
 fn swedish_kin_are_those_of_demokin() {
-    let demokin = PathBuf::from(std::env::var_os("KINSIM_OUTSIDE").expect("KINSIM_OUTSIDE is set")).join("demokin");
-    let of_2015 = |file: &str| read_table(&demokin.join("inputs").join(file)).iter().map(|row| row.number("2015")).collect::<Vec<_>>();
-    let (survival, birth_rates, women) = (of_2015("swe_px.csv"), of_2015("swe_asfr.csv"), of_2015("swe_pop.csv"));
+    let demokin = PathBuf::from(std::env::var_os("KINSIM_OUTSIDE").expect("KINSIM_OUTSIDE is set"))
+        .join("demokin");
+    let of_2015 = |file: &str| {
+        read_table(&demokin.join("inputs").join(file))
+            .iter()
+            .map(|row| row.number("2015"))
+            .collect::<Vec<_>>()
+    };
+    let (survival, birth_rates, women) =
+        (of_2015("swe_px.csv"), of_2015("swe_asfr.csv"), of_2015("swe_pop.csv"));
     let at = |values: &[f64], age: f64| values.get(age as usize).copied().unwrap_or(0.0);
     let fertility: String = (10..60).map(|age| format!("{age},{}\n", birth_rates[age])).collect();
     let folder = world(
@@ -27,7 +34,10 @@ fn swedish_kin_are_those_of_demokin() {
         ],
     );
     folder.succeed("run world.toml --agents 8M --kin-agents full --kin-every 50 --out run");
-    let (kin, expected) = (folder.table("run/kin.csv"), read_table(&demokin.join("expected/sweden_2015_one_sex.csv")));
+    let (kin, expected) = (
+        folder.table("run/kin.csv"),
+        read_table(&demokin.join("expected/sweden_2015_one_sex.csv")),
+    );
 
     // DemoKin steps in whole years, so its ages run ahead of the age last birthday by these amounts.
     let measures: [(_, &[_], &[_], _); 4] = [
@@ -38,9 +48,17 @@ fn swedish_kin_are_those_of_demokin() {
     ];
     for (measure, codes, offsets, allowed) in measures {
         for age in [10, 35, 50, 70] {
-            let theirs = |code, offset| row(&expected, &[("kin", code), ("age_focal", &format!("{}", age + offset))]).number("count_living");
-            let theirs = codes.iter().flat_map(|code| offsets.iter().map(|offset| theirs(code, offset))).sum::<f64>() / offsets.len() as f64;
-            let ours = row(&kin, &[("year", "2200"), ("age", &age.to_string()), ("sex", "female")]).number(measure);
+            let theirs = |code, offset| {
+                row(&expected, &[("kin", code), ("age_focal", &format!("{}", age + offset))])
+                    .number("count_living")
+            };
+            let theirs = codes
+                .iter()
+                .flat_map(|code| offsets.iter().map(|offset| theirs(code, offset)))
+                .sum::<f64>()
+                / offsets.len() as f64;
+            let ours = row(&kin, &[("year", "2200"), ("age", &age.to_string()), ("sex", "female")])
+                .number(measure);
             println!("{measure} at {age}: {ours:.3} against {theirs:.3}");
             assert_near(ours, theirs, allowed, measure);
         }

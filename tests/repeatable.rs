@@ -16,7 +16,9 @@ fn threads_parts_and_the_folder_itself_give_the_same_bytes() {
     folder.succeed(&format!("{SMALL} --threads 1 --out one"));
     folder.succeed(&format!("{SMALL} --threads 5 --out many"));
     assert_same_bytes(&folder, "one", "many");
-    (1..=4).for_each(|part| drop(folder.succeed(&format!("{SMALL} --part {part}/4 --out part{part}"))));
+    (1..=4).for_each(|part| {
+        drop(folder.succeed(&format!("{SMALL} --part {part}/4 --out part{part}")))
+    });
     folder.succeed("merge part3 part1 part4 part2 --out merged");
     assert_same_bytes(&folder, "one", "merged");
     folder.succeed("run one --out again");
@@ -25,11 +27,22 @@ fn threads_parts_and_the_folder_itself_give_the_same_bytes() {
     folder.succeed(&format!("{SMALL} --seed 2 --part 2/4 --out foreign"));
     let refusal = folder.kinsim("merge part1 part1 foreign part4 --out broken");
     assert_eq!(refusal.status, 2);
-    for problem in ["part 1/4 is repeated", "foreign is from another run", "seed differs", "part 2/4 is missing", "part 3/4 is missing"] {
+    for problem in [
+        "part 1/4 is repeated",
+        "foreign is from another run",
+        "seed differs",
+        "part 2/4 is missing",
+        "part 3/4 is missing",
+    ] {
         assert!(refusal.stderr.contains(problem), "{problem} is not in {}", refusal.stderr);
     }
     folder.write("part2/shards.bin", "cut short");
-    assert!(folder.kinsim("merge part1 part2 part3 part4 --out broken").stderr.contains("shards.bin is damaged"));
+    assert!(
+        folder
+            .kinsim("merge part1 part2 part3 part4 --out broken")
+            .stderr
+            .contains("shards.bin is damaged")
+    );
     assert!(!folder.path("broken").exists() && !folder.path("broken.partial").exists());
 }
 
@@ -48,16 +61,27 @@ const LONG: &str = "run --agents 20k --replications 150 --threads 1";
 
 /// Starts a run, and sends it `signal` once it has saved `pieces`.
 #[cfg(unix)]
-fn interrupt(folder: &Folder, signal: &str, pieces: usize) -> (Option<i32>, Vec<std::path::PathBuf>) {
+fn interrupt(
+    folder: &Folder,
+    signal: &str,
+    pieces: usize,
+) -> (Option<i32>, Vec<std::path::PathBuf>) {
     let saved = || {
-        let entries = std::fs::read_dir(folder.path("run.partial/saved")).into_iter().flatten().flatten();
-        entries.map(|entry| entry.path()).filter(|path| path.extension().is_some_and(|e| e == "bin")).collect::<Vec<_>>()
+        let entries =
+            std::fs::read_dir(folder.path("run.partial/saved")).into_iter().flatten().flatten();
+        entries
+            .map(|entry| entry.path())
+            .filter(|path| path.extension().is_some_and(|e| e == "bin"))
+            .collect::<Vec<_>>()
     };
     let mut command = Command::new(env!("CARGO_BIN_EXE_kinsim"));
     command.args(LONG.split(' ')).args(["--resume", "--out", "run"]).current_dir(folder.path(""));
     let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     while saved().len() < pieces {
-        assert!(child.try_wait().unwrap().is_none(), "the run ended before it could be interrupted");
+        assert!(
+            child.try_wait().unwrap().is_none(),
+            "the run ended before it could be interrupted"
+        );
         std::thread::sleep(Duration::from_millis(2));
     }
     Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]).status().unwrap();
@@ -74,7 +98,11 @@ fn a_resumed_run_gives_the_bytes_of_an_unbroken_one() {
     assert_eq!(status, Some(3));
     assert!(!folder.path("run").exists());
 
-    for (flags, cause) in [("", "--resume"), ("--resume --seed 2", "seed"), ("--resume --set divorce.scale=2", "scenario.divorce")] {
+    for (flags, cause) in [
+        ("", "--resume"),
+        ("--resume --seed 2", "seed"),
+        ("--resume --set divorce.scale=2", "scenario.divorce"),
+    ] {
         let refusal = folder.kinsim(&format!("{LONG} --out run {flags}"));
         assert!(refusal.status == 2 && refusal.stderr.contains(cause), "{}", refusal.stderr);
     }
@@ -83,10 +111,19 @@ fn a_resumed_run_gives_the_bytes_of_an_unbroken_one() {
     std::fs::write(&pieces[0], bytes).unwrap();
 
     // A limit on the size of files stands in for a full disk.
-    let limited = format!("trap '' XFSZ; ulimit -f 200; exec {} {LONG} --resume --out run", env!("CARGO_BIN_EXE_kinsim"));
-    let full = Command::new("sh").args(["-c", &limited]).current_dir(folder.path("")).output().unwrap();
+    let limited = format!(
+        "trap '' XFSZ; ulimit -f 200; exec {} {LONG} --resume --out run",
+        env!("CARGO_BIN_EXE_kinsim")
+    );
+    let full =
+        Command::new("sh").args(["-c", &limited]).current_dir(folder.path("")).output().unwrap();
     let said = String::from_utf8_lossy(&full.stderr);
-    assert!(full.status.code() == Some(3) && said.contains("cannot write") && said.contains("is damaged"), "{said}");
+    assert!(
+        full.status.code() == Some(3)
+            && said.contains("cannot write")
+            && said.contains("is damaged"),
+        "{said}"
+    );
     assert!(!folder.path("run").exists());
 
     folder.succeed(&format!("{LONG} --resume --out run"));
@@ -99,11 +136,19 @@ fn a_resumed_run_gives_the_bytes_of_an_unbroken_one() {
 #[test]
 fn only_a_kinsim_run_is_ever_replaced() {
     let folder = Folder::new();
-    folder.write("mine/thesis.txt", "years of work").write("mine/run.json", "{}").write("busy.partial/notes.txt", "also mine");
-    for flags in ["--out mine", "--out mine --force", "--out mine/thesis.txt --force", "--out busy --force"] {
+    folder
+        .write("mine/thesis.txt", "years of work")
+        .write("mine/run.json", "{}")
+        .write("busy.partial/notes.txt", "also mine");
+    for flags in
+        ["--out mine", "--out mine --force", "--out mine/thesis.txt --force", "--out busy --force"]
+    {
         assert_eq!(folder.kinsim(&format!("project --to 1996 {flags}")).status, 2, "{flags}");
     }
-    assert_eq!(folder.read("mine/thesis.txt") + &folder.read("busy.partial/notes.txt"), "years of workalso mine");
+    assert_eq!(
+        folder.read("mine/thesis.txt") + &folder.read("busy.partial/notes.txt"),
+        "years of workalso mine"
+    );
 
     std::fs::create_dir(folder.path("empty")).unwrap();
     folder.succeed("project --to 1996 --out empty/");

@@ -12,14 +12,26 @@ fn two_percent_in_any_process_is_caught_and_named() {
     folder.succeed("run --agents 5M --out run");
     assert!(folder.succeed("validate run").stdout.starts_with("PASS"));
     folder.succeed("validate run --against run/macro");
-    let events = [("mortality", "deaths"), ("fertility", "births"), ("marriage", "marriages"), ("divorce", "divorces"), ("migration", "immigration")];
+    let events = [
+        ("mortality", "deaths"),
+        ("fertility", "births"),
+        ("marriage", "marriages"),
+        ("divorce", "divorces"),
+        ("migration", "immigration"),
+    ];
     for (process, event) in events {
         folder.succeed(&format!("project --set {process}.scale=1.02 --out {process}"));
         let outcome = folder.kinsim(&format!("validate run --against {process} --json"));
         assert_eq!(outcome.status, 1, "{process}");
         let verdict: serde_json::Value = serde_json::from_str(&outcome.stdout).unwrap();
         let differences = verdict["differences"].as_array().unwrap();
-        assert!(differences.iter().any(|d| d["quantity"] == event && d["relative_difference"].as_f64().unwrap() < -0.005), "{process}");
+        assert!(
+            differences
+                .iter()
+                .any(|d| d["quantity"] == event
+                    && d["relative_difference"].as_f64().unwrap() < -0.005),
+            "{process}"
+        );
     }
 }
 
@@ -29,18 +41,31 @@ fn a_run_is_judged_against_runs_and_tables_and_by_its_own_files() {
     folder.succeed("run --agents 200k --to 2015 --out run");
     folder.succeed("run --agents 100k --to 2020 --seed 2 --out longer");
     folder.succeed("run --agents 200k --to 2015 --seed 2 --set fertility.scale=1.2 --out fertile");
-    for other in ["longer", "longer/macro", "longer/macro/totals.csv"] {
+    folder.succeed("run --agents 200k --to 2015 --seed 2 --out twin");
+    // Runs over other years share only yearly counts, which at this size are too few to judge.
+    assert_eq!(folder.kinsim("validate run --against longer").status, 4);
+    for other in ["twin", "longer/macro", "longer/macro/totals.csv"] {
         folder.succeed(&format!("validate run --against {other}"));
     }
     assert_eq!(folder.kinsim("validate run --against fertile").status, 1);
 
     // Study 112 gives 3,884 thousand births in 2000.
-    folder.write("right.csv", "Year,Births\r\n2000,3884000\r\n").write("wrong.csv", "year,births\n2000,4900000\n");
-    folder.write("typo.csv", "year,briths\n2000,3884000\n").write("later.csv", "year,births\n2070,1\n");
+    folder
+        .write("right.csv", "Year,Births\r\n2000,3884000\r\n")
+        .write("wrong.csv", "year,births\n2000,4900000\n");
+    folder
+        .write("typo.csv", "year,briths\n2000,3884000\n")
+        .write("later.csv", "year,births\n2070,1\n");
     assert_ne!(folder.kinsim("validate run --against right.csv").status, 1);
     assert!(folder.kinsim("validate run --against wrong.csv").stdout.contains("births, 2000"));
     assert!(folder.kinsim("validate run --against typo.csv").stderr.contains("births"));
-    for refused in ["run --against typo.csv", "run --against later.csv", "run --against nothing", "run/macro", "nothing"] {
+    for refused in [
+        "run --against typo.csv",
+        "run --against later.csv",
+        "run --against nothing",
+        "run/macro",
+        "nothing",
+    ] {
         assert_eq!(folder.kinsim(&format!("validate {refused}")).status, 2, "{refused}");
     }
 
@@ -52,7 +77,12 @@ fn a_run_is_judged_against_runs_and_tables_and_by_its_own_files() {
 fn a_run_too_small_to_judge_says_so() {
     let folder = Folder::new();
     for agents in [1, 2, 1000] {
-        assert!(folder.succeed(&format!("run --agents {agents} --out run --force")).stdout.contains("too small"));
+        assert!(
+            folder
+                .succeed(&format!("run --agents {agents} --out run --force"))
+                .stdout
+                .contains("too small")
+        );
         assert_eq!(folder.kinsim("validate run").status, 4);
     }
 }
@@ -65,7 +95,10 @@ fn orphans_agree_with_the_projection_where_the_methods_do() {
         folder.succeed("validate run");
         let rows = folder.table("run/validation.csv");
         let orphans = rows.iter().filter(|row| row.text("quantity").starts_with("children_"));
-        orphans.map(|row| row.text("verdict").to_owned()).filter(|verdict| verdict != "too_few").collect::<Vec<_>>()
+        orphans
+            .map(|row| row.text("verdict").to_owned())
+            .filter(|verdict| verdict != "too_few")
+            .collect::<Vec<_>>()
     };
     let alike = verdicts("--set mortality.by_marital=false --set migration=false");
     assert!(alike.len() > 70 && alike.iter().all(|verdict| verdict == "agrees"), "{alike:?}");
@@ -77,7 +110,10 @@ fn aligned_events_follow_the_projection_and_are_no_evidence() {
     let folder = Folder::new();
     assert!(folder.succeed("run --agents 50k --align --out run").stdout.contains("aligned"));
     assert_eq!(folder.kinsim("validate run").status, 4);
-    assert!(!folder.read("run/validation.csv").contains("agrees") && folder.read("run/run.json").contains("\"aligned\": true"));
+    assert!(
+        !folder.read("run/validation.csv").contains("agrees")
+            && folder.read("run/run.json").contains("\"aligned\": true")
+    );
     let projected = folder.table("run/macro/totals.csv");
     let agent = projected[0].number("population") / 50_000.0;
     for event in ["births", "deaths", "marriages", "divorces"] {
@@ -106,19 +142,41 @@ fn uncertain_rates_are_validated_path_by_path_and_their_variance_is_kept_apart()
     // The standard deviation of 200 values has a relative error of 1/20.
     let expect = |got: f64, sd: f64, what| assert_near(got, sd, 4.0 * sd / 20.0, what);
     expect(spread("births", "rates_sd"), 0.05 * 9f64.sqrt(), "nine steps of a random walk");
-    expect(spread("net_migration", "rates_sd"), 0.1 / 0.75f64.sqrt(), "a stationary autoregression");
-    expect(spread("births", "sampling_sd"), (20_000.0 * 3.9 / 271.7f64).powf(-0.5), "Poisson births");
+    expect(
+        spread("net_migration", "rates_sd"),
+        0.1 / 0.75f64.sqrt(),
+        "a stationary autoregression",
+    );
+    expect(
+        spread("births", "sampling_sd"),
+        (20_000.0 * 3.9 / 271.7f64).powf(-0.5),
+        "Poisson births",
+    );
 }
 
 #[test]
 fn an_outflow_beyond_the_people_present_is_capped_in_both_engines() {
     let people = "age,sex,marital,persons\n30,male,married,1000\n30,female,married,1000\n";
     let outflow = "age,sex,persons\n30,male,-3000\n31,male,-3000\n";
-    let folder = world(2001, &[("population", people, ""), ("mortality", &constant_mortality(0.0, 0.0), ""), ("migration", outflow, "")]);
+    let folder = world(
+        2001,
+        &[
+            ("population", people, ""),
+            ("mortality", &constant_mortality(0.0, 0.0), ""),
+            ("migration", outflow, ""),
+        ],
+    );
     let said = folder.succeed("run world.toml --agents full --out run").stderr;
     assert_eq!(said.matches("capped").count(), 2, "{said}");
     for table in ["run/totals.csv", "run/macro/totals.csv"] {
         let totals = folder.table(table);
-        assert_eq!((totals[0].number("net_migration"), totals[1].number("population"), totals[1].number("married")), (-1000.0, 1000.0, 0.0));
+        assert_eq!(
+            (
+                totals[0].number("net_migration"),
+                totals[1].number("population"),
+                totals[1].number("married")
+            ),
+            (-1000.0, 1000.0, 0.0)
+        );
     }
 }
