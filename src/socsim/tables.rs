@@ -162,7 +162,7 @@ impl Tables<'_> {
         rows: impl Fn(Year, &Schedules) -> Vec<String>,
     ) -> String {
         let is_due = |at: usize| {
-            at % step == 0
+            at.is_multiple_of(step)
                 || [at - 1, at + 1]
                     .iter()
                     .any(|&other| self.years.get(other) != Some(&self.years[at]))

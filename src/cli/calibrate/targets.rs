@@ -6,6 +6,7 @@ use crate::cli::flags::{DEFAULT_SCENARIO, Overrides};
 use crate::cli::warn;
 use crate::demography::{Census, Change, MultistateTable, Sex, Transition, Year};
 use crate::error::Result;
+use crate::input::csv_text;
 use crate::output::{Csv, File};
 use crate::scenario::{Scenario, Summary};
 
@@ -135,7 +136,7 @@ fn targets_file(fits: &[Fit]) -> File {
     let mut csv = Csv::new("targets.csv", "year,key,target,result,iterations");
     for fit in fits {
         csv.cell(fit.year)
-            .cell(&*fit.key)
+            .cell(&*csv_text(&fit.key))
             .cells([fit.target, fit.result])
             .cell(fit.iterations as i64)
             .end_row();
