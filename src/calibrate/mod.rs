@@ -70,3 +70,16 @@ impl Work<'_> {
         Ok(parts.map(|(value, of_base)| value + of_base * base).collect())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scenario::tests::setting;
+
+    #[test]
+    fn a_scenario_without_targets_keeps_its_rates_to_the_last_bit() {
+        let scenario = Scenario::load("ssa-1997", &setting(&["end_year=1996"])).unwrap();
+        let [calibrated, plain] = [build, rates::build].map(|build| build(&scenario).unwrap());
+        assert!(format!("{:?}", calibrated.rates.years) == format!("{:?}", plain.rates.years));
+    }
+}
