@@ -72,7 +72,7 @@ fn sides(args: &Args) -> Result<[Side; 2]> {
     let any_flag = args.simulation != SimulationFlags::default()
         || shared.to.is_some()
         || shared.data.is_some()
-        || args.resume;
+        ;
     let side = |given: &String, scenario: &str, is_finished: bool, own: &[String]| {
         let mut load = shared.clone();
         load.set.extend_from_slice(own);

@@ -29,14 +29,21 @@ impl StoredTable {
         let name = path.display().to_string();
         let bytes = std::fs::read(path)
             .map_err(|cause| Error::input(format!("cannot read {name}: {cause}")))?;
-        Ok(Self { text: input::decode_text(&name, &bytes)?, name })
+        // A table as kinsim left it needs no decoding, which would copy its megabytes twice.
+        let is_plain = |text: &String| text.is_ascii() && text.ends_with('\n') && !text.contains('\0');
+        let text = match String::from_utf8(bytes) {
+            Ok(text) if is_plain(&text) => text,
+            Ok(text) => input::decode_text(&name, text.as_bytes())?,
+            Err(other) => input::decode_text(&name, other.as_bytes())?,
+        };
+        Ok(Self { text, name })
     }
 
     fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
         let breaks = if self.text.contains('\n') { '\n' } else { '\r' };
         (1..)
             .zip(self.text.split(breaks))
-            .filter(|(_, line)| !line.trim_matches([',', ' ', '\r']).is_empty())
+            .filter(|(_, line)| line.bytes().any(|byte| !matches!(byte, b',' | b' ' | b'\r')))
     }
 
     pub fn header(&self) -> Vec<&str> {

@@ -33,7 +33,7 @@ pub fn report(folder: &Path) -> Result<Vec<u8>> {
     let table = |html: &mut Html, wanted: &dyn Fn(f64) -> bool| {
         let shown = if comparison.intervals == Intervals::Paired { 8 } else { 7 };
         let header =
-            ["", "A", "B", "B less A", "95% interval", "Relative", "Projected", "Variance saved"];
+            ["", "B less A", "95% interval", "Relative", "A", "B", "Projected", "Variance saved"];
         let cells = measures.iter().filter_map(|measure| {
             Some(
                 cells(measure, rows.rows(measure.name).find(|row| wanted(row[0]))?)[..shown]
@@ -86,7 +86,7 @@ fn opening(comparison: &Comparison) -> Html {
     }
     let class = if comparison.intervals == Intervals::Paired { "pass" } else { "open" };
     html.markup(&format!("<div class=\"verdict {class}\">\n"));
-    html.element("p", "headline", &comparison.method).list(&comparison.notes).markup("</div>\n");
+    html.headline(&comparison.method).list(&comparison.notes).markup("</div>\n");
 
     let [a, b] = [&comparison.a, &comparison.b].map(|side| {
         let tables = inputs(&side.run)
@@ -129,13 +129,13 @@ fn cells(measure: &Measure, row: [f64; COLUMNS.len()]) -> [String; 8] {
     let saved = 100.0 * (1.0 - (error * error) / (unpaired * unpaired));
     [
         measure.title.into(),
-        measure.value(a),
-        measure.value(b),
         measure.change(difference),
         measure.interval(lower, upper),
         relative(share),
+        measure.value(a),
+        measure.value(b),
         measure.change(projected),
-        if saved.is_finite() { format!("{saved:.0}%") } else { String::new() },
+        if saved.is_finite() { format!("{saved:.1}%") } else { String::new() },
     ]
 }
 

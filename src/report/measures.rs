@@ -90,9 +90,9 @@ impl<'a> Measure<'a> {
         match self.unit {
             _ if !value.is_finite() => String::new(),
             Count(_) if value.abs() >= 100.0 || value.fract() == 0.0 => grouped(value),
-            Count(_) => format!("{value:.1}"),
+            Count(_) if value.abs() >= 1.0 => format!("{value:.1}"),
             Percent(_) => format!("{:.3}", 100.0 * value),
-            Plain(_) => format!("{value:.3}"),
+            _ => format!("{value:.3}"),
         }
     }
 

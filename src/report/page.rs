@@ -48,6 +48,14 @@ impl Html {
         self.element("p", "", text)
     }
 
+    /// Text whose first sentence stands out.
+    pub fn headline(&mut self, text: &str) -> &mut Self {
+        match text.split_once(". ") {
+            Some((first, rest)) => self.element("p", "headline", &format!("{first}.")).text(rest),
+            None => self.element("p", "headline", text),
+        }
+    }
+
     pub fn list(&mut self, items: impl IntoIterator<Item = impl AsRef<str>>) -> &mut Self {
         let mut list = Html::default();
         for item in items {

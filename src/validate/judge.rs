@@ -108,7 +108,8 @@ impl Validation {
                 quantity.year.is_none() && matches!(quantity.kind(), Kind::Stock | Kind::Orphans);
             let agents =
                 estimate.micro.abs().max(estimate.reference.abs()) / standard.people_per_agent;
-            agents >= FEWEST_AGENTS * if repeats { YEARS_IN_A_STOCK } else { 1.0 }
+            // Exactly enough agents must still be enough after a table has rounded their count.
+            agents + 1e-6 >= FEWEST_AGENTS * if repeats { YEARS_IN_A_STOCK } else { 1.0 }
         };
         // Bonferroni's bound holds under any dependence. Each level of detail gets a third of the
         // risk, so that the many small cells do not blunt the few totals.

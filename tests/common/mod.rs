@@ -55,6 +55,24 @@ impl Folder {
         assert_eq!(outcome.status, 0, "kinsim {arguments}\n{}{}", outcome.stdout, outcome.stderr);
         outcome
     }
+
+    /// The command must be refused as bad input, with `cause` in its message.
+    #[track_caller]
+    pub fn refuse(&self, arguments: &str, cause: &str) {
+        let Outcome { status, stderr, .. } = self.kinsim(arguments);
+        assert!(status == 2 && stderr.contains(cause), "kinsim {arguments}: {status}\n{stderr}");
+    }
+}
+
+/// A thousand of each sex who only die, unless `more` gives them more to do.
+pub fn village(more: &str) -> Folder {
+    let folder = Folder::new();
+    let start = "start_year = 2000\nend_year = 2020\n\
+        population.table = 'people.csv'\nmortality.table = 'deaths.csv'\n";
+    folder.write("scenario.toml", format!("{start}{more}"));
+    folder.write("people.csv", "age,sex,persons\n20-39,male,1000\n20-39,female,1000\n");
+    folder.write("deaths.csv", "age,sex,rate\n0+,male,0.02\n0+,female,0.02\n");
+    folder
 }
 
 impl Record {

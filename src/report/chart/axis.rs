@@ -16,7 +16,7 @@ impl Unit {
         match self {
             Self::Count(things) => {
                 let sizes = [("Billions", 1e9), ("Millions", 1e6), ("Thousands", 1e3)];
-                let fits = sizes.into_iter().find(|(_, size)| largest >= 2.0 * size);
+                let fits = sizes.into_iter().find(|(_, size)| largest >= *size);
                 let (name, size) = fits.unwrap_or(("Number", 1.0));
                 (format!("{name} of {things}"), size)
             }

@@ -17,18 +17,19 @@ pub struct Plot {
     title: String,
     unit: Unit,
     across: &'static str,
-    with_zero: bool,
+    /// Values that the vertical axis covers besides those of the series.
+    covered: Vec<f64>,
     series: Vec<Series>,
 }
 
 impl Plot {
     pub fn new(title: impl Into<String>, unit: Unit, across: &'static str) -> Self {
-        Self { title: title.into(), unit, across, with_zero: false, series: Vec::new() }
+        Self { title: title.into(), unit, across, covered: Vec::new(), series: Vec::new() }
     }
 
     /// Keeps zero on the vertical axis.
     pub fn with_zero(self) -> Self {
-        Self { with_zero: true, ..self }
+        Self { covered: vec![0.0], ..self }
     }
 
     pub fn line(
@@ -67,12 +68,25 @@ impl Plot {
         self
     }
 
+    /// Draws plots on one vertical scale, so that the eye can compare them.
+    pub fn alike(plots: impl IntoIterator<Item = Plot>) -> impl Iterator<Item = Option<String>> {
+        let plots: Vec<_> = plots.into_iter().collect();
+        let (low, high) = extent(plots.iter().flat_map(Plot::values)).unwrap_or_default();
+        plots.into_iter().map(move |plot| Self { covered: vec![low, high], ..plot }.draw())
+    }
+
+    fn points(&self) -> impl Iterator<Item = &[f64; 3]> {
+        self.series.iter().flat_map(|series| &series.points).filter(|point| is_known(point))
+    }
+
+    fn values(&self) -> impl Iterator<Item = f64> {
+        self.points().flat_map(|point| [point[1], point[2]]).chain(self.covered.iter().copied())
+    }
+
     /// The chart, unless it has no value at all.
     pub fn draw(self) -> Option<String> {
-        let known = || self.series.iter().flat_map(|series| &series.points).filter(|p| is_known(p));
-        let (first, last) = extent(known().map(|point| point[0]))?;
-        let values = known().flat_map(|point| [point[1], point[2]]);
-        let (low, high) = extent(values.chain(self.with_zero.then_some(0.0)))?;
+        let (first, last) = extent(self.points().map(|point| point[0]))?;
+        let (low, high) = extent(self.values())?;
         let area = Area {
             x: Axis::of_years(first, last),
             y: Axis::around(low, high, 5.0),

@@ -9,8 +9,6 @@ const WIDTH: f64 = 360.0;
 const LEFT: f64 = 42.0;
 const RIGHT: f64 = 344.0;
 const TOP: f64 = 44.0;
-/// A generous mean width of a letter of the legend.
-const LETTER: f64 = 6.1;
 
 /// How something is drawn, and so how the legend shows it.
 #[derive(Clone, Copy, Debug)]
@@ -128,10 +126,15 @@ impl Svg {
         }
     }
 
+    /// For layers that were painted from the last to the first.
+    pub fn reverse_legend(&mut self) {
+        self.legend.reverse();
+    }
+
     pub fn finish(mut self) -> String {
         let (mut x, mut y) = (WIDTH, TOP + self.area.height + 34.0);
         for (label, swatch) in std::mem::take(&mut self.legend) {
-            let width = 30.0 + LETTER * label.chars().count() as f64;
+            let width = 31.0 + label.chars().map(letter_width).sum::<f64>();
             if x + width > WIDTH + 10.0 {
                 (x, y) = (4.0, y + 16.0);
             }
@@ -152,5 +155,14 @@ impl Svg {
              <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>{}</svg>\n",
             self.body
         )
+    }
+}
+
+/// In a wide font, since the reader's is not known.
+fn letter_width(letter: char) -> f64 {
+    match letter {
+        'i' | 'j' | 'l' | 'f' | 't' | 'r' | ' ' | '.' | ',' | '\'' | '-' => 3.7,
+        'm' | 'w' | 'M' | 'W' | '%' => 10.0,
+        _ => 6.8,
     }
 }

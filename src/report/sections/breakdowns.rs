@@ -64,10 +64,11 @@ pub fn family_size(run: &Run, html: &mut Html) -> Result<()> {
             .zip(["Children per couple, counted", "Children per couple, fitted"])
             .map(|(column, title)| {
                 let curves = HUSBANDS.map(|ages| (ages, sizes.curve(ages, column)));
-                Plot::new(title, unit, "Year").in_order(curves).draw()
+                Plot::new(title, unit, "Year").in_order(curves)
             });
         html.text("Among married couples with children. One chart counts simulated families; the other carries the projection's children per husband onto the scale of the scenario's survey, by regression. They are different methods, and need not agree.");
-        html.charts(charts, "No married couple has children.").source("family_size.csv");
+        html.charts(Plot::alike(charts), "No married couple has children.")
+            .source("family_size.csv");
     }
     Ok(())
 }

@@ -33,6 +33,7 @@ const KIN: [(&str, &str, Mean); 5] = [
     ("Grandchildren", PURPLE, (9, 4)),
 ];
 const ALONE: Mean = (10, 4);
+const FEWEST_FOR_A_SHARE: f64 = 100.0;
 const GROUP_YEARS: usize = 5;
 
 pub fn section(run: &Run, html: &mut Html) -> Result<()> {
@@ -46,21 +47,21 @@ pub fn section(run: &Run, html: &mut Html) -> Result<()> {
             Unit::Plain("Mean number per person"),
             "Age",
         );
-        let plot = KIN.into_iter().fold(plot.with_zero(), |plot, (label, colour, mean)| {
-            plot.line(
-                label,
-                Swatch::Line(colour),
-                pooled(of_sex(year, "female").chain(of_sex(year, "male")), mean),
-            )
-        });
-        plot.draw()
+        KIN.into_iter().fold(plot.with_zero(), |plot, (label, colour, mean)| {
+            let both = of_sex(year, "female").chain(of_sex(year, "male"));
+            plot.line(label, Swatch::Line(colour), pooled(both, mean, FEWEST_AGENTS))
+        })
     });
     let mut alone =
         Plot::new("No partner and no living child", Unit::Percent("Per cent"), "Age").with_zero();
     for (year, swatch) in years.iter().rev().zip([Swatch::Line, Swatch::Dashed]) {
         for (sex, people, colour) in SEXES {
             let older = of_sex(year, sex).filter(|row| row[0] >= 50.0);
-            alone = alone.line(&format!("{people}, {year}"), swatch(colour), pooled(older, ALONE));
+            alone = alone.line(
+                &format!("{people}, {year}"),
+                swatch(colour),
+                pooled(older, ALONE, FEWEST_FOR_A_SHARE),
+            );
         }
     }
     let sample: f64 =
@@ -69,13 +70,20 @@ pub fn section(run: &Run, html: &mut Html) -> Result<()> {
         "By five-year age group, in a sample of {} of the starting agents and those who follow them. Each mean leaves out the people whose links are too shallow to count it, such as the parents and children of adult immigrants. Siblings include half-siblings.",
         grouped(sample)
     ));
-    html.charts(means.chain([alone.draw()]), "There are too few agents to count kin by age.")
-        .source("kin.csv");
+    html.charts(
+        Plot::alike(means).chain([alone.draw()]),
+        "There are too few agents to count kin by age.",
+    )
+    .source("kin.csv");
     Ok(())
 }
 
 /// A mean in each age group up to 100, weighted by the agents behind each row.
-fn pooled(rows: impl Iterator<Item = [f64; COLUMNS.len()]>, (mean, known): Mean) -> Vec<[f64; 2]> {
+fn pooled(
+    rows: impl Iterator<Item = [f64; COLUMNS.len()]>,
+    (mean, known): Mean,
+    fewest: f64,
+) -> Vec<[f64; 2]> {
     let mut groups = [[0.0; 2]; 100 / GROUP_YEARS];
     for row in rows.filter(|row| row[mean].is_finite()) {
         if let Some([sum, agents]) = groups.get_mut(row[0] as usize / GROUP_YEARS) {
@@ -86,7 +94,7 @@ fn pooled(rows: impl Iterator<Item = [f64; COLUMNS.len()]>, (mean, known): Mean)
     let point = |(group, [sum, agents]): (usize, [f64; 2])| {
         [
             (group as f64 + 0.5) * GROUP_YEARS as f64,
-            if agents >= FEWEST_AGENTS { sum / agents } else { f64::NAN },
+            if agents >= fewest { sum / agents } else { f64::NAN },
         ]
     };
     groups.into_iter().enumerate().map(point).collect()
@@ -106,7 +114,7 @@ mod tests {
             row(7., 9., 0., f64::NAN),
             row(10., 19., 1., 1.),
         ];
-        let points = pooled(rows.into_iter(), KIN[1].2);
+        let points = pooled(rows.into_iter(), KIN[1].2, 20.0);
         assert_eq!(points[1], [7.5, (10.0 * 2.0 + 30.0) / 40.0]);
         assert!(points[2][1].is_nan());
     }

@@ -131,8 +131,11 @@ impl Life {
             Some(format!("{verb} at {}", moment.age))
         });
         let alive = self.exit().is_none().then(|| format!("is alive at the end of {last_year}"));
+        let mut clauses: Vec<_> = told.chain(alive).collect();
+        let last = clauses.pop().unwrap_or_default();
+        let and = if clauses.is_empty() { "" } else { " and " };
         let who = if self.is_woman { "A woman" } else { "A man" };
-        format!("{who} born in {} {}.", self.born, told.chain(alive).collect::<Vec<_>>().join(", "))
+        format!("{who} born in {} {}{and}{last}.", self.born, clauses.join(", "))
     }
 
     fn timeline(&self, ages: Axis, last_year: f64) -> String {

@@ -52,6 +52,9 @@ pub fn section(run: &Run, html: &mut Html) -> Result<()> {
         "People on {} by single year of age, sex and marital status.{cohabitants}",
         run.day()
     ));
+    if run.design.uncertain_rates {
+        html.text("The bars are means over the replications, and the outline is the projection at the scenario's own rates, so they may part.");
+    }
     html.charts(charts, "").source("population.csv and macro/population.csv");
     Ok(())
 }
@@ -109,6 +112,7 @@ fn draw(year: Year, simulated: &Pyramid, projected: &Pyramid, longest: f64, top:
             svg.draw(&outline(simulated, layer), Swatch::Fill(colour), label);
         }
     }
+    svg.reverse_legend();
     let middle = [0.0, top as f64].map(|age| area.place(0.0, age));
     svg.draw(&Path::default().through(middle), Swatch::Outline("#fff"), "");
     svg.draw(&outline(projected, STATUSES.len() - 1), Swatch::Outline(INK), "Projected total");

@@ -23,10 +23,7 @@ pub fn opening(run: &Run) -> Html {
     let facts = [
         years.join(" to "),
         count(design.agents as f64, "agent"),
-        format!(
-            "people per agent: {}",
-            Measure::named("").amount(design.weight).trim_end_matches('0').trim_end_matches('.')
-        ),
+        format!("people per agent: {}", Measure::named("population").amount(design.weight)),
         count(design.replications.into(), "replication"),
         format!("seed {}", design.seed),
     ];
@@ -67,7 +64,11 @@ fn verdict(run: &Run, html: &mut Html) {
     let lines: Vec<_> = sentences.lines().collect();
     html.markup(&format!("<div class=\"verdict {class}\">\n"));
     for (place, paragraph) in lines.chunk_by(|_, next| next.starts_with(' ')).enumerate() {
-        html.element("p", if place == 0 { "headline" } else { "" }, paragraph[0]);
+        if place == 0 {
+            html.headline(paragraph[0])
+        } else {
+            html.text(paragraph[0])
+        };
         html.list(paragraph[1..].iter().map(|item| item.trim()));
     }
     if run.design.aligned {

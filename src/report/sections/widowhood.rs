@@ -12,6 +12,8 @@ const OLDEST: f64 = 100.0;
 pub fn section(run: &Run, html: &mut Html) -> Result<()> {
     let columns = ["age", "ever_widowed", "widowings", "years_widowed"];
     let mut ages = Groups::read(&run.stored.table("widowhood.csv")?, &["sex", "cohort"], columns)?;
+    // A row is of an age on 1 January. Its widowings come, on average, at the next birthday.
+    ages.0.values_mut().flatten().for_each(|row| row[0] += 1.0);
     ages.0.values_mut().for_each(|rows| rows.retain(|row| row[0] <= OLDEST));
     ages.0.retain(|_, rows| rows.iter().any(|&[_, ever, ..]| ever > 0.0));
     let decades = ages.0.keys().filter_map(|key| key.split_once(',')?.1.parse().ok());
@@ -23,13 +25,9 @@ pub fn section(run: &Run, html: &mut Html) -> Result<()> {
             Unit::Percent("Per cent, by decade of birth"),
             "Age",
         );
-        plot.with_zero()
-            .in_order(
-                cohorts
-                    .iter()
-                    .map(|(born, label)| (label, ages.curve(&format!("{sex},{born}"), 1))),
-            )
-            .draw()
+        plot.with_zero().in_order(
+            cohorts.iter().map(|(born, label)| (label, ages.curve(&format!("{sex},{born}"), 1))),
+        )
     });
     let agent = run.design.weight / f64::from(run.design.replications);
     let lengths = cohorts.get(cohorts.len().saturating_sub(1) / 2).and_then(|(born, label)| {
@@ -48,7 +46,7 @@ pub fn section(run: &Run, html: &mut Html) -> Result<()> {
     let headlines = [run.headline("share_of_aged_widowed")?, run.headline("mean_age_at_widowing")?];
     html.text("The chance of a first widowing is an Aalen-Johansen estimate, with one's own death as the competing risk. It is of everyone, married or not, who had not been widowed at the age where the curve starts. Lengths are given only where the run is long enough to see nearly every spell end.");
     html.charts(
-        chances.into_iter().chain([lengths]).chain(headlines),
+        Plot::alike(chances).chain([lengths]).chain(headlines),
         "Nobody is widowed in this run.",
     );
 
