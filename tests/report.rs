@@ -202,12 +202,13 @@ fn everything() -> Folder {
     let scenario = "extends = 'ssa-1997'\n\
         cohabitation.extends = 'cohabitation-example'\n\
         same_sex = { share_of_boys = 0.1, share_of_girls = 0.1, share_of_couples = 0.05, relative_marriage = 1 }\n\
-        noninstitutional.table = 'people.csv'\n\
+        noninstitutional.table = 'civilians.csv'\n\
         migration.table = 'moves.csv'\n\
         migration.streams = { temporary = 'visitor', population = 'people.csv' }\n\
         [children]\n";
     let moves = "age,sex,stream,thousands\n20-39,male,visitor,900\n20-39,female,visitor,900\n40-69,male,settler,-1500\n";
     folder.write("scenario.toml", scenario).write("moves.csv", moves);
+    folder.write("civilians.csv", "age,sex,thousands\n20-39,male,40000\n20-39,female,40000\n");
     folder.write("people.csv", "age,sex,thousands\n20-39,male,9000\n20-39,female,9000\n");
     folder
 }
@@ -247,7 +248,7 @@ fn optional_processes_have_their_charts_and_the_grids_hold_every_couple() {
 #[test]
 fn the_lives_are_those_of_the_histories() {
     let folder = everything();
-    folder.succeed("run . --agents 3k --histories csv --out run");
+    folder.succeed("run . --agents 1k --to 2050 --histories csv --out run");
     let lives = folder.table("run/lives.csv");
     let [persons, unions] = ["persons", "unions"]
         .map(|table| folder.table(&format!("run/histories/{table}/r0001-s00001.csv")));

@@ -56,8 +56,8 @@ const KNOWN: &[(&str, &str, Unit)] = &[
     ("female_marriages", "Marriages of two women", Count("couples a year")),
     ("female_divorces", "Divorces of two women", Count("couples a year")),
     ("temporary_population", "Temporary or unlawfully present", PEOPLE),
-    ("temporary_immigration", "Their arrivals", Count("people a year")),
-    ("temporary_emigration", "Their departures", Count("people a year")),
+    ("temporary_immigration", "Arrivals of the temporary streams", Count("people a year")),
+    ("temporary_emigration", "Departures of the temporary streams", Count("people a year")),
     ("status_adjustments", "Adjustments to permanent residence", Count("people a year")),
     ("noninstitutional", "Civilian noninstitutional population", PEOPLE),
 ];

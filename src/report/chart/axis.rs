@@ -1,5 +1,8 @@
 //! Round numbers along an axis, and the unit that they are in.
 
+/// An axis spans at least this share of its largest value, so what is nearly flat is drawn flat.
+const NARROWEST: f64 = 0.01;
+
 /// What a chart's values are.
 #[derive(Clone, Copy, Debug)]
 pub enum Unit {
@@ -36,13 +39,9 @@ pub struct Axis {
 impl Axis {
     /// From a round number at or below `low` to one at or above `high`, in about `steps` steps.
     pub fn around(low: f64, high: f64, steps: f64) -> Self {
-        let size = low.abs().max(high.abs());
-        let (low, high) = match size {
-            0.0 => (0.0, 1.0),
-            // What is flat but for rounding is drawn flat.
-            _ if high - low < 1e-6 * size => (low - 0.05 * size, high + 0.05 * size),
-            _ => (low, high),
-        };
+        let pad = (NARROWEST * low.abs().max(high.abs()) - (high - low)).max(0.0) / 2.0;
+        let (low, high) =
+            if [low, high] == [0.0; 2] { (0.0, 1.0) } else { (low - pad, high + pad) };
         let step = round_step((high - low) / steps);
         Self {
             low: (low / step + 1e-9).floor() * step,
@@ -98,7 +97,7 @@ mod tests {
     #[test]
     fn one_value_still_has_an_axis() {
         assert_eq!(labels(Axis::around(0.0, 0.0, 2.0), 1.0), "0.0 0.5 1.0");
-        assert_eq!(labels(Axis::around(100.0, 100.0, 2.0), 1.0), "95 100 105");
+        assert_eq!(labels(Axis::around(271.65e6, 271.67e6, 5.0), 1e6), "270 271 272 273 274");
         assert_eq!(labels(Axis::of_years(2000.0, 2000.0), 1.0), "1999 2000 2001");
     }
 }

@@ -140,5 +140,10 @@ mod tests {
         // The area runs from 42 to 344 across, and from 194 up to 44.
         assert!(svg.contains(r#"d="M42,194 117.5,119M268.5,164 344,44""#), "{svg}");
         assert_eq!(plot().line("", Swatch::Line(GREY), [[0.0, f64::NAN]]).draw(), None);
+
+        assert!(!svg.contains("textLength"));
+        let tiny =
+            plot().line("", Swatch::Line(GREY), [[0.0, -0.0004], [1.0, 0.0]]).draw().unwrap();
+        assert!(tiny.contains("textLength") && tiny.contains("−0.0004"));
     }
 }

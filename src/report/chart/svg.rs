@@ -9,6 +9,8 @@ const WIDTH: f64 = 360.0;
 const LEFT: f64 = 42.0;
 const RIGHT: f64 = 344.0;
 const TOP: f64 = 44.0;
+/// Fits a text into the margin on the left.
+const SQUEEZED: &str = r#" textLength="36" lengthAdjust="spacingAndGlyphs""#;
 
 /// How something is drawn, and so how the legend shows it.
 #[derive(Clone, Copy, Debug)]
@@ -81,9 +83,16 @@ impl Svg {
         svg
     }
 
-    pub fn text(&mut self, [x, y]: [f64; 2], anchor: &str, text: &str) {
+    pub fn text(&mut self, place: [f64; 2], anchor: &str, text: &str) {
+        self.text_with("", place, anchor, text);
+    }
+
+    fn text_with(&mut self, more: &str, [x, y]: [f64; 2], anchor: &str, text: &str) {
         let (x, y, text) = (x.round() as i32, y.round() as i32, escape(text));
-        let _ = write!(self.body, r#"<text x="{x}" y="{y}" text-anchor="{anchor}">{text}</text>"#);
+        let _ = write!(
+            self.body,
+            r#"<text{more} x="{x}" y="{y}" text-anchor="{anchor}">{text}</text>"#
+        );
     }
 
     /// Draws both axes' ticks, and a rule at each of the vertical one's.
@@ -97,7 +106,9 @@ impl Svg {
         for (value, label) in up {
             let [_, y] = area.place(area.x.low, value);
             rules = rules.through([[LEFT, y], [RIGHT, y]]);
-            self.text([LEFT - 5.0, y + 4.0], "end", &label);
+            // A label that lost its first digit or its sign at the edge would be a wrong number.
+            let squeeze = if width(&label) > LEFT - 6.0 { SQUEEZED } else { "" };
+            self.text_with(squeeze, [LEFT - 5.0, y + 4.0], "end", &label);
         }
         let mut ticks = Path::default().through([[LEFT, bottom], [RIGHT, bottom]]);
         for (value, label) in across {
@@ -134,7 +145,7 @@ impl Svg {
     pub fn finish(mut self) -> String {
         let (mut x, mut y) = (WIDTH, TOP + self.area.height + 34.0);
         for (label, swatch) in std::mem::take(&mut self.legend) {
-            let width = 31.0 + label.chars().map(letter_width).sum::<f64>();
+            let width = 31.0 + width(&label);
             if x + width > WIDTH + 10.0 {
                 (x, y) = (4.0, y + 16.0);
             }
@@ -159,10 +170,11 @@ impl Svg {
 }
 
 /// In a wide font, since the reader's is not known.
-fn letter_width(letter: char) -> f64 {
-    match letter {
+fn width(text: &str) -> f64 {
+    let of = |letter| match letter {
         'i' | 'j' | 'l' | 'f' | 't' | 'r' | ' ' | '.' | ',' | '\'' | '-' => 3.7,
-        'm' | 'w' | 'M' | 'W' | '%' => 10.0,
-        _ => 6.8,
-    }
+        'm' | 'w' | 'M' | 'W' | '%' | '−' => 10.0,
+        _ => 7.0,
+    };
+    text.chars().map(of).sum()
 }

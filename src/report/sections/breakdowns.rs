@@ -11,10 +11,10 @@ const CIVILIANS: [&str; 6] =
     ["year", "population", "residents_and_forces", "resident", "civilian", "noninstitutional"];
 /// Those whom each of them leaves out.
 const LEFT_OUT: [(&str, &str); 4] = [
-    ("Civilians elsewhere", PURPLE),
+    ("Non-resident civilians", PURPLE),
     ("Forces overseas", GREEN),
     ("Forces at home", ORANGE),
-    ("In institutions", BLUE),
+    ("Other civilians", BLUE),
 ];
 const HUSBANDS: [&str; 4] = ["25-29", "35-39", "45-49", "55-59"];
 
@@ -43,9 +43,11 @@ pub fn civilians(run: &Run, html: &mut Html) -> Result<()> {
             Plot::new("The rest of the population", Unit::Count("people"), "Year").with_zero();
         for (place, (label, colour)) in LEFT_OUT.into_iter().enumerate() {
             let people = years.rows("").map(|row| [row[0], row[place + 1] - row[place + 2]]);
-            others = others.line(label, Swatch::Line(colour), people);
+            if people.clone().any(|[_, people]| people.abs() >= 0.5) {
+                others = others.line(label, Swatch::Line(colour), people);
+            }
         }
-        html.text("The civilian noninstitutional population follows from the simulated one through the scenario's ratios and counts.");
+        html.text("The civilian noninstitutional population follows from the simulated one through the scenario's ratios and counts. “Other civilians” are those in institutions, and also those living elsewhere unless the scenario has a table of residents.");
         html.charts([run.against_projection("noninstitutional"), others.draw()], "");
         html.source("validation.csv and civilians.csv");
     }
@@ -66,7 +68,7 @@ pub fn family_size(run: &Run, html: &mut Html) -> Result<()> {
                 let curves = HUSBANDS.map(|ages| (ages, sizes.curve(ages, column)));
                 Plot::new(title, unit, "Year").in_order(curves)
             });
-        html.text("Among married couples with children. One chart counts simulated families; the other carries the projection's children per husband onto the scale of the scenario's survey, by regression. They are different methods, and need not agree.");
+        html.text("Among married couples with children. “Counted” is from the simulated families. “Fitted”, where the scenario has a survey, carries the projection's children per husband onto that survey's scale by regression. They are different methods, and need not agree.");
         html.charts(Plot::alike(charts), "No married couple has children.")
             .source("family_size.csv");
     }
