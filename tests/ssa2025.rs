@@ -89,6 +89,7 @@ fn with_everything_on_the_engines_agree_and_every_account_balances() {
         "run us-cbo-2025 --data cbo --to 2045 --agents 1M {reductions} --out run"
     ));
     folder.succeed("validate run");
+    assert!(folder.read("run/run.json").contains("invented stand-ins, not official figures"));
     let compared = folder.table("run/validation.csv");
     for name in [
         "male_marriages",

@@ -50,9 +50,17 @@ pub fn unscaled(scenario: &Scenario) -> Result<Built> {
         .map(|process| tables.attempt(|tables| age_adjusted::read(tables, process, &rates)));
     let paths = paths.into_iter().flatten().flatten().collect();
     Error::all(tables.problems)?;
+    tables.notes.extend(stand_ins(scenario));
     let mut seen = BTreeSet::new();
     tables.notes.retain(|note| seen.insert(note.clone()));
     Ok(Built { rates, notes: tables.notes, observed: tables.observed, paths })
+}
+
+/// Names the invented tables in use, so that no result from them passes for an official one.
+fn stand_ins(scenario: &Scenario) -> Option<String> {
+    let names: Vec<_> = scenario.file_names().filter(|n| n.starts_with("illustrative-")).collect();
+    let names = (!names.is_empty()).then(|| names.join(", "))?;
+    Some(format!("these tables are invented stand-ins, not official figures: {names}"))
 }
 
 /// A step that fails leaves its part empty, so that later steps can still check their tables.

@@ -248,6 +248,11 @@ impl Scenario {
         keys.map(|(key, value)| (*key, serde_json::to_value(value).unwrap_or_default())).collect()
     }
 
+    /// The names of [`Scenario::inputs`].
+    pub fn file_names(&self) -> impl Iterator<Item = &str> {
+        self.record.inputs.iter().map(|(name, _)| name.as_str())
+    }
+
     /// The files that it reads, in order of name.
     pub fn inputs(&self) -> Vec<Input> {
         let hex = |bytes| Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect();
