@@ -58,6 +58,14 @@ fn the_studys_own_methods_hold_in_the_first_year() {
     assert!((first.number("married") - 107_174e3).abs() < 5e3);
     assert!((first.number("net_migration") - 400e3).abs() < 0.01);
 
+    // The middle age of a group, from Table 1's men aged 35-39, 40-44 and 45-49.
+    let mut men = folder.table("out/population.csv");
+    men.retain(|row| {
+        [row.text("year"), row.text("age"), row.text("sex")] == ["1977", "42", "male"]
+    });
+    let karup_king = 0.248 * 5847e3 - 0.024 * (6516e3 + 5979e3);
+    assert!((men.iter().map(|row| row.number("persons")).sum::<f64>() - karup_king).abs() < 100.0);
+
     // No migrant is married, so marriages and divorces alone lead from the survivors to next year.
     let surviving =
         next.number("married") / 2.0 - first.number("marriages") + first.number("divorces");

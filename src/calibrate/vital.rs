@@ -67,7 +67,7 @@ fn scale_mortality(rates: &mut YearRates, sex: Sex, target: f64) -> Outcome {
 fn shift_births(rates: &mut YearRates, target: f64) -> Outcome {
     let given: ByAge = rates.fertility.rate;
     if given.total() == 0.0 {
-        return Ok((target, 0));
+        return Err(0.0);
     }
     solve(target, 20.0, |years| {
         let shifted = given.shifted(years, YOUNGEST_MOTHER);

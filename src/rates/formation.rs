@@ -171,7 +171,8 @@ fn harmonic(
         }
         None => {
             tables.note(table, "no `age_preferences` are given, so a usual gap in age is assumed");
-            vec![Arc::new(couples::affinity()); years.clone().count()]
+            let usual = Arc::new(couples::affinity());
+            years.clone().map(|_| usual.clone()).collect()
         }
     };
     let formation = |(year, grid)| {
