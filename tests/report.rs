@@ -128,6 +128,11 @@ fn the_same_bytes_come_from_the_folder_from_one_thread_and_from_parts() {
     std::fs::remove_file(folder.path("run/report.html")).unwrap();
     std::fs::rename(folder.path("run"), folder.path("moved")).unwrap();
     folder.succeed("report moved");
+    // A table that someone has sorted otherwise still holds the same people.
+    let people = folder.read("moved/population.csv");
+    let mut lines: Vec<_> = people.lines().collect();
+    lines[1..].sort_by_key(|line| line.contains("female"));
+    folder.write("moved/population.csv", lines.join("\r\n"));
     folder.succeed("report moved --out copy.html");
     folder.succeed(&format!("run {flags} --threads 1 --out single"));
     for part in 1..=2 {

@@ -5,6 +5,7 @@ mod comparison;
 mod couple_ages;
 mod courses;
 mod csv;
+mod excerpt;
 mod folder;
 mod histories;
 mod indicators;

@@ -39,6 +39,11 @@ impl StoredTable {
         Ok(Self { text, name })
     }
 
+    /// Only the lines of `years`, from a table in order of year. Its line numbers are not the file's.
+    pub fn read_years(path: &Path, years: &[Year]) -> Option<Self> {
+        Some(Self { name: path.display().to_string(), text: super::excerpt::excerpt(path, years)? })
+    }
+
     fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
         let breaks = if self.text.contains('\n') { '\n' } else { '\r' };
         (1..)
@@ -77,7 +82,16 @@ impl StoredTable {
 }
 
 fn cells(line: &str) -> impl Iterator<Item = &str> {
-    line.split(',').map(|cell| cell.trim().trim_matches('"'))
+    // Cells are short and nearly always bare, where this is several times as fast as `str::split`.
+    let mut start = 0;
+    line.as_bytes().split(|&byte| byte == b',').map(move |bytes| {
+        let cell = &line[start..start + bytes.len()];
+        start += bytes.len() + 1;
+        match bytes {
+            [] | [b'#'..=b'~', .., b'#'..=b'~'] => cell,
+            _ => cell.trim().trim_matches('"'),
+        }
+    })
 }
 
 impl StoredRow<'_> {

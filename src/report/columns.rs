@@ -4,6 +4,7 @@ use crate::demography::Year;
 use crate::error::Result;
 use crate::output::StoredTable;
 use std::collections::BTreeMap;
+use std::path::Path;
 
 /// Rows of numbers, under their key cells joined by commas. An empty cell is not a number.
 pub struct Groups<const N: usize>(pub BTreeMap<String, Vec<[f64; N]>>);
@@ -13,21 +14,26 @@ impl<const N: usize> Groups<N> {
         Self::read_lines(table, |_| true, keys, columns)
     }
 
-    /// As [`Groups::read`] for a long table whose first column is the year: other years' lines are
-    /// passed over unread.
+    /// As [`Groups::read`] for a few years of a long table whose first column is the year. Where it
+    /// is known how many rows a year has, they are looked up, and the whole file is read only if
+    /// that fails.
     pub fn read_years(
-        table: &StoredTable,
+        path: &Path,
         years: &[Year],
+        rows_a_year: Option<usize>,
         keys: &[&str],
         columns: [&str; N],
     ) -> Result<Self> {
         let starts: Vec<_> = years.iter().map(|year| format!("{year},")).collect();
-        Self::read_lines(
-            table,
-            |line| starts.iter().any(|start| line.starts_with(start)),
-            keys,
-            columns,
-        )
+        let keep = |line: &str| starts.iter().any(|start| line.starts_with(start));
+        let looked_up = rows_a_year.and_then(|rows| {
+            let groups =
+                Self::read_lines(&StoredTable::read_years(path, years)?, keep, keys, columns)
+                    .ok()?;
+            (groups.0.values().map(Vec::len).sum::<usize>() == rows * years.len()).then_some(groups)
+        });
+        looked_up
+            .map_or_else(|| Self::read_lines(&StoredTable::read(path)?, keep, keys, columns), Ok)
     }
 
     fn read_lines(

@@ -38,8 +38,13 @@ const GROUP_YEARS: usize = 5;
 
 pub fn section(run: &Run, html: &mut Html) -> Result<()> {
     let years = run.ends();
-    let table =
-        Groups::read_years(&run.stored.table("kin.csv")?, &years, &["year", "sex"], COLUMNS)?;
+    let table = Groups::read_years(
+        &run.stored.folder.join("kin.csv"),
+        &years,
+        None,
+        &["year", "sex"],
+        COLUMNS,
+    )?;
     let of_sex = |year, sex: &str| table.rows(&format!("{year},{sex}"));
     let means = years.iter().map(|year| {
         let plot = Plot::new(

@@ -1,7 +1,7 @@
 //! Who has lost a parent: children year by year, everyone by age, and cohorts over their lives.
 
 use super::FEWEST_AGENTS;
-use crate::demography::Year;
+use crate::demography::{Age, Year};
 use crate::error::Result;
 use crate::report::chart::{BLUE, ORANGE, PURPLE, Plot, SKY, Unit};
 use crate::report::columns::Groups;
@@ -15,8 +15,8 @@ const FATES: [(&str, &str); 4] =
 
 pub fn section(run: &Run, html: &mut Html) -> Result<()> {
     let columns = ["age", "both_alive", "only_mother_alive", "only_father_alive", "neither_alive"];
-    let stocks =
-        Groups::read_years(&run.stored.table("orphanhood.csv")?, &run.ends(), &["year"], columns)?;
+    let (path, rows) = (run.stored.folder.join("orphanhood.csv"), Age::living().count());
+    let stocks = Groups::read_years(&path, &run.ends(), Some(rows), &["year"], columns)?;
     let columns = ["age", "lost_mother", "lost_father", "lost_both", "agents"];
     let mut chances =
         Groups::read(&run.stored.table("orphanhood_cohorts.csv")?, &["cohort"], columns)?;

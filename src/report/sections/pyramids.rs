@@ -3,7 +3,6 @@
 use super::STATUSES;
 use crate::demography::{Age, Marital, Sex, Year};
 use crate::error::Result;
-use crate::output::StoredTable;
 use crate::report::chart::{Area, Axis, INK, Path, Svg, Swatch, Unit};
 use crate::report::columns::Groups;
 use crate::report::page::Html;
@@ -24,7 +23,7 @@ pub fn section(run: &Run, html: &mut Html) -> Result<()> {
     let round = Year((middle.0 + 5) / 10 * 10);
     let mut years = vec![first, if last - first > 30 { round } else { middle }, last];
     years.dedup();
-    let read = |file| pyramids(&run.stored.table(file)?, &years, layout.cohabitation);
+    let read = |file| pyramids(&run.stored.folder.join(file), &years, layout.cohabitation);
     let (simulated, projected) =
         rayon::join(|| read("population.csv"), || read("macro/population.csv"));
     let (simulated, projected) = (simulated?, projected?);
@@ -63,9 +62,10 @@ fn total(statuses: &[f64; STATUSES.len()]) -> f64 {
     statuses[STATUSES.len() - 1]
 }
 
-fn pyramids(table: &StoredTable, years: &[Year], cohabitation: bool) -> Result<Vec<Pyramid>> {
+fn pyramids(path: &std::path::Path, years: &[Year], cohabitation: bool) -> Result<Vec<Pyramid>> {
     let columns = ["age", "persons", if cohabitation { "cohabiting" } else { "persons" }];
-    let groups = Groups::read_years(table, years, &["year", "sex", "marital"], columns)?;
+    let rows = AGES * Sex::ALL.len() * Marital::ALL.len();
+    let groups = Groups::read_years(path, years, Some(rows), &["year", "sex", "marital"], columns)?;
     let of_sex = |year: Year, sex: Sex| {
         let mut ages = [[0.0; STATUSES.len()]; AGES];
         for marital in Marital::ALL.map(Marital::name) {
