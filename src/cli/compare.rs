@@ -71,8 +71,7 @@ fn sides(args: &Args) -> Result<[Side; 2]> {
         (Options { histories: None, ..args.simulation.over(base) }, args.overrides.options());
     let any_flag = args.simulation != SimulationFlags::default()
         || shared.to.is_some()
-        || shared.data.is_some()
-        ;
+        || shared.data.is_some();
     let side = |given: &String, scenario: &str, is_finished: bool, own: &[String]| {
         let mut load = shared.clone();
         load.set.extend_from_slice(own);

@@ -30,7 +30,8 @@ impl StoredTable {
         let bytes = std::fs::read(path)
             .map_err(|cause| Error::input(format!("cannot read {name}: {cause}")))?;
         // A table as kinsim left it needs no decoding, which would copy its megabytes twice.
-        let is_plain = |text: &String| text.is_ascii() && text.ends_with('\n') && !text.contains('\0');
+        let is_plain =
+            |text: &String| text.is_ascii() && text.ends_with('\n') && !text.contains('\0');
         let text = match String::from_utf8(bytes) {
             Ok(text) if is_plain(&text) => text,
             Ok(text) => input::decode_text(&name, text.as_bytes())?,
