@@ -233,14 +233,18 @@ fn the_noninstitutional_population_follows_from_the_armed_forces_and_the_first_y
          residents_and_forces = 'covered.csv'\narmed_forces = 'forces.csv'\n\
          armed_forces_overseas = 'overseas.csv'\nseparated = 'apart.csv'\nby_marital = 'ratios.csv'",
     );
-    for (name, persons) in
-        [("covered", 9000), ("forces", 1000), ("overseas", 500), ("civilians", 7200)]
-    {
+    for (name, persons) in [("covered", 9000), ("forces", 1000), ("overseas", 500)] {
         let rows =
             lines("age,sex,persons", [persons], |persons, sex| format!("30,{sex},{persons}"));
         folder.write(&format!("{name}.csv"), rows);
     }
     folder
+        .write(
+            "civilians.csv",
+            lines("age,sex,marital,persons", ["married,7000", "separated,200"], |rest, sex| {
+                format!("30,{sex},{rest}")
+            }),
+        )
         .write("births.csv", "age,rate\n30,0.2\n")
         .write("apart.csv", "percent\n25\n")
         .write("ratios.csv", "marital,relative\nsingle,0.5\nmarried,0.75\nwidowed,1\ndivorced,1\n");

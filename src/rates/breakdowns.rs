@@ -13,8 +13,12 @@ use crate::scenario;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-const PEOPLE: Schema =
-    Schema { sex: Need::Required, ..Schema::new(Purpose::Population, &[Measure::Counts]) };
+const PEOPLE: Schema = Schema {
+    sex: Need::Required,
+    marital: Need::Optional,
+    separated: true,
+    ..Schema::new(Purpose::Population, &[Measure::Counts])
+};
 /// A line through fewer years would fit whatever the survey said.
 const FEWEST_SURVEY_YEARS: usize = 3;
 
@@ -235,22 +239,25 @@ fn people(rows: &[&Row], dying: &BySex<ByAge>) -> BySex<ByAge> {
 }
 
 /// A table's people at the start over those of `whole`, level within each of its age groups. A
-/// group in which `whole` has nobody continues the ratio of the age before.
+/// group in which `whole` has nobody continues the ratio of the age before. Marital statuses
+/// are added up.
 fn ratios(tables: &mut Tables, table: &Table, whole: &BySex<ByAge>) -> Result<BySex<ByAge>> {
     at_start(tables, table, |rows| {
         let mut ratios = BySex([ByAge::ZERO; 2]);
         for row in rows {
             let (sex, group) = (row.sex.unwrap_or(Sex::Male), ages_of(row));
-            let ratio = match whole[sex].total_in(group) {
+            match whole[sex].total_in(group) {
                 0.0 if row.value > 0.0 => {
                     return Err(row.error(
                         "the population that these people belong to has nobody of their age",
                     ));
                 }
-                0.0 => ratios[sex][group.first - 1],
-                all => row.value / all,
-            };
-            ratios[sex].0[group.slots()].fill(ratio);
+                0.0 => {
+                    let before = ratios[sex][group.first - 1];
+                    ratios[sex].0[group.slots()].fill(before);
+                }
+                all => group.ages().for_each(|age| ratios[sex][age] += row.value / all),
+            }
         }
         Ok(ratios)
     })
