@@ -123,7 +123,7 @@ fn main() {
             command(default),
             command("run ssa-1980 --agents 20M --threads 1"),
             command("run --agents 20M --threads 1 --set marriage.market=harmonic"),
-            command("run configs/cohabitation.toml --agents 20M --threads 1"),
+            command("run cohabitation-example --agents 20M --threads 1"),
             command("run --agents 20M --threads 1 --align"),
             command("run --agents 20M --threads 1 --histories parquet"),
         ];

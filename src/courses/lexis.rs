@@ -41,7 +41,12 @@ impl<T: Copy + Default + std::ops::AddAssign> Lexis<T> {
         cell.flatten().copied().unwrap_or_default()
     }
 
+    pub fn rewrite(&mut self, cell: impl Fn([T; 8]) -> [T; 8]) {
+        self.cells.iter_mut().for_each(|counts| *counts = cell(*counts));
+    }
+
     /// Turns the first `columns` counts from changes into stocks.
+    #[inline]
     pub fn cumulate(&mut self, columns: usize) {
         for cohort in self.cells.chunks_mut(PLACES) {
             let mut stocks = [T::default(); 8];

@@ -3,7 +3,7 @@
 
 use super::{Cohort, Lexis};
 use crate::demography::{Age, Year};
-use crate::micro::{Entry, Exit, People};
+use crate::micro::{Entry, Exit, People, Person};
 use crate::model::Layout;
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +13,7 @@ const KNOWN: usize = 0;
 const BEREAVED: usize = 1;
 /// Three columns: the part of [`BEREAVED`] that became so in the year before.
 const NEWLY_BEREAVED: usize = 4;
-/// The part of [`KNOWN`] that has just arrived.
+/// The part of [`KNOWN`] that immigrated in the year before.
 const NEWLY_KNOWN: usize = 7;
 
 /// Those who have lost a mother, a father, at least one, and both.
@@ -30,42 +30,78 @@ impl Orphanhood<i32> {
     /// Replaces the counts with those of a finished shard. Founders are followed from birth,
     /// since the years of their parents' deaths are known.
     pub fn tally(&mut self, people: &People, layout: &Layout) {
-        const FAR: i32 = 1 << 20;
-        // The first 1 January on which each person is dead, and on which they are abroad.
-        let gone: Vec<[i16; 2]> = (people.rows().iter())
-            .map(|person| {
-                [Exit::Death, Exit::Emigration]
-                    .map(|exit| if person.exit == exit { person.exit_year.0 + 1 } else { i16::MAX })
-            })
+        // The last 1 January on which each person is alive, and on which they are in the country.
+        let last_seen =
+            |person: &Person, exit| if person.exit == exit { person.exit_year.0 } else { i16::MAX };
+        let parents: Vec<_> = people
+            .rows()
+            .iter()
+            .map(|p| [last_seen(p, Exit::Death), last_seen(p, Exit::Emigration)])
             .collect();
         self.0.clear();
+        let mut arrivals = Vec::new();
         for (_, person) in people.iter().filter(|(_, person)| person.entry != Entry::Ancestor) {
-            let since_birth = |year: i16| (i32::from(year) - i32::from(person.born.0)).min(FAR);
-            let ([mother_dead, mother_abroad], [father_dead, father_abroad]) =
-                (gone[person.mother.index()], gone[person.father.index()]);
+            let ([mother, mother_here], [father, father_here]) =
+                (parents[person.mother.index()], parents[person.father.index()]);
+            let last =
+                person.exit_year.0.min(layout.end_year.0 + 1).min(mother_here).min(father_here);
             let first = if person.entry == Entry::Immigration {
-                since_birth(person.entry_year.0) + 1
+                person.entry_year + 1
             } else {
-                0
+                person.born
             };
-            let end = (since_birth(person.exit_year.0.min(layout.end_year.0 + 1)) + 1)
-                .min(since_birth(mother_abroad.min(father_abroad)));
-            if end <= first {
+            if last < first.0 {
                 continue;
             }
-            let cells = self.0.cohort_mut(person.born);
-            cells[first as usize][KNOWN] += 1;
-            cells[first as usize][NEWLY_KNOWN] += 1;
-            cells[end as usize][..NEWLY_BEREAVED].iter_mut().for_each(|stock| *stock -= 1);
-            for (column, dead) in [mother_dead, father_dead, mother_dead.max(father_dead)]
-                .map(since_birth)
-                .into_iter()
-                .enumerate()
-            {
-                let cell = &mut cells[dead.max(first).min(end) as usize];
-                cell[BEREAVED + column] += 1;
-                cell[NEWLY_BEREAVED + column] += i32::from((first < dead) & (dead < end));
+            if person.entry == Entry::Immigration {
+                arrivals.push((person.born, first));
             }
+            // Everyone enters with both parents. Until the table is put in order below, a cell
+            // counts the exits from each of the four fates, and the four kinds of loss.
+            let cells = self.0.cohort_mut(person.born);
+            let after = |year: i16| (year.min(last) - person.born.0 + 1) as usize;
+            let (motherless, fatherless) = (mother < last, father < last);
+            cells[(first - person.born) as usize][0] -= 1;
+            cells[after(last)][usize::from(motherless) + 2 * usize::from(fatherless)] += 1;
+            cells[after(mother)][4 + usize::from(father <= mother)] += i32::from(motherless);
+            cells[after(father)][6 + usize::from(mother < father)] += i32::from(fatherless);
+        }
+        self.0.rewrite(
+            |[
+                with_both,
+                motherless,
+                fatherless,
+                with_none,
+                mother_first,
+                mother_last,
+                father_first,
+                father_last,
+            ]| {
+                let newly = [
+                    mother_first + mother_last,
+                    father_first + father_last,
+                    mother_last + father_last,
+                ];
+                let gone = [
+                    with_both + motherless + fatherless + with_none,
+                    motherless + with_none,
+                    fatherless + with_none,
+                    with_none,
+                ];
+                [
+                    -gone[0],
+                    newly[0] - gone[1],
+                    newly[1] - gone[2],
+                    newly[2] - gone[3],
+                    newly[0],
+                    newly[1],
+                    newly[2],
+                    0,
+                ]
+            },
+        );
+        for (born, first) in arrivals {
+            self.0.cohort_mut(born)[(first - born) as usize][NEWLY_KNOWN] += 1;
         }
         self.0.cumulate(NEWLY_BEREAVED);
     }

@@ -4,7 +4,7 @@
 use super::chance::{Rounding, Stream};
 use super::person::{Exit, Person, PersonId};
 use super::plan::YearPlan;
-use super::pools::{Pool, cohort_pools};
+use super::pools::{Pool, Seat, cohort_pools};
 use super::shard::Shard;
 use crate::demography::{Age, ByAge, Group, Market, Sex, Status, UnionKind};
 use crate::market::Unions;
@@ -59,15 +59,18 @@ impl Shard {
         ceiling: f64,
         risk: impl Fn(&Person) -> f64,
         stream: &mut Stream,
-    ) -> Option<PersonId> {
+    ) -> Option<Seat> {
         for _ in 0..TRIES {
-            let id = self.pools.pick(stream, pools.clone())?;
-            if stream.uniform() * ceiling < risk(&self.people[id]) {
-                return Some(id);
+            let seat = self.pools.pick(stream, pools.clone())?;
+            if stream.uniform() * ceiling < risk(&self.people[self.pools.at(seat)]) {
+                return Some(seat);
             }
         }
-        let members: Vec<_> = pools.flat_map(|pool| self.pools.members(pool)).copied().collect();
-        let risks: Vec<_> = members.iter().map(|&id| risk(&self.people[id])).collect();
+        let members: Vec<_> = pools
+            .flat_map(|pool| (0..self.pools.size(pool)).map(move |place| (pool, place)))
+            .collect();
+        let risks: Vec<_> =
+            members.iter().map(|&seat| risk(&self.people[self.pools.at(seat)])).collect();
         stream.weighted(&risks).map(|index| members[index])
     }
 
@@ -86,7 +89,10 @@ impl Shard {
         for age in births.span().rev().map(Age::from_slot) {
             let women = self.women(self.year.cohort_aged(age));
             quota.fill(births[age], || {
-                self.pools.pick(stream, women.clone()).map(|id| mothers.push(id)).is_some()
+                self.pools
+                    .pick(stream, women.clone())
+                    .map(|seat| mothers.push(self.pools.at(seat)))
+                    .is_some()
             });
         }
     }
@@ -120,8 +126,7 @@ impl Shard {
                         let risk = |person: &Person| chances[person.status.legal() as usize][age];
                         let picked = self.pick_by_risk(pools.clone(), ceiling, risk, stream);
                         picked
-                            .inspect(|&id| self.pools.remove(&mut self.people, id))
-                            .map(|id| dying.push(id))
+                            .map(|seat| dying.push(self.pools.take(&mut self.people, seat)))
                             .is_some()
                     };
                     while mortality.probability[sex][age] >= 1.0 && die() {
@@ -180,7 +185,7 @@ impl Shard {
                         risk(person.status, partner.status, self.year.age_of(partner.born))
                     };
                     self.pick_by_risk(pools.clone(), ceiling, of_person, stream)
-                        .map(|id| self.end_union(id, ending))
+                        .map(|seat| self.end_union(self.pools.at(seat), ending))
                         .is_some()
                 });
             }

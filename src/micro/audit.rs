@@ -33,8 +33,12 @@ impl Shard {
             present += 1;
             let age = self.year.age_of(person.born);
             ensure!((Age(0)..=Age::OLDEST).contains(&age), "{id:?} is aged {age}");
-            let listed = self.pools.members(Pool::of(person)).get(person.place as usize);
-            ensure!(listed == Some(&id), "{id:?} is not at its place in its pool");
+            let members = self.pools.members(Pool::of(person));
+            let is_listed = match person.status.has_partner() {
+                true => members.get(person.place as usize) == Some(&id),
+                false => members.contains(&id),
+            };
+            ensure!(is_listed, "{id:?} is not in its pool");
             ensure!(
                 person.status.has_partner() == person.partner.is_somebody(),
                 "{id:?} is {:?}",

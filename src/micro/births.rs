@@ -47,10 +47,13 @@ impl Shard {
     fn choose_mothers(&self, chances: &ByAge, stream: &mut Stream, mothers: &mut Vec<PersonId>) {
         let mut sieve = Sieve::new(stream);
         for age in chances.span().map(Age::from_slot) {
-            for pool in self.women(self.year.cohort_aged(age)) {
+            self.women(self.year.cohort_aged(age)).for_each(|pool| {
                 let women = self.pools.members(pool);
-                sieve.sift(stream, women.len(), chances[age], |place| mothers.push(women[place]));
-            }
+                sieve.sift(stream, women.len(), chances[age], |place| {
+                    self.people.prefetch(women[place]);
+                    mothers.push(women[place]);
+                });
+            });
         }
     }
 
@@ -74,20 +77,29 @@ impl Shard {
         let fathers = self.fathers(mothers, stream);
 
         let shares = births::group_shares(&rates.fertility, rules);
-        let bounds = [shares[0], shares[0] + shares[1], 1.0 - shares[3]];
-        let last_group = self.ledger.layout.groups().len() - 1;
+        // One random word settles a child's group, and whether it dies within the year.
+        let word = |share: f64| (share * 4_294_967_296.0) as u64;
+        let starts = [0.0, shares[0], shares[0] + shares[1], 1.0 - shares[3]];
+        let dying = Group::ALL.map(|group| rates.mortality.probability[group.sex()][Age::NEWBORN]);
+        let survivors_from =
+            [0, 1, 2, 3].map(|group| word(starts[group] + shares[group] * dying[group]));
+        let mut starts = starts.map(word);
+        starts[self.ledger.layout.groups().len()..].fill(u64::MAX);
         let mut rounding = Rounding::new(stream);
         for (&mother, father) in mothers.iter().zip(fathers) {
-            let draw = stream.uniform();
-            let group =
-                Group::ALL[bounds.iter().filter(|&&bound| draw >= bound).count().min(last_group)];
-            let child = Person {
-                mother,
-                father,
-                ..Person::new(group, Status::Single, self.year, Entry::Birth, self.year)
+            let draw = u64::from(stream.word());
+            let index = usize::from(draw >= starts[1])
+                + usize::from(draw >= starts[2])
+                + usize::from(draw >= starts[3]);
+            let child =
+                Person::new(Group::ALL[index], Status::Single, self.year, Entry::Birth, self.year);
+            let child = Person { mother, father, ..child };
+            let dies = if aligned {
+                rounding.next(dying[index]) > 0
+            } else {
+                draw < survivors_from[index]
             };
-            let dying = rates.mortality.probability[group.sex()][Age::NEWBORN];
-            if if aligned { rounding.next(dying) > 0 } else { stream.uniform() < dying } {
+            if dies {
                 let child =
                     self.people.push(Person { exit: Exit::Death, exit_year: self.year, ..child });
                 self.record(Event::Death, child);
@@ -112,7 +124,8 @@ impl Shard {
     ) -> PersonId {
         let pools = self.women(self.people[chosen].born);
         for _ in 0..TRIES {
-            let woman = self.pools.pick(stream, pools.clone()).unwrap_or(chosen);
+            let woman =
+                self.pools.pick(stream, pools.clone()).map_or(chosen, |seat| self.pools.at(seat));
             if fertility.accepts(&self.people[woman], self.year, stream) {
                 return woman;
             }
@@ -126,61 +139,62 @@ impl Shard {
     /// A mother's male partner is the father. Any other mother gets a man without a partner, of
     /// the age of the partner of some woman as old as she is.
     ///
-    /// Each pass reads one scattered record for every mother, so that the reads overlap.
+    /// Each pass fetches the scattered records that the next one reads.
     fn fathers(&self, mothers: &[PersonId], stream: &mut Stream) -> Vec<PersonId> {
-        let partner = |mother: &Person| {
-            if mother.group == Group::Women { mother.partner } else { PersonId::NOBODY }
-        };
-        let mut fathers: Vec<_> =
-            mothers.iter().map(|&mother| partner(&self.people[mother])).collect();
-        let alone: Vec<_> = (0..mothers.len()).filter(|&i| !fathers[i].is_somebody()).collect();
-        let born = |i: usize| self.people[mothers[i]].born;
-        let peers: Vec<_> = alone.iter().map(|&i| self.partnered_woman(born(i), stream)).collect();
-        let cohorts: Vec<_> = alone
-            .iter()
-            .zip(peers)
-            .map(|(&i, peer)| self.fathers_cohort(born(i), peer, stream))
-            .collect();
-        for (&i, cohort) in alone.iter().zip(cohorts) {
-            fathers[i] = self.man(cohort, &Status::UNPARTNERED, stream);
+        let mut fathers = vec![PersonId::NOBODY; mothers.len()];
+        // The mothers without a partner: their places, and their birth years.
+        let (mut alone, mut count) = (vec![(0, Year(0)); mothers.len()], 0);
+        for (place, (father, &mother)) in (0u32..).zip(fathers.iter_mut().zip(mothers)) {
+            let mother = &self.people[mother];
+            *father = if mother.group == Group::Women { mother.partner } else { PersonId::NOBODY };
+            alone[count] = (place, mother.born);
+            count += usize::from(!father.is_somebody());
         }
-        for i in alone {
-            if !fathers[i].is_somebody() || self.people.are_close_kin(mothers[i], fathers[i]) {
-                fathers[i] = self.any_father(mothers[i], stream);
+        alone.truncate(count);
+        for &(place, born) in &alone {
+            fathers[place as usize] = self.partnered_woman(born, stream);
+            self.people.prefetch(fathers[place as usize]);
+        }
+        for &(place, born) in &alone {
+            let father = &mut fathers[place as usize];
+            let cohort = self.fathers_cohort(born, *father, stream);
+            *father =
+                self.pools.pick_of_three(stream, Pool::new(Group::Men, Status::Single, cohort));
+            self.people.prefetch(*father);
+        }
+        for (place, _) in alone {
+            let (mother, father) = (mothers[place as usize], &mut fathers[place as usize]);
+            if !father.is_somebody() || self.people.are_close_kin(mother, *father) {
+                *father = self.any_father(mother, stream);
             }
         }
         fathers
     }
 
     #[inline]
-    fn partnered_woman(&self, born: Year, stream: &mut Stream) -> Option<PersonId> {
-        let partnered = &self.ledger.layout.statuses()[Status::Married as usize..];
-        self.pools
-            .pick(stream, partnered.iter().map(|&status| Pool::new(Group::Women, status, born)))
-    }
-
-    #[inline]
-    fn fathers_cohort(
-        &self,
-        mother_born: Year,
-        peer: Option<PersonId>,
-        stream: &mut Stream,
-    ) -> Year {
-        match peer {
-            Some(peer) => mother_born + -i16::from(self.people[peer].partner_older_by),
-            None => {
-                let fathers = births::assumed_fathers(self.year.age_of(mother_born));
-                self.year.cohort_aged(
-                    stream.weighted(&fathers.0).map_or(YOUNGEST_FATHER, Age::from_slot),
-                )
-            }
+    fn partnered_woman(&self, born: Year, stream: &mut Stream) -> PersonId {
+        let married = Pool::new(Group::Women, Status::Married, born);
+        if self.ledger.layout.cohabitation {
+            let seat = self.pools.pick(stream, (0..4).map(|status| married.later(status)));
+            return seat.map_or(PersonId::NOBODY, |seat| self.pools.at(seat));
         }
+        let wives = self.pools.members(married);
+        wives.get(stream.below(wives.len())).copied().unwrap_or(PersonId::NOBODY)
     }
 
     #[inline]
-    fn man(&self, born: Year, statuses: &[Status], stream: &mut Stream) -> PersonId {
-        let pools = statuses.iter().map(|&status| Pool::new(Group::Men, status, born));
-        self.pools.pick(stream, pools).unwrap_or(PersonId::NOBODY)
+    fn fathers_cohort(&self, mother_born: Year, peer: PersonId, stream: &mut Stream) -> Year {
+        if peer.is_somebody() {
+            return mother_born + -i16::from(self.people[peer].partner_older_by);
+        }
+        let age = births::assumed_father(self.year.age_of(mother_born), stream.uniform());
+        self.year.cohort_aged(age)
+    }
+
+    fn man(&self, born: Year, stream: &mut Stream) -> PersonId {
+        let pools =
+            self.ledger.layout.statuses().iter().map(|&status| Pool::new(Group::Men, status, born));
+        self.pools.pick(stream, pools).map_or(PersonId::NOBODY, |seat| self.pools.at(seat))
     }
 
     /// Where the first choice fails: a man of any status, of an ever wider range of ages.
@@ -192,7 +206,7 @@ impl Shard {
             .map(|n| wanted + if n % 2 == 0 { -n / 2 } else { n / 2 + 1 });
         nearest_first
             .filter(|age| (YOUNGEST_FATHER..=Age::OLDEST).contains(age))
-            .map(|age| self.man(self.year.cohort_aged(age), self.ledger.layout.statuses(), stream))
+            .map(|age| self.man(self.year.cohort_aged(age), stream))
             .find(|&man| man.is_somebody() && !self.people.are_close_kin(mother, man))
             .unwrap_or(PersonId::NOBODY)
     }

@@ -3,7 +3,7 @@
 use crate::demography::Year;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rand_distr::{Distribution, Exp1, StandardNormal};
+use rand_distr::{Distribution, StandardNormal};
 
 /// Everything that a shard's random numbers depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +30,14 @@ pub enum Purpose {
 }
 
 #[derive(Clone, Debug)]
-pub struct Stream(ChaCha8Rng);
+pub struct Stream {
+    generator: ChaCha8Rng,
+    /// Exponential waits are made in batches, which vectorises, and used from the end.
+    waits: [f32; BATCH],
+    waits_left: usize,
+}
+
+const BATCH: usize = 64;
 
 impl Stream {
     /// The stream starts afresh for each step of each year, so two scenarios stay in step.
@@ -42,28 +49,47 @@ impl Stream {
         let mut generator = ChaCha8Rng::from_seed(key);
         generator
             .set_stream((purpose as u64) << 32 | u64::from(year.0 as u16) << 8 | u64::from(step));
-        Self(generator)
+        Self { generator, waits: [0.0; BATCH], waits_left: 0 }
+    }
+
+    #[inline]
+    pub fn word(&mut self) -> u32 {
+        self.generator.next_u32()
     }
 
     /// Strictly between 0 and 1.
     #[inline]
     pub fn uniform(&mut self) -> f64 {
-        (f64::from(self.0.next_u32()) + 0.5) / 4_294_967_296.0
+        (f64::from(self.word()) + 0.5) / 4_294_967_296.0
     }
 
     /// From 0 to `count` - 1; uneven by less than `count` in four billion.
     #[inline]
     pub fn below(&mut self, count: usize) -> usize {
-        ((u64::from(self.0.next_u32()) * count as u64) >> 32) as usize
+        ((u64::from(self.word()) * count as u64) >> 32) as usize
     }
 
     #[inline]
     pub fn exponential(&mut self) -> f64 {
-        Exp1.sample(&mut self.0)
+        if self.waits_left == 0 {
+            self.make_waits();
+        }
+        self.waits_left -= 1;
+        self.waits[self.waits_left % BATCH].into()
+    }
+
+    #[inline(never)]
+    fn make_waits(&mut self) {
+        let mut bytes = [[0; 4]; BATCH];
+        self.generator.fill_bytes(bytes.as_flattened_mut());
+        for (wait, bytes) in self.waits.iter_mut().zip(bytes) {
+            *wait = wait_from(u32::from_le_bytes(bytes));
+        }
+        self.waits_left = BATCH;
     }
 
     pub fn normal(&mut self) -> f64 {
-        StandardNormal.sample(&mut self.0)
+        StandardNormal.sample(&mut self.generator)
     }
 
     /// An index with a chance in proportion to its weight, unless no weight is above zero.
@@ -75,6 +101,20 @@ impl Stream {
         });
         hit.or_else(|| weights.iter().rposition(|&weight| weight > 0.0))
     }
+}
+
+/// -ln(u) for the uniform number u that `word` stands for, good to a millionth.
+#[inline]
+fn wait_from(word: u32) -> f32 {
+    let uniform = ((word >> 1) | 1) as i32 as f32 * (1.0 / 2_147_483_648.0);
+    // u = m · 2^exponent with m within √2 of 1, where the series of ln(m) = 2 artanh(z) is short.
+    let exponent =
+        (uniform.to_bits() as i32 - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let m = f32::from_bits((uniform.to_bits() as i32 - (exponent << 23)) as u32);
+    let z = (1.0 - m) / (1.0 + m);
+    let zz = z * z;
+    z * (2.0 + zz * (2.0 / 3.0 + zz * (2.0 / 5.0 + zz * (2.0 / 7.0))))
+        - exponent as f32 * std::f32::consts::LN_2
 }
 
 /// Gives every member of one pool after another an independent chance, at a cost per member chosen.
@@ -106,16 +146,18 @@ impl Sieve {
         }
         let hazard = hazard_of(chance);
         let members_per_wait = 1.0 / hazard;
-        let mut left = members as i64;
+        // Adding this leaves a small number's nearest whole number in the low bits, without a conversion.
+        const ROUNDER: f64 = (3u64 << 51) as f64;
+        let (mut left, mut wait) = (members as u32, self.wait);
         loop {
-            let passed = self.wait * members_per_wait;
-            if passed >= left as f64 {
-                self.wait = (self.wait - left as f64 * hazard).max(0.0);
+            let passed = wait * members_per_wait;
+            if passed >= f64::from(left) {
+                self.wait = (wait - f64::from(left) * hazard).max(0.0);
                 return;
             }
-            left -= passed as i64 + 1;
+            left -= 1 + ((passed - 0.5 + ROUNDER).to_bits() as u32).min(left - 1);
             chosen(left as usize);
-            self.wait = stream.exponential();
+            wait = stream.exponential();
         }
     }
 }
@@ -154,45 +196,20 @@ impl Rounding {
     /// Rounds the cells of a row with the given `total`, and calls `hit` once for each whole one.
     #[inline]
     pub fn spread(&mut self, row: &[f64], total: f64, mut hit: impl FnMut(usize)) {
-        let mut cells = Rounding { carry: self.carry };
-        let mut left = self.next(total);
-        for (index, &expected) in row.iter().enumerate() {
-            if left == 0 {
-                return;
-            }
-            for _ in 0..cells.next(expected).min(left) {
+        let mut sum = self.carry;
+        let (mut next, last) = (1.0, self.next(total) as f64);
+        for (index, &expected) in
+            row.iter().enumerate().take(if last > 0.0 { row.len() } else { 0 })
+        {
+            sum += expected;
+            while sum >= next {
                 hit(index);
-                left -= 1;
+                if next == last {
+                    return;
+                }
+                next += 1.0;
             }
         }
-    }
-}
-
-/// Running totals of weights, from which many indexes are drawn.
-#[derive(Clone, Debug, Default)]
-pub struct Cumulated(Vec<f64>);
-
-impl Cumulated {
-    pub fn new(weights: impl IntoIterator<Item = f64>) -> Self {
-        let mut cumulated = Self::default();
-        cumulated.refill(weights);
-        cumulated
-    }
-
-    pub fn refill(&mut self, weights: impl IntoIterator<Item = f64>) {
-        let mut total = 0.0;
-        self.0.clear();
-        self.0.extend(weights.into_iter().map(|weight| {
-            total += weight;
-            total
-        }));
-    }
-
-    #[inline]
-    pub fn draw(&self, stream: &mut Stream) -> Option<usize> {
-        let total = *self.0.last().filter(|&&total| total > 0.0)?;
-        let point = stream.uniform() * total;
-        Some(self.0.partition_point(|&sum| sum <= point).min(self.0.len() - 1))
     }
 }
 
@@ -202,6 +219,17 @@ mod tests {
 
     fn stream() -> Stream {
         Stream::new(Seed { run: 1, replication: 1, shard: 0 }, Purpose::Deaths, Year(2000), 0)
+    }
+
+    #[test]
+    fn waits_are_minus_the_logarithm() {
+        for word in (0..u32::MAX).step_by(9973).chain([1, 77, u32::MAX]) {
+            let exact = -(f64::from((word >> 1) | 1) / 2f64.powi(31)).ln();
+            assert!(
+                wait_from(word) >= 0.0
+                    && (f64::from(wait_from(word)) - exact).abs() < 1e-6 * exact.max(1.0)
+            );
+        }
     }
 
     #[test]

@@ -73,19 +73,21 @@ impl Person {
 
 impl Shard {
     /// Links two people who are in no pool, and puts them into the pools of the partnered.
-    #[inline]
+    #[inline(always)]
     pub(super) fn join(&mut self, partners: [PersonId; 2], kind: UnionKind, start: Option<Year>) {
-        let born = partners.map(|id| self.people[id].born);
-        for side in 0..2 {
-            let person = &mut self.people[partners[side]];
-            person.partner = partners[1 - side];
-            person.partner_older_by = (born[side] - born[1 - side]) as i8;
+        let gap = (self.people[partners[0]].born - self.people[partners[1]].born) as i8;
+        let mut first = partners[1];
+        for (id, partner, gap) in
+            [(partners[0], partners[1], gap), (partners[1], partners[0], -gap)]
+        {
+            let person = &mut self.people[id];
+            (person.partner, person.partner_older_by) = (partner, gap);
             person.status = person.status.on_entering(kind);
-            self.pools.put(person, partners[side]);
-        }
-        let first = self.first_partner(partners[0]);
-        if kind == UnionKind::Marriage {
-            *self.married.cell(&self.people[first]) += 1;
+            self.pools.put(person, id);
+            if person.is_first_partner(id) {
+                first = id;
+                *self.married.cell(person) += u32::from(kind == UnionKind::Marriage);
+            }
         }
         if let Some(log) = &mut self.log {
             log.latest.resize(self.people.rows().len(), 0);
@@ -101,7 +103,7 @@ impl Shard {
     }
 
     /// Cuts the link between a person and their partner. Statuses and pools are the caller's.
-    #[inline]
+    #[inline(always)]
     pub(super) fn part(&mut self, id: PersonId, end: UnionEnd) {
         let first = self.first_partner(id);
         let person = &self.people[first];

@@ -41,6 +41,11 @@ impl Shard {
                     }
                 }
             }
+            chosen.iter().for_each(|&id| self.people.prefetch(self.people[id].partner));
+            for &id in &chosen {
+                self.pools.prefetch_removal(&self.people, id);
+                self.pools.prefetch_removal(&self.people, self.people[id].partner);
+            }
             for &id in &chosen {
                 // Both partners may have been chosen.
                 if dissolution::at_risk(ending).contains(&self.people[id].status) {
@@ -62,7 +67,10 @@ impl Shard {
         let mut sieve = Sieve::new(stream);
         for age in chances.span().map(Age::from_slot) {
             let members = self.pools.members(Pool::new(group, status, self.year.cohort_aged(age)));
-            sieve.sift(stream, members.len(), chances[age], |place| chosen.push(members[place]));
+            sieve.sift(stream, members.len(), chances[age], |place| {
+                self.people.prefetch(members[place]);
+                chosen.push(members[place]);
+            });
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::chance::{Sieve, Stream};
 use super::couples::UnionEnd;
-use super::person::{Exit, PersonId};
+use super::person::{Exit, Person, PersonId};
 use super::pools::Pool;
 use super::shard::Shard;
 use crate::demography::{Age, BySex, Marital, Status};
@@ -21,7 +21,7 @@ impl Shard {
             for age in census[(group, status)].span().map(Age::from_slot) {
                 let pool = Pool::new(group, status, self.year.cohort_aged(age));
                 sieve.sift(stream, self.pools.size(pool), chances[age], |place| {
-                    dying.push(self.pools.take(&mut self.people, pool, place));
+                    dying.push(self.pools.take(&mut self.people, (pool, place)));
                 });
             }
         }
@@ -42,15 +42,29 @@ impl Shard {
                 Event::LeftBehind,
             ),
         };
+        let (mut partnered, mut count) = (vec![PersonId::NOBODY; leaving.len()], 0);
         for &id in leaving {
             let person = &mut self.people[id];
             (person.exit, person.exit_year) = (exit, self.year);
-            let marital = person.status.legal();
-            self.record(event, id);
-            self.record_if(marital == Marital::Married, married_event, id);
-            self.record_if(died & (marital == Marital::Widowed), Event::WidowedDeath, id);
+            let Person { partner, group, status, born, .. } = *person;
+            let age = self.year.age_of(born);
+            self.count(event, group, age, 1);
+            self.count(married_event, group, age, u32::from(status == Status::Married));
+            self.count(
+                Event::WidowedDeath,
+                group,
+                age,
+                u32::from(died & (status.legal() == Marital::Widowed)),
+            );
+            self.people.prefetch(partner);
+            partnered[count] = id;
+            count += usize::from(partner.is_somebody());
         }
-        for &id in leaving {
+        partnered.truncate(count);
+        partnered
+            .iter()
+            .for_each(|&id| self.pools.prefetch_removal(&self.people, self.people[id].partner));
+        for id in partnered {
             let partner = self.people[id].partner;
             if !partner.is_somebody() {
                 continue;

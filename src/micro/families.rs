@@ -5,56 +5,59 @@
 //! is somebody's mother.
 
 use super::births::RelativeFertility;
-use super::chance::{Cumulated, Stream};
-use super::person::{Entry, Exit, Person, PersonId};
+use super::chance::Stream;
+use super::memory;
+use super::parentage::{Motherhood, Parentage};
+use super::person::{Entry, Exit, NEVER, Person, PersonId};
 use super::plan::Plan;
 use super::pools::Pool;
 use super::shard::Shard;
-use crate::demography::{Age, ByAge, BySex, Group, Marital, Sex, Status, Year};
-use crate::model::ancestry::{Ancestry, DEEPEST, Maternity};
-use crate::rates::Rates;
+use crate::demography::{Age, BySex, Group, Marital, Sex, Status, Year};
+use crate::model::ancestry::DEEPEST;
+use crate::model::births::YOUNGEST_FATHER;
 
 /// The dead get parents too if they would be no older than this, since a parent may then be alive.
 pub const OLDEST_ANCESTOR_WITH_PARENTS: Age = Age(84);
 const TRIES: usize = 12;
+/// Children are taken so many at a time, so that their parents' records stay in the cache.
+const BATCH: usize = 256;
 
-/// An [`Ancestry`] in the form that draws need.
-#[derive(Debug)]
-pub struct Parentage {
-    ancestry: Ancestry,
-    /// By the child's age at the start.
-    maternities: Vec<(Vec<Maternity>, Cumulated)>,
-    /// By the mother's age at the start: the least years by which a partner is older, and from there.
-    gaps: Vec<(i16, Cumulated)>,
-    /// By the mother's age at the start.
-    widowed_share: ByAge,
+/// What a later child needs to know of the father of its mother's last one.
+#[derive(Clone, Copy)]
+struct Father {
+    id: PersonId,
+    born: Year,
+    died: Year,
 }
 
-impl Parentage {
-    pub fn new(rates: &Rates) -> Self {
-        let ancestry = Ancestry::new(rates);
-        let maternities = Age::living().map(|age| {
-            let all = ancestry.maternities(rates.start_year.cohort_aged(age));
-            let weights = Cumulated::new(all.iter().map(|maternity| maternity.weight));
-            (all, weights)
-        });
-        let gaps = Age::living().map(|age| {
-            let (her_age, partners) = ancestry.partners(rates.start_year.cohort_aged(age));
-            let span = partners.span();
-            (
-                Age::from_slot(span.start).0 - her_age.0,
-                Cumulated::new(partners.0[span].iter().copied()),
-            )
-        });
-        let census = rates.start.census();
-        let widows = census
-            .sum(|group, status| group.sex() == Sex::Female && status.legal() == Marital::Widowed);
-        Self {
-            maternities: maternities.collect(),
-            gaps: gaps.collect(),
-            widowed_share: widows.over(&census.sum(|group, _| group.sex() == Sex::Female)),
-            ancestry,
-        }
+const NO_FATHER: Father = Father { id: PersonId::NOBODY, born: Year(0), died: Year(i16::MIN) };
+
+/// A child whose mother's cohort and fate are drawn.
+#[derive(Clone, Copy)]
+struct Child<'a> {
+    id: PersonId,
+    born: Year,
+    motherhood: &'a Motherhood,
+    /// The mother's place in her cohort, the longest-lived first, as a share of the cohort.
+    rank: f64,
+    /// The first choice, which may be nobody yet.
+    mother: PersonId,
+    /// The child's partner and the partner's parents: as a parent, any would make a couple close kin.
+    in_laws: [PersonId; 3],
+}
+
+impl Child<'_> {
+    #[inline]
+    fn can_have(&self, parent: PersonId) -> bool {
+        let [partner, mother, father] = self.in_laws;
+        parent.is_somebody() & (parent != partner) & (parent != mother) & (parent != father)
+    }
+
+    #[inline]
+    fn can_have_father(&self, father: Father) -> bool {
+        self.can_have(father.id)
+            & (father.died >= self.motherhood.alive_in)
+            & (self.born.age_of(father.born) >= YOUNGEST_FATHER)
     }
 }
 
@@ -67,8 +70,8 @@ struct Families<'a> {
     living: BySex<Vec<Vec<PersonId>>>,
     /// By years between birth and start: a place for each dead woman, the latest to die first.
     dead_women: Vec<Vec<PersonId>>,
-    /// By a mother's id: the father of her latest child.
-    fathers: Vec<PersonId>,
+    /// By a mother's id.
+    fathers: Vec<Father>,
 }
 
 impl Shard {
@@ -89,30 +92,33 @@ impl Shard {
             };
         let women = |age| members(age, &|group, _| group.sex() == Sex::Female);
         let living = BySex([Age::living().map(men).collect(), Age::living().map(women).collect()]);
-        // Oldest first, so that a mother's children come in the order of their births.
-        let mut children: Vec<_> =
-            Age::living().rev().map(|age| members(age, &|_, _| true)).collect::<Vec<_>>().concat();
+        let mut cohorts: Vec<_> = Age::living().map(|age| members(age, &|_, _| true)).collect();
 
+        let mut fathers = Vec::with_capacity(2 * self.people.rows().len());
+        fathers.resize(self.people.rows().len(), NO_FATHER);
         let mut families = Families {
             parentage: &plan.origins.parentage,
             fertility: RelativeFertility::new(&plan.rates.rules),
             dead_women: vec![Vec::new(); DEEPEST as usize],
-            fathers: vec![PersonId::NOBODY; self.people.rows().len()],
+            fathers,
             shard: self,
             stream,
             living,
         };
-        while !children.is_empty() {
+        while cohorts.iter().any(|cohort| !cohort.is_empty()) {
             let known = families.shard.people.rows().len();
-            children.iter().for_each(|&child| families.find_parents(child));
-            let shard = &families.shard;
-            let ancestors = (known..shard.people.rows().len()).map(|row| PersonId(row as u32));
-            children = ancestors
-                .filter(|&id| {
-                    shard.year.age_of(shard.people[id].born) <= OLDEST_ANCESTOR_WITH_PARENTS
-                })
-                .collect();
-            children.sort_by_key(|&id| shard.people[id].born);
+            // Oldest first, so that a mother's children come in the order of their births.
+            for (age, cohort) in cohorts.iter_mut().enumerate().rev() {
+                let born = plan.layout.start_year.cohort_aged(Age(age as i16));
+                cohort.chunks(BATCH).for_each(|children| families.find_parents(children, born));
+                cohort.clear();
+            }
+            for (id, ancestor) in (known as u32..).zip(&families.shard.people.rows()[known..]) {
+                let age = plan.layout.start_year.age_of(ancestor.born);
+                if age <= OLDEST_ANCESTOR_WITH_PARENTS {
+                    cohorts[age.0 as usize].push(PersonId(id));
+                }
+            }
         }
     }
 }
@@ -122,173 +128,172 @@ impl Families<'_> {
         self.shard.year.age_of(born).0 as usize
     }
 
-    fn find_parents(&mut self, child: PersonId) {
-        let born = self.shard.people[child].born;
-        let (maternities, weights) = &self.parentage.maternities[self.age(born)];
-        let Some(maternity) = weights.draw(self.stream).map(|index| maternities[index]) else {
-            return;
-        };
-        let mother = self.find_mother(child, maternity);
-        self.shard.people[child].mother = mother;
-        let father = self.find_father(child, mother, maternity);
-        self.shard.people[child].father = father;
-        if mother.is_somebody() {
-            self.shard.people[mother].give_birth(born);
-            self.fathers[mother.index()] = father;
+    fn find_parents(&mut self, children: &[PersonId], born: Year) {
+        let Some((motherhoods, lottery)) = self.parentage.mothers(born) else { return };
+        let mut drawn = Vec::with_capacity(children.len());
+        for &id in children {
+            self.shard.people.prefetch(id);
+            let motherhood = &motherhoods[lottery.draw(self.stream)];
+            let rank = self.stream.uniform() * motherhood.alive_then;
+            let mother = if rank < motherhood.alive_now {
+                self.living_person(Sex::Female, motherhood.born, born)
+            } else {
+                *self.dead_woman(motherhood, rank)
+            };
+            self.shard.people.prefetch(mother);
+            memory::prefetch(&self.fathers, mother.index());
+            drawn.push(Child {
+                id,
+                born,
+                motherhood,
+                rank,
+                mother,
+                in_laws: [PersonId::NOBODY; 3],
+            });
+        }
+        for mut child in drawn {
+            let partner = self.shard.people[child.id].partner;
+            child.in_laws =
+                [partner, self.shard.people[partner].mother, self.shard.people[partner].father];
+            let is_alive = child.rank < child.motherhood.alive_now;
+            let mother =
+                if is_alive { self.living_mother(&child) } else { self.dead_mother(&child) };
+            let mut father = self.fathers[mother.index()];
+            if !child.can_have_father(father) {
+                father =
+                    self.new_father(&child, mother, father.id.is_somebody()).unwrap_or(NO_FATHER);
+            }
+            let person = &mut self.shard.people[child.id];
+            (person.mother, person.father) = (mother, father.id);
+            if mother.is_somebody() {
+                self.shard.people[mother].give_birth(born);
+                self.fathers[mother.index()] = father;
+            }
         }
     }
 
-    /// Whether `parent` would make close kin of a couple, or of the child's two parents.
+    /// The place of the dead woman of this rank.
     #[inline]
-    fn spoils_a_union(&self, child: PersonId, parent: PersonId) -> bool {
-        let partner = self.shard.people[child].partner;
-        let in_laws = &self.shard.people[partner];
-        (parent == partner) | (parent == in_laws.mother) | (parent == in_laws.father)
+    fn dead_woman(&mut self, motherhood: &Motherhood, rank: f64) -> &mut PersonId {
+        let girls = self.parentage.ancestry.girls(motherhood.born) * self.shard.scale;
+        let (cohort, place) =
+            (self.age(motherhood.born), ((rank - motherhood.alive_now) * girls) as u32 as usize);
+        let women = &mut self.dead_women[cohort];
+        if women.len() <= place {
+            women.resize(place + 1, PersonId::NOBODY);
+        }
+        &mut women[place]
     }
 
-    fn find_mother(
-        &mut self,
-        child: PersonId,
-        Maternity { mother_born, alive_in, .. }: Maternity,
-    ) -> PersonId {
-        let ancestry = &self.parentage.ancestry;
-        let born = self.shard.people[child].born;
-        let alive_now = ancestry.surviving(Sex::Female, mother_born, self.shard.year);
-        let rank = self.stream.uniform() * ancestry.surviving(Sex::Female, mother_born, alive_in);
-        if rank < alive_now {
-            return self.living_mother(child, mother_born);
-        }
-        let place = ((rank - alive_now) * ancestry.girls(mother_born) * self.shard.scale) as usize;
-        let cohort = self.age(mother_born);
-        if self.dead_women[cohort].len() <= place {
-            self.dead_women[cohort].resize(place + 1, PersonId::NOBODY);
-        }
-        let known = self.dead_women[cohort][place];
+    #[inline]
+    fn dead_mother(&mut self, child: &Child) -> PersonId {
+        let &Motherhood { born, alive_in, .. } = child.motherhood;
+        let known = *self.dead_woman(child.motherhood, child.rank);
         let woman = &self.shard.people[known];
-        if woman.exit_year >= alive_in
-            && !woman.gave_birth_in(born)
-            && !self.spoils_a_union(child, known)
+        if child.can_have(known) & (woman.exit_year >= alive_in) & !woman.gave_birth_in(child.born)
         {
             return known;
         }
-        let mother = self.ancestor(
-            Group::Women,
-            mother_born,
-            ancestry.year_of_death(Sex::Female, mother_born, alive_in, rank),
-        );
+        let died = self.parentage.ancestry.year_of_death(Sex::Female, born, alive_in, child.rank);
+        let mother = self.ancestor(Group::Women, born, died);
         if !known.is_somebody() {
-            self.dead_women[cohort][place] = mother;
+            *self.dead_woman(child.motherhood, child.rank) = mother;
         }
         mother
     }
 
-    fn living_mother(&mut self, child: PersonId, mother_born: Year) -> PersonId {
-        let born = self.shard.people[child].born;
-        let mut fallback = PersonId::NOBODY;
+    #[inline]
+    fn living_mother(&mut self, child: &Child) -> PersonId {
+        let (mut id, mut fallback) = (child.mother, PersonId::NOBODY);
         for _ in 0..if self.fertility.is_uniform { TRIES } else { 4 * TRIES } {
-            let id = self.living_person(Sex::Female, mother_born, born);
-            let woman = &self.shard.people[id];
-            if !id.is_somebody() || self.spoils_a_union(child, id) {
-                continue;
+            if child.can_have(id) {
+                fallback = id;
+                let woman = &self.shard.people[id];
+                // A woman who was once married is taken to have been so at the birth.
+                let status = || {
+                    if woman.status.legal() == Marital::Single {
+                        woman.status
+                    } else {
+                        Status::Married
+                    }
+                };
+                let wanted = self.fertility.is_uniform
+                    || self.stream.uniform() < self.fertility.weight(status(), woman.parity);
+                if wanted && !woman.gave_birth_in(child.born) {
+                    break;
+                }
             }
-            fallback = id;
-            // A woman who was once married is taken to have been so at the birth.
-            let status = if woman.status.legal() == Marital::Single {
-                woman.status
-            } else {
-                Status::Married
-            };
-            let wanted = self.fertility.is_uniform
-                || self.stream.uniform() < self.fertility.weight(status, woman.parity);
-            if wanted && !woman.gave_birth_in(born) {
-                break;
-            }
+            id = self.living_person(Sex::Female, child.motherhood.born, child.born);
         }
         fallback
     }
 
     /// A founder of the cohort or, as a shard has few of the very old, of one of the next younger.
-    #[inline]
+    #[inline(always)]
     fn living_person(&mut self, sex: Sex, born: Year, child_born: Year) -> PersonId {
-        let age = self.age(born);
-        let leeway = age.saturating_sub(85).min((child_born - born - 15).max(0) as usize);
-        let mut cohorts = self.living[sex].iter().take(age + 1).rev().take(leeway + 1);
-        cohorts
-            .find(|cohort| !cohort.is_empty())
-            .map_or(PersonId::NOBODY, |cohort| cohort[self.stream.below(cohort.len())])
+        let (age, cohorts) = (self.age(born), &self.living[sex]);
+        let cohort = cohorts.get(age).filter(|cohort| !cohort.is_empty()).or_else(|| {
+            let leeway = age.saturating_sub(85).min((child_born - born - 15).max(0) as usize);
+            cohorts.iter().take(age).rev().take(leeway).find(|cohort| !cohort.is_empty())
+        });
+        cohort.map_or(PersonId::NOBODY, |cohort| cohort[self.stream.below(cohort.len())])
     }
 
-    fn find_father(&mut self, child: PersonId, mother: PersonId, maternity: Maternity) -> PersonId {
-        let (ancestry, people) = (&self.parentage.ancestry, &self.shard.people);
-        let (born, alive_in) = (people[child].born, maternity.alive_in);
-        let fits = |this: &Self, id: PersonId| {
-            let man = &this.shard.people[id];
-            man.exit_year >= alive_in
-                && ancestry.can_be_father(man.born, born, alive_in)
-                && !this.spoils_a_union(child, id)
-                && !(mother.is_somebody() && this.shard.people.are_close_kin(mother, id))
-        };
-        let earlier = self.fathers[mother.index()];
-        if fits(self, earlier) {
-            return earlier;
-        }
-
-        let her_age = self.age(maternity.mother_born).min(Age::OLDEST.0 as usize);
-        let (least_gap, gaps) = &self.parentage.gaps[her_age];
-        let mut cohorts = (0..TRIES)
-            .filter_map(|_| gaps.draw(self.stream))
-            .map(|gap| maternity.mother_born + -(least_gap + gap as i16));
-        let Some(father_born) =
-            cohorts.find(|&cohort| ancestry.can_be_father(cohort, born, alive_in))
-        else {
-            return PersonId::NOBODY;
-        };
-        let survival = ancestry.survival(Sex::Male, father_born, alive_in);
+    fn new_father(&mut self, child: &Child, mother: PersonId, is_second: bool) -> Option<Father> {
+        let (parentage, alive_in) = (self.parentage, child.motherhood.alive_in);
+        let ancestry = &parentage.ancestry;
+        let mut cohorts =
+            (0..TRIES).map_while(|_| parentage.partner_born(child.motherhood.born, self.stream));
+        let born = cohorts.find(|&born| ancestry.can_be_father(born, child.born, alive_in))?;
+        let then = ancestry.surviving(Sex::Male, born, alive_in);
+        let now = ancestry.surviving(Sex::Male, born, self.shard.year);
         // A widow is widowed once over: a later child's other father has the general chance.
-        let dead = if earlier.is_somebody() {
-            1.0 - survival
-        } else {
-            self.chance_father_is_dead(mother, 1.0 - survival)
-        };
+        let general = 1.0 - now / then;
+        let dead = if is_second { general } else { self.chance_father_is_dead(mother, general) };
         if self.stream.uniform() < dead {
-            let rank = (survival + self.stream.uniform() * (1.0 - survival))
-                * ancestry.surviving(Sex::Male, father_born, alive_in);
-            return self.ancestor(
-                Group::Men,
-                father_born,
-                ancestry.year_of_death(Sex::Male, father_born, alive_in, rank),
+            let died = ancestry.year_of_death(
+                Sex::Male,
+                born,
+                alive_in,
+                now + self.stream.uniform() * (then - now),
             );
+            return Some(Father { id: self.ancestor(Group::Men, born, died), born, died });
         }
         let woman = &self.shard.people[mother];
-        if woman.group == Group::Women && fits(self, woman.partner) {
-            return woman.partner;
+        let husband = Father {
+            id: woman.partner,
+            born: woman.born + -i16::from(woman.partner_older_by),
+            died: NEVER,
+        };
+        if (woman.group == Group::Women) & child.can_have_father(husband) {
+            return Some(husband);
         }
-        for _ in 0..TRIES {
-            let man = self.living_person(Sex::Male, father_born, born);
-            if fits(self, man) {
-                return man;
-            }
-        }
-        PersonId::NOBODY
+        (0..TRIES).find_map(|_| {
+            let id = self.living_person(Sex::Male, born, child.born);
+            let man = Father { id, born: self.shard.people[id].born, died: NEVER };
+            let are_kin = mother.is_somebody() && self.shard.people.are_close_kin(mother, id);
+            (child.can_have_father(man) && !are_kin).then_some(man)
+        })
     }
 
-    /// Among living mothers the dead fathers go to the widows first; the `overall` chance is kept.
+    /// Among living mothers the dead fathers go to the widows first; the `general` chance is kept.
     #[inline]
-    fn chance_father_is_dead(&self, mother: PersonId, overall: f64) -> f64 {
+    fn chance_father_is_dead(&self, mother: PersonId, general: f64) -> f64 {
         let woman = &self.shard.people[mother];
         if !woman.is_present() {
-            return overall;
+            return general;
         }
         let widows = self.parentage.widowed_share[self.shard.year.age_of(woman.born)];
         if woman.status.legal() == Marital::Widowed {
-            overall / widows
+            general / widows
         } else {
-            (overall - widows) / (1.0 - widows)
+            (general - widows) / (1.0 - widows)
         }
     }
 
+    #[inline]
     fn ancestor(&mut self, group: Group, born: Year, died: Year) -> PersonId {
-        self.fathers.push(PersonId::NOBODY);
+        self.fathers.push(NO_FATHER);
         let person = Person::new(group, Status::Single, born, Entry::Ancestor, born);
         self.shard.people.push(Person { exit: Exit::Death, exit_year: died, ..person })
     }

@@ -1,10 +1,11 @@
 //! The live market: a shard's own pools go through the mating function, and its expected unions
 //! become couples.
 
-use super::chance::{Cumulated, Sieve, Stream};
-use super::person::PersonId;
+use super::chance::{Sieve, Stream};
+use super::lottery::Cumulated;
+use super::person::{Person, PersonId};
 use super::plan::YearPlan;
-use super::pools::Pool;
+use super::pools::{Pool, RING};
 use super::shard::Shard;
 use crate::demography::{Age, Group, Market, Status, UnionKind};
 use crate::market::{self, Counts, Pools, Side, Unions};
@@ -58,20 +59,26 @@ impl Shard {
         };
 
         let mut seconds = Vec::with_capacity(firsts.len());
-        let mut ages = Cumulated::default();
-        for (first_age, count) in runs {
+        let mut ages = Vec::new();
+        for &(first_age, count) in &runs {
             let row = unions.row(first_age);
-            let span = row.span();
-            ages.refill(row.0[span.clone()].iter().copied());
-            for _ in 0..count {
-                let age = ages.draw(stream).map(|index| Age::from_slot(span.start + index));
-                let partner = age.and_then(|age| {
-                    self.take_partner(second_group, &unions.claims[1], age, stream)
-                });
-                seconds.push(partner.unwrap_or_else(|| {
-                    self.take_any_partner(second_group, first_age, unions, stream)
-                }));
+            match Cumulated::<RING>::new(&row.0, row.total()) {
+                Some(lottery) => {
+                    ages.extend((0..count).map(|_| Age::from_slot(lottery.draw(stream))))
+                }
+                None => ages.resize(ages.len() + count, Age::NEWBORN),
             }
+        }
+        for (&first, age) in firsts.iter().zip(ages) {
+            let partner = self.take_partner(second_group, &unions.claims[1], age, stream);
+            seconds.push(partner.unwrap_or_else(|| {
+                self.take_any_partner(
+                    second_group,
+                    self.year.age_of(self.people[first].born),
+                    unions,
+                    stream,
+                )
+            }));
         }
 
         let event = if kind == UnionKind::Marriage { Event::Marriage } else { Event::Cohabitation };
@@ -84,10 +91,10 @@ impl Shard {
                 continue;
             }
             for id in [first, second] {
-                self.record(event, id);
-                let remarries =
-                    (kind == UnionKind::Marriage) & (self.people[id].status == Status::Widowed);
-                self.record_if(remarries, Event::WidowedMarriage, id);
+                let Person { group, status, born, .. } = self.people[id];
+                let remarries = (kind == UnionKind::Marriage) & (status == Status::Widowed);
+                self.count(event, group, self.year.age_of(born), 1);
+                self.count(Event::WidowedMarriage, group, self.year.age_of(born), remarries.into());
             }
             self.join([first, second], kind, Some(self.year));
         }
@@ -111,7 +118,7 @@ impl Shard {
             let before = taken.len();
             for (index, pool) in pools.into_iter().enumerate() {
                 sieve.sift(stream, sizes[index], expected[index] / sizes[index] as f64, |place| {
-                    taken.push(self.pools.take(&mut self.people, pool, place));
+                    taken.push(self.pools.take(&mut self.people, (pool, place)));
                 });
             }
             if taken.len() > before {
@@ -123,11 +130,12 @@ impl Shard {
 
     #[inline]
     fn unpartnered(&self, group: Group, age: Age) -> [Pool; 3] {
-        Status::UNPARTNERED.map(|status| Pool::new(group, status, self.year.cohort_aged(age)))
+        let single = Pool::new(group, Status::Single, self.year.cohort_aged(age));
+        [single, single.later(1), single.later(2)]
     }
 
     /// Someone of this age, by the claims of the statuses that have anyone left.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take_partner(
         &mut self,
         group: Group,
@@ -136,8 +144,8 @@ impl Shard {
         stream: &mut Stream,
     ) -> Option<PersonId> {
         let pools = self.unpartnered(group, age);
-        let [single, widowed, divorced] =
-            [0, 1, 2].map(|i| if self.pools.size(pools[i]) > 0 { claims[i][age] } else { 0.0 });
+        let claim = |i: usize| if self.pools.size(pools[i]) > 0 { claims[i][age] } else { 0.0 };
+        let (single, widowed, divorced) = (claim(0), claim(1), claim(2));
         let total = single + widowed + divorced;
         if total <= 0.0 {
             return None;
@@ -145,7 +153,7 @@ impl Shard {
         let point = stream.uniform() * total;
         let pool = pools[usize::from(point >= single) + usize::from(point >= single + widowed)];
         let place = stream.below(self.pools.size(pool));
-        Some(self.pools.take(&mut self.people, pool, place))
+        Some(self.pools.take(&mut self.people, (pool, place)))
     }
 
     /// A partner of any age that fits and has someone left, or nobody.

@@ -2,13 +2,14 @@
 //! of the children who arrive.
 
 use super::chance::{Rounding, Stream};
+use super::lottery::Cumulated;
 use super::person::{Entry, Exit, Person, PersonId};
-use super::pools::{Pool, cohort_pools};
+use super::pools::{Pool, RING, cohort_pools};
 use super::shard::Shard;
 use crate::demography::{Age, ByAge, BySex, Census, Group, Market, Sex, Status, UnionClass};
 use crate::model::Event;
 use crate::model::births::{self, YOUNGEST_FATHER};
-use crate::model::migration::{Flow, per_couple, per_resident};
+use crate::model::migration::{CoupleRatios, Flow};
 use crate::rates::{Rules, YearRates};
 
 /// Immigrants up to this age on 1 January come with a parent, where one fits.
@@ -38,15 +39,15 @@ impl Shard {
         let census = self.census();
         let mut couples = Vec::new();
         let (mut expected, mut drawn) = (BySex([ByAge::ZERO; 2]), BySex([ByAge::ZERO; 2]));
-        let ratios = per_resident(flow, &all, &census);
+        let ratios = CoupleRatios::new(flow, &all, &census);
         let mut rounding = Rounding::new(stream);
         for market in Market::ALL.into_iter().filter(|_| !rules.unmarried_migrants) {
             let [his, her] = market.sides().map(Group::sex);
-            let married = census[(market.sides()[0], Status::Married)].times(&ratios[his]);
-            for first in married.span().map(Age::from_slot) {
-                let residents = self.married.row(market, self.year, first);
-                let row =
-                    residents.zip(&ratios[her], |n, hers| n * per_couple(ratios[his][first], hers));
+            let married = &census[(market.sides()[0], Status::Married)];
+            for first in
+                married.span().map(Age::from_slot).filter(|&first| ratios.any(market, first))
+            {
+                let row = ratios.movers(market, first, &self.married.row(market, self.year, first));
                 let total = row.total();
                 expected[his][first] += total;
                 expected[her].add_scaled(&row, 1.0);
@@ -133,14 +134,23 @@ impl Shard {
             }
         }
         children.sort_unstable();
-        let mut mothers = super::chance::Cumulated::default();
+        women.sort_unstable();
+        let mut by_age = ByAge([&women[..0]; Age::COUNT]);
+        women.chunk_by(|a, b| a.0 == b.0).for_each(|women| by_age[women[0].0] = women);
+        let numbers = ByAge(by_age.0.map(|women| women.len() as f64));
         for children in children.chunk_by(|a, b| a.0 == b.0).rev() {
-            let born = self.year.cohort_aged(children[0].0);
-            let at_birth = |age: Age| (age - children[0].0.0).clamp(Age(0), Age::OLDEST);
-            mothers.refill(women.iter().map(|&(age, _)| birth_rates[at_birth(age)]));
+            let (age, born) = (children[0].0, self.year.cohort_aged(children[0].0));
+            // The birth rates of the ages that the women had when these children were born.
+            let mut rates = ByAge::ZERO;
+            let since = age.0.max(0) as usize;
+            rates.0[since..].copy_from_slice(&birth_rates.0[..Age::COUNT - since]);
+            let weights = numbers.times(&rates);
+            let Some(ages) = Cumulated::<RING>::new(&weights.0, weights.total()) else { continue };
             for &(_, child) in children {
-                let mut draws =
-                    (0..TRIES).filter_map(|_| mothers.draw(stream).map(|index| women[index].1));
+                let mut draws = (0..TRIES).map(|_| {
+                    let women = by_age.0[ages.draw(stream)];
+                    women[stream.below(women.len())].1
+                });
                 let Some(mother) = draws.find(|&id| !self.people[id].gave_birth_in(born)) else {
                     continue;
                 };
@@ -189,10 +199,7 @@ impl Shard {
                         .pick(stream, unmarried.clone())
                         .or_else(|| self.pools.pick(stream, married.clone()))
                     {
-                        Some(id) => {
-                            self.pools.remove(&mut self.people, id);
-                            leaving.push(id);
-                        }
+                        Some(seat) => leaving.push(self.pools.take(&mut self.people, seat)),
                         None => self.count(Event::MissingEmigrant, main_group, age, 1),
                     }
                 }

@@ -1,5 +1,6 @@
 //! The record of one life.
 
+use super::memory;
 use crate::demography::{Group, Marital, Sex, Status, Year};
 use std::ops::{Index, IndexMut};
 
@@ -46,7 +47,7 @@ pub struct Person {
     pub partner: PersonId,
     pub mother: PersonId,
     pub father: PersonId,
-    /// The position in the pool.
+    /// The position in the pool, kept only for the partnered: nobody else is looked for by name.
     pub(super) place: u32,
     pub born: Year,
     pub entry_year: Year,
@@ -131,10 +132,14 @@ pub struct People(Vec<Person>);
 
 impl People {
     /// Leaves only the row of [`PersonId::NOBODY`], who reads as gone abroad long ago.
-    pub(super) fn reset(&mut self) {
+    pub(super) fn reset(&mut self, room_for: usize) {
         let long_ago = Year(i16::MIN / 2);
         let nobody = Person::new(Group::Men, Status::Single, long_ago, Entry::Ancestor, long_ago);
         self.0.clear();
+        if self.0.capacity() < room_for {
+            self.0 = Vec::with_capacity(room_for);
+            memory::use_large_pages(&mut self.0);
+        }
         self.0.push(Person { exit: Exit::Emigration, exit_year: long_ago, ..nobody });
     }
 
@@ -142,6 +147,11 @@ impl People {
     pub(super) fn push(&mut self, person: Person) -> PersonId {
         self.0.push(person);
         PersonId(self.0.len() as u32 - 1)
+    }
+
+    #[inline]
+    pub fn prefetch(&self, id: PersonId) {
+        memory::prefetch(&self.0, id.index());
     }
 
     /// Every row by id, that of [`PersonId::NOBODY`] included.

@@ -2,6 +2,7 @@
 //! is the lists' lengths.
 
 use super::chance::Stream;
+use super::memory;
 use super::person::{People, Person, PersonId};
 use crate::demography::{Age, ByAge, Group, Status, Year};
 
@@ -27,11 +28,25 @@ impl Pool {
         Self::new(person.group, person.status, person.born)
     }
 
+    /// The pool of the same cohort and group, so many places on in `Status::ALL`.
+    #[inline]
+    pub fn later(self, statuses: usize) -> Self {
+        Self(self.0 + (statuses * RING) as u16)
+    }
+
+    #[inline]
+    fn is_partnered(self) -> bool {
+        self.0 as usize / RING % 8 >= Status::Married as usize
+    }
+
     #[inline]
     fn index(self) -> usize {
         self.0 as usize % POOLS
     }
 }
+
+/// A pool, and a place in it.
+pub type Seat = (Pool, usize);
 
 const POOLS: usize = 4 * 8 * RING;
 
@@ -61,7 +76,12 @@ impl Pools {
 
     /// The sizes of the pools of a group and status, by age on 1 January of `year`.
     pub fn sizes(&self, year: Year, group: Group, status: Status) -> ByAge<u32> {
-        ByAge::from_fn(|age: Age| self.size(Pool::new(group, status, year.cohort_aged(age))) as u32)
+        let cohorts = &self.0[Pool::new(group, status, Year(0)).index()..][..RING];
+        let mut sizes = ByAge([0; Age::COUNT]);
+        for (slot, size) in sizes.0.iter_mut().enumerate() {
+            *size = cohorts[ring(year).wrapping_sub(slot) % RING].len() as u32;
+        }
+        sizes
     }
 
     /// Puts a person into the pool of their status.
@@ -72,19 +92,39 @@ impl Pools {
         members.push(id);
     }
 
-    /// Takes out the member at `place`, whose place the last member takes.
+    /// Takes out a member, whose place the last member takes.
     #[inline]
-    pub fn take(&mut self, people: &mut People, pool: Pool, place: usize) -> PersonId {
+    pub fn take(&mut self, people: &mut People, (pool, place): Seat) -> PersonId {
         let members = &mut self.0[pool.index()];
-        people[members[members.len() - 1]].place = place as u32;
-        members.swap_remove(place)
+        if pool.is_partnered() {
+            people.prefetch(members[members.len().saturating_sub(4)]);
+            people[members[members.len() - 1]].place = place as u32;
+        }
+        let id = members.swap_remove(place);
+        people.prefetch(id);
+        id
     }
 
+    /// Takes out someone who has a partner.
     #[inline]
     pub fn remove(&mut self, people: &mut People, id: PersonId) {
         let person = &people[id];
-        let (pool, place) = (Pool::of(person), person.place as usize);
-        self.take(people, pool, place);
+        debug_assert!(person.status.has_partner());
+        let seat = (Pool::of(person), person.place as usize);
+        self.take(people, seat);
+    }
+
+    /// Starts fetching what [`Pools::remove`] will touch.
+    #[inline]
+    pub fn prefetch_removal(&self, people: &People, id: PersonId) {
+        let members = self.members(Pool::of(&people[id]));
+        memory::prefetch(members, people[id].place as usize);
+        members.iter().rev().take(2).for_each(|&last| people.prefetch(last));
+    }
+
+    #[inline]
+    pub fn at(&self, (pool, place): Seat) -> PersonId {
+        self.members(pool)[place]
     }
 
     /// Any one member of several pools, each member as likely as another.
@@ -93,13 +133,25 @@ impl Pools {
         &self,
         stream: &mut Stream,
         pools: impl Iterator<Item = Pool> + Clone,
-    ) -> Option<PersonId> {
+    ) -> Option<Seat> {
         let mut place = stream.below(pools.clone().map(|pool| self.size(pool)).sum());
-        pools.map(|pool| self.members(pool)).find_map(|members| {
-            let member = members.get(place).copied();
-            place = place.wrapping_sub(members.len());
-            member
+        pools.into_iter().find_map(|pool| {
+            let seat = (place < self.size(pool)).then_some((pool, place));
+            place = place.wrapping_sub(self.size(pool));
+            seat
         })
+    }
+
+    /// As [`Pools::pick`], without a branch, among one cohort's three pools from `first` on.
+    #[inline]
+    pub fn pick_of_three(&self, stream: &mut Stream, first: Pool) -> PersonId {
+        let [a, b, c] = [self.size(first), self.size(first.later(1)), self.size(first.later(2))];
+        let (starts, place) = ([0, a, a + b], stream.below(a + b + c));
+        let index = usize::from(place >= a) + usize::from(place >= a + b);
+        self.members(first.later(index))
+            .get(place - starts[index])
+            .copied()
+            .unwrap_or(PersonId::NOBODY)
     }
 }
 

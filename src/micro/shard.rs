@@ -62,7 +62,8 @@ impl Shard {
         self.seed = setup.seed;
         self.scale = f64::from(setup.agents) / plan.origins.size;
         self.log = setup.keep_unions.then(UnionLog::default);
-        self.people.reset();
+        // Room that is never used costs no memory.
+        self.people.reset(5 * setup.agents as usize);
         self.pools.clear();
         self.married.clear();
         self.draw_founders(

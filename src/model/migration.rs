@@ -1,7 +1,7 @@
 //! Who the migrants are. They resemble the residents of their age and sex (SSA 2025, equation
 //! 1.8.5), the married move as couples, and the table's totals by age and sex hold.
 
-use crate::demography::{ByAge, BySex, Census};
+use crate::demography::{Age, ByAge, BySex, Census, Market, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flow {
@@ -9,17 +9,38 @@ pub enum Flow {
     Out,
 }
 
-/// Migrants per resident of the same age and sex.
-pub fn per_resident(flow: Flow, migrants: &BySex<ByAge>, census: &Census) -> BySex<ByAge> {
-    BySex::from_fn(|sex| {
-        let ratio = migrants[sex].over(&census.sum(|group, _| group.sex() == sex));
-        if flow == Flow::Out { ratio.map(|ratio| ratio.min(1.0)) } else { ratio }
-    })
+/// Migrant couples per resident couple: the geometric mean of the two spouses' migrants per
+/// resident, but never so many that the married alone would exceed either age's total.
+pub struct CoupleRatios {
+    roots: BySex<ByAge>,
+    limits: BySex<ByAge>,
 }
 
-/// Migrant couples per resident couple. The lower of the spouses' ratios keeps both within their
-/// age's total; the rest of that total moves alone.
-#[inline]
-pub fn per_couple(first: f64, second: f64) -> f64 {
-    if first < second { first } else { second }
+impl CoupleRatios {
+    pub fn new(flow: Flow, migrants: &BySex<ByAge>, census: &Census) -> Self {
+        let most = if flow == Flow::Out { 1.0 } else { f64::INFINITY };
+        let per = |sex, keep: fn(Status) -> bool| {
+            migrants[sex].over(&census.sum(|g, s| g.sex() == sex && keep(s)))
+        };
+        Self {
+            roots: BySex::from_fn(|sex| per(sex, |_| true).map(|ratio| ratio.min(most).sqrt())),
+            limits: BySex::from_fn(|sex| per(sex, |status| status == Status::Married)),
+        }
+    }
+
+    /// Whether any couple of `market` whose first partner is of this age moves.
+    pub fn any(&self, market: Market, first: Age) -> bool {
+        self.limits[market.sides()[0].sex()][first] > 0.0
+    }
+
+    /// The migrants who resemble `residents`, a row of the market's grid of couples.
+    #[inline]
+    pub fn movers(&self, market: Market, first: Age, residents: &ByAge) -> ByAge {
+        let [his, her] = [market.sides()[0].sex(), market.sides()[1].sex()];
+        let (root, limit) = (self.roots[his][first], self.limits[his][first]);
+        let least = |a: f64, b: f64| if a < b { a } else { b };
+        self.roots[her]
+            .zip(&self.limits[her], |roots, limits| least(root * roots, least(limit, limits)))
+            .times(residents)
+    }
 }

@@ -56,8 +56,7 @@ pub fn describe(validation: &Validation, reference: &str) -> String {
         ),
         3,
     );
-    let reason =
-        "the projection gives parents the general mortality, and migrants the natives' orphanhood";
+    let reason = "the projection knows no mortality by marital status, and no parents who are abroad or unknown";
     list(Verdict::Finding, format!("A finding, not a failure ({reason}):\n"), 2);
     text
 }

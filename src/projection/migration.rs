@@ -2,7 +2,7 @@
 
 use super::Projection;
 use crate::demography::{Age, ByAge, BySex, Group, Sex, Status};
-use crate::model::migration::{Flow, per_couple, per_resident};
+use crate::model::migration::{CoupleRatios, Flow};
 use crate::model::{Event, births};
 
 impl Projection {
@@ -22,7 +22,7 @@ impl Projection {
 
     /// Moves the couples, and takes them out of `migrants`.
     fn move_couples(&mut self, flow: Flow, migrants: &mut BySex<ByAge>) {
-        let ratios = per_resident(flow, migrants, &self.population.census());
+        let ratios = CoupleRatios::new(flow, migrants, &self.population.census());
         let (sign, events) = match flow {
             Flow::In => (1.0, [Event::Immigration, Event::MarriedImmigration]),
             Flow::Out => (-1.0, [Event::Emigration, Event::MarriedEmigration]),
@@ -32,8 +32,8 @@ impl Projection {
             let sides = couples.class.market.sides();
             let mut moved = [ByAge::ZERO; 2];
             for first in Age::living() {
-                let (row, his) = (couples.grid.row_mut(first), ratios[sides[0].sex()][first]);
-                let movers = row.zip(&ratios[sides[1].sex()], |n, hers| n * per_couple(his, hers));
+                let row = couples.grid.row_mut(first);
+                let movers = ratios.movers(couples.class.market, first, row);
                 row.add_scaled(&movers, sign);
                 moved[0][first] = movers.total();
                 moved[1].add_scaled(&movers, 1.0);

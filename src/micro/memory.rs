@@ -1,0 +1,29 @@
+//! Hints to the processor and the kernel. Neither changes a result; docs/speed.md has what each gains.
+
+/// Starts fetching `items[index]` into the cache. A step names all its people first and then
+/// works on them, so that their scattered records arrive together.
+#[inline(always)]
+pub fn prefetch<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing and cannot fault, whatever the address, and every x86-64 has it.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
+    let _ = address;
+}
+
+/// Asks for large pages under a vector's memory, so that scattered reads miss fewer address translations.
+pub fn use_large_pages<T>(items: &mut Vec<T>) {
+    #[cfg(target_os = "linux")]
+    {
+        const LARGE_PAGE: usize = 2 << 20;
+        let start = items.as_mut_ptr().cast::<u8>();
+        let skipped = start.align_offset(LARGE_PAGE);
+        let length =
+            (items.capacity() * size_of::<T>()).saturating_sub(skipped) / LARGE_PAGE * LARGE_PAGE;
+        // SAFETY: the range lies within the vector's allocation, and this advice leaves its contents alone.
+        unsafe { libc::madvise(start.wrapping_add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
+    }
+    let _ = items;
+}
