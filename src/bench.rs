@@ -87,7 +87,10 @@ impl ShardBench {
         };
         let seed = Seed { run: 1, replication: 1, shard: 0 };
         timed(Stage::Founders, &mut || {
-            shard.found(plan, Setup { seed, agents: *agents, keep_unions: false })
+            shard.found(
+                plan,
+                Setup { seed, agents: *agents, keep_unions: false, grandparents: false },
+            )
         });
         while !shard.is_finished() {
             for (number, &step) in steps(plan.rates.rules.timing).iter().enumerate() {

@@ -3,7 +3,7 @@
 
 use super::{Cohort, Lexis};
 use crate::demography::{Age, Year};
-use crate::micro::{Entry, Exit, People, Person};
+use crate::micro::{self, Entry, Exit, People, Person};
 use crate::model::Layout;
 use serde::{Deserialize, Serialize};
 
@@ -40,7 +40,14 @@ impl Orphanhood<i32> {
             .collect();
         self.0.clear();
         let mut arrivals = Vec::new();
-        for (_, person) in people.iter().filter(|(_, person)| person.entry != Entry::Ancestor) {
+        let rows = people.rows();
+        for (row, person) in
+            rows.iter().enumerate().filter(|(_, person)| person.entry != Entry::Ancestor)
+        {
+            let later = &rows[(row + 24).min(rows.len() - 1)];
+            [later.mother, later.father]
+                .into_iter()
+                .for_each(|id| micro::prefetch(&parents, id.index()));
             let ([mother, mother_here], [father, father_here]) =
                 (parents[person.mother.index()], parents[person.father.index()]);
             let last =

@@ -50,7 +50,6 @@ impl Shard {
             self.women(self.year.cohort_aged(age)).for_each(|pool| {
                 let women = self.pools.members(pool);
                 sieve.sift(stream, women.len(), chances[age], |place| {
-                    self.people.prefetch(women[place]);
                     mothers.push(women[place]);
                 });
             });
@@ -67,7 +66,9 @@ impl Shard {
         stream: &mut Stream,
     ) {
         let fertility = RelativeFertility::new(rules);
-        for mother in mothers.iter_mut() {
+        for place in 0..mothers.len() {
+            self.people.prefetch_ahead(mothers, place);
+            let mother = &mut mothers[place];
             if !fertility.accepts(&self.people[*mother], self.year, stream) {
                 *mother = self.other_mother(*mother, &fertility, stream);
             }

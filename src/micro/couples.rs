@@ -102,6 +102,20 @@ impl Shard {
         }
     }
 
+    /// Starts fetching for a loop that parts `couples` and is now at `place`: the records of those
+    /// far ahead, and the pools of the `sides` that will move among those less far.
+    #[inline(always)]
+    pub(super) fn prefetch_couples(
+        &self,
+        couples: &[[PersonId; 2]],
+        place: usize,
+        sides: &[usize],
+    ) {
+        let ahead = |by: usize| couples[(place + by).min(couples.len() - 1)];
+        ahead(10).into_iter().for_each(|id| self.people.prefetch(id));
+        sides.iter().for_each(|&side| self.pools.prefetch_removal(&self.people, ahead(4)[side]));
+    }
+
     /// Cuts the link between a person and their partner. Statuses and pools are the caller's.
     #[inline(always)]
     pub(super) fn part(&mut self, id: PersonId, end: UnionEnd) {

@@ -41,12 +41,9 @@ impl Shard {
                     }
                 }
             }
-            chosen.iter().for_each(|&id| self.people.prefetch(self.people[id].partner));
-            for &id in &chosen {
-                self.pools.prefetch_removal(&self.people, id);
-                self.pools.prefetch_removal(&self.people, self.people[id].partner);
-            }
-            for &id in &chosen {
+            let couples: Vec<_> = chosen.iter().map(|&id| [id, self.people[id].partner]).collect();
+            for (place, &[id, _]) in couples.iter().enumerate() {
+                self.prefetch_couples(&couples, place, &[0, 1]);
                 // Both partners may have been chosen.
                 if dissolution::at_risk(ending).contains(&self.people[id].status) {
                     self.end_union(id, ending);
@@ -68,7 +65,6 @@ impl Shard {
         for age in chances.span().map(Age::from_slot) {
             let members = self.pools.members(Pool::new(group, status, self.year.cohort_aged(age)));
             sieve.sift(stream, members.len(), chances[age], |place| {
-                self.people.prefetch(members[place]);
                 chosen.push(members[place]);
             });
         }
@@ -87,6 +83,7 @@ impl Shard {
         self.choose(group, Status::Married, &ceilings, stream, chosen);
         let mut kept = 0;
         for index in 0..chosen.len() {
+            self.people.prefetch_ahead(chosen, index);
             let id = chosen[index];
             let person = &self.people[id];
             let age = self.year.age_of(person.born);
@@ -100,6 +97,7 @@ impl Shard {
         chosen.truncate(kept);
     }
 
+    #[inline]
     pub(super) fn end_union(&mut self, id: PersonId, ending: Ending) {
         let partners = [id, self.people[id].partner];
         self.part(

@@ -3,7 +3,7 @@
 use super::chance::{Sieve, Stream};
 use super::couples::UnionEnd;
 use super::person::{Exit, Person, PersonId};
-use super::pools::Pool;
+use super::pools::{Pool, Pools};
 use super::shard::Shard;
 use crate::demography::{Age, BySex, Marital, Status};
 use crate::model::{Event, deaths};
@@ -15,16 +15,18 @@ impl Shard {
         let chances = BySex::from_fn(|sex| deaths::chances(mortality, &census, sex));
         let mut dying = std::mem::take(&mut self.chosen);
         dying.clear();
-        let mut sieve = Sieve::new(stream);
+        let (mut sieve, mut seats) = (Sieve::new(stream), Vec::with_capacity(dying.capacity()));
         for (group, status) in self.kinds() {
             let chances = &chances[group.sex()][status.legal() as usize];
             for age in census[(group, status)].span().map(Age::from_slot) {
                 let pool = Pool::new(group, status, self.year.cohort_aged(age));
-                sieve.sift(stream, self.pools.size(pool), chances[age], |place| {
-                    dying.push(self.pools.take(&mut self.people, (pool, place)));
+                let members = self.pools.members(pool);
+                sieve.sift(stream, members.len(), chances[age], |place| {
+                    Pools::reserve(members, pool, place, &mut seats)
                 });
             }
         }
+        self.pools.take_all(&mut self.people, &seats, &mut dying);
         self.remove(&dying, Exit::Death);
         self.chosen = dying;
     }
@@ -42,8 +44,9 @@ impl Shard {
                 Event::LeftBehind,
             ),
         };
-        let (mut partnered, mut count) = (vec![PersonId::NOBODY; leaving.len()], 0);
-        for &id in leaving {
+        let (mut partnered, mut count) = (vec![[PersonId::NOBODY; 2]; leaving.len()], 0);
+        for (place, &id) in leaving.iter().enumerate() {
+            self.people.prefetch_ahead(leaving, place);
             let person = &mut self.people[id];
             (person.exit, person.exit_year) = (exit, self.year);
             let Person { partner, group, status, born, .. } = *person;
@@ -56,15 +59,12 @@ impl Shard {
                 age,
                 u32::from(died & (status.legal() == Marital::Widowed)),
             );
-            self.people.prefetch(partner);
-            partnered[count] = id;
+            partnered[count] = [id, partner];
             count += usize::from(partner.is_somebody());
         }
         partnered.truncate(count);
-        partnered
-            .iter()
-            .for_each(|&id| self.pools.prefetch_removal(&self.people, self.people[id].partner));
-        for id in partnered {
+        for (place, &[id, _]) in partnered.iter().enumerate() {
+            self.prefetch_couples(&partnered, place, &[1]);
             let partner = self.people[id].partner;
             if !partner.is_somebody() {
                 continue;

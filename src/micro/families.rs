@@ -75,7 +75,7 @@ struct Families<'a> {
 }
 
 impl Shard {
-    pub(super) fn draw_families(&mut self, plan: &Plan, stream: &mut Stream) {
+    pub(super) fn draw_families(&mut self, plan: &Plan, grandparents: bool, stream: &mut Stream) {
         let members = |age: Age, keep: &dyn Fn(Group, Status) -> bool| -> Vec<PersonId> {
             let pools = self.kinds().filter(|&(group, status)| keep(group, status));
             let pools =
@@ -115,7 +115,7 @@ impl Shard {
             }
             for (id, ancestor) in (known as u32..).zip(&families.shard.people.rows()[known..]) {
                 let age = plan.layout.start_year.age_of(ancestor.born);
-                if age <= OLDEST_ANCESTOR_WITH_PARENTS {
+                if grandparents && age <= OLDEST_ANCESTOR_WITH_PARENTS {
                     cohorts[age.0 as usize].push(PersonId(id));
                 }
             }
@@ -132,7 +132,6 @@ impl Families<'_> {
         let Some((motherhoods, lottery)) = self.parentage.mothers(born) else { return };
         let mut drawn = Vec::with_capacity(children.len());
         for &id in children {
-            self.shard.people.prefetch(id);
             let motherhood = &motherhoods[lottery.draw(self.stream)];
             let rank = self.stream.uniform() * motherhood.alive_then;
             let mother = if rank < motherhood.alive_now {
@@ -140,8 +139,7 @@ impl Families<'_> {
             } else {
                 *self.dead_woman(motherhood, rank)
             };
-            self.shard.people.prefetch(mother);
-            memory::prefetch(&self.fathers, mother.index());
+
             drawn.push(Child {
                 id,
                 born,
@@ -151,7 +149,10 @@ impl Families<'_> {
                 in_laws: [PersonId::NOBODY; 3],
             });
         }
-        for mut child in drawn {
+        for place in 0..drawn.len() {
+            let (mut child, later) = (drawn[place], &drawn[(place + 6).min(drawn.len() - 1)]);
+            [later.id, later.mother].into_iter().for_each(|id| self.shard.people.prefetch(id));
+            memory::prefetch(&self.fathers, later.mother.index());
             let partner = self.shard.people[child.id].partner;
             child.in_laws =
                 [partner, self.shard.people[partner].mother, self.shard.people[partner].father];
@@ -166,7 +167,12 @@ impl Families<'_> {
             let person = &mut self.shard.people[child.id];
             (person.mother, person.father) = (mother, father.id);
             if mother.is_somebody() {
-                self.shard.people[mother].give_birth(born);
+                // Children who died before the start leave no mark on the run, so they may be left out.
+                let (is_founder, woman) =
+                    (self.shard.people[child.id].is_present(), &mut self.shard.people[mother]);
+                let parity = woman.parity;
+                woman.give_birth(born);
+                woman.parity = if is_founder { woman.parity } else { parity };
                 self.fathers[mother.index()] = father;
             }
         }

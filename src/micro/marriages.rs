@@ -5,10 +5,10 @@ use super::chance::{Sieve, Stream};
 use super::lottery::Cumulated;
 use super::person::{Person, PersonId};
 use super::plan::YearPlan;
-use super::pools::{Pool, RING};
+use super::pools::{Pool, Pools, RING};
 use super::shard::Shard;
 use crate::demography::{Age, Group, Market, Status, UnionKind};
-use crate::market::{self, Counts, Pools, Side, Unions};
+use crate::market::{self, Counts, Side, Unions};
 use crate::model::{Event, Ledger};
 use crate::rates::Timing;
 
@@ -28,7 +28,7 @@ impl Shard {
         for (market, matings) in
             Market::ALL.into_iter().zip(&plan.matings).filter(|(_, m)| !m.is_empty())
         {
-            let pools = Pools::new(market, timing, &self.earlier, &now);
+            let pools = market::Pools::new(market, timing, &self.earlier, &now);
             let all = market::clear(
                 &Vec::from_iter(matings.iter().map(|(_, mating)| mating)),
                 &pools,
@@ -59,7 +59,7 @@ impl Shard {
         };
 
         let mut seconds = Vec::with_capacity(firsts.len());
-        let mut ages = Vec::new();
+        let mut ages = Vec::with_capacity(firsts.len());
         for &(first_age, count) in &runs {
             let row = unions.row(first_age);
             match Cumulated::<RING>::new(&row.0, row.total()) {
@@ -82,7 +82,9 @@ impl Shard {
         }
 
         let event = if kind == UnionKind::Marriage { Event::Marriage } else { Event::Cohabitation };
-        for (&first, mut second) in firsts.iter().zip(seconds) {
+        for (place, (&first, &(mut second))) in firsts.iter().zip(&seconds).enumerate() {
+            self.people.prefetch_ahead(&firsts, place);
+            self.people.prefetch_ahead(&seconds, place);
             if second.is_somebody() && self.people.are_close_kin(first, second) {
                 second = self.replace_kin(first, second, unions, stream);
             }
@@ -110,21 +112,24 @@ impl Shard {
         taken: &mut Vec<PersonId>,
     ) -> Vec<(Age, usize)> {
         let mut sieve = Sieve::new(stream);
-        let mut runs = Vec::new();
+        let (mut runs, mut seats) =
+            (Vec::with_capacity(Age::COUNT), Vec::with_capacity(taken.capacity()));
         for age in unions.by_age(0).span().map(Age::from_slot) {
             let pools = self.unpartnered(group, age);
             let sizes = pools.map(|pool| self.pools.size(pool));
             let expected = unions.by_status(0, age, sizes.map(|size| size as f64));
-            let before = taken.len();
+            let before = seats.len();
             for (index, pool) in pools.into_iter().enumerate() {
+                let members = self.pools.members(pool);
                 sieve.sift(stream, sizes[index], expected[index] / sizes[index] as f64, |place| {
-                    taken.push(self.pools.take(&mut self.people, (pool, place)));
+                    Pools::reserve(members, pool, place, &mut seats);
                 });
             }
-            if taken.len() > before {
-                runs.push((age, taken.len() - before));
+            if seats.len() > before {
+                runs.push((age, seats.len() - before));
             }
         }
+        self.pools.take_all(&mut self.people, &seats, taken);
         runs
     }
 

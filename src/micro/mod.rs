@@ -27,6 +27,7 @@ mod tests;
 pub use chance::{Purpose, Seed, Stream};
 pub use couples::{Union, UnionEnd};
 pub use families::OLDEST_ANCESTOR_WITH_PARENTS;
+pub use memory::prefetch;
 pub use person::{Entry, Exit, People, Person, PersonId};
 pub use plan::{Origins, Plan};
 pub use shard::{Setup, Shard};

@@ -126,6 +126,9 @@ impl Person {
     }
 }
 
+/// How many people ahead a loop fetches.
+const AHEAD: usize = 12;
+
 /// Everyone who has been in a shard, and their known parents.
 #[derive(Clone, Debug, Default)]
 pub struct People(Vec<Person>);
@@ -145,6 +148,7 @@ impl People {
 
     #[inline]
     pub(super) fn push(&mut self, person: Person) -> PersonId {
+        memory::prefetch(&self.0, self.0.len() + 2 * AHEAD);
         self.0.push(person);
         PersonId(self.0.len() as u32 - 1)
     }
@@ -152,6 +156,12 @@ impl People {
     #[inline]
     pub fn prefetch(&self, id: PersonId) {
         memory::prefetch(&self.0, id.index());
+    }
+
+    /// Starts fetching the record that a loop over `ids`, now at `place`, will need a little later.
+    #[inline]
+    pub fn prefetch_ahead(&self, ids: &[PersonId], place: usize) {
+        self.prefetch(ids[(place + AHEAD).min(ids.len() - 1)]);
     }
 
     /// Every row by id, that of [`PersonId::NOBODY`] included.

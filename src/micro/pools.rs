@@ -48,6 +48,9 @@ impl Pool {
 /// A pool, and a place in it.
 pub type Seat = (Pool, usize);
 
+/// The same, for long lists.
+pub type ShortSeat = (Pool, u32);
+
 const POOLS: usize = 4 * 8 * RING;
 
 #[derive(Clone, Debug)]
@@ -97,12 +100,9 @@ impl Pools {
     pub fn take(&mut self, people: &mut People, (pool, place): Seat) -> PersonId {
         let members = &mut self.0[pool.index()];
         if pool.is_partnered() {
-            people.prefetch(members[members.len().saturating_sub(4)]);
             people[members[members.len() - 1]].place = place as u32;
         }
-        let id = members.swap_remove(place);
-        people.prefetch(id);
-        id
+        members.swap_remove(place)
     }
 
     /// Takes out someone who has a partner.
@@ -119,7 +119,37 @@ impl Pools {
     pub fn prefetch_removal(&self, people: &People, id: PersonId) {
         let members = self.members(Pool::of(&people[id]));
         memory::prefetch(members, people[id].place as usize);
-        members.iter().rev().take(2).for_each(|&last| people.prefetch(last));
+        people.prefetch(members.get(members.len().wrapping_sub(3)).copied().unwrap_or(id));
+        people.prefetch(members.last().copied().unwrap_or(id));
+    }
+
+    /// Takes out each of `seats`, which are in falling order within a pool, in passes whose
+    /// scattered reads and writes do not wait for one another.
+    pub fn take_all(
+        &mut self,
+        people: &mut People,
+        seats: &[ShortSeat],
+        taken: &mut Vec<PersonId>,
+    ) {
+        let mut moved = Vec::with_capacity(seats.len());
+        taken.extend(seats.iter().map(|&(pool, place)| {
+            let members = &mut self.0[pool.index()];
+            if pool.is_partnered() {
+                moved.push((members[members.len() - 1], place));
+            }
+            members.swap_remove(place as usize)
+        }));
+        for (index, &(id, place)) in moved.iter().enumerate() {
+            people.prefetch(moved[(index + 16).min(moved.len() - 1)].0);
+            people[id].place = place;
+        }
+    }
+
+    /// Notes a seat for a later pass, and starts fetching it.
+    #[inline]
+    pub fn reserve(members: &[PersonId], pool: Pool, place: usize, seats: &mut Vec<ShortSeat>) {
+        memory::prefetch(members, place);
+        seats.push((pool, place as u32));
     }
 
     #[inline]

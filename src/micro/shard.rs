@@ -16,6 +16,8 @@ pub struct Setup {
     pub agents: u32,
     /// Whether to keep a record of every union.
     pub keep_unions: bool,
+    /// Whether founders' dead parents get parents too. It changes nothing else.
+    pub grandparents: bool,
 }
 
 /// A worker keeps one of these, and reuses its memory for shard after shard.
@@ -71,7 +73,7 @@ impl Shard {
             setup.agents,
             &mut self.stream(Purpose::Founders, 0),
         );
-        self.draw_families(plan, &mut self.stream(Purpose::Families, 0));
+        self.draw_families(plan, setup.grandparents, &mut self.stream(Purpose::Families, 0));
         self.take_census();
     }
 

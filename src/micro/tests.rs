@@ -159,7 +159,12 @@ fn audited(rates: Rates, agents: u32, seed: u64, aligned: bool) -> Result<Shard,
     let mut shard = Shard::new(plan.layout);
     shard.found(
         &plan,
-        Setup { seed: Seed { run: seed, replication: 1, shard: 0 }, agents, keep_unions: true },
+        Setup {
+            seed: Seed { run: seed, replication: 1, shard: 0 },
+            agents,
+            keep_unions: true,
+            grandparents: true,
+        },
     );
     prop_assert_eq!(shard.census().total(), f64::from(agents));
     shard.audit().map_err(TestCaseError::fail)?;

@@ -100,8 +100,9 @@ impl Ancestry {
     /// The year in which the share of a cohort still alive falls to `share`, from `alive_in` on.
     pub fn year_of_death(&self, sex: Sex, born: Year, alive_in: Year, share: f64) -> Year {
         let alive = &self.survivors[sex][self.start_year.age_of(born).0 as usize].0;
-        let last_age = alive.partition_point(|&alive| alive > share).max(1) - 1;
-        (born + last_age as i16).clamp(alive_in, self.start_year + -1)
+        let possible = &alive
+            [alive_in.age_of(born).slot()..self.start_year.age_of(born).slot().min(Age::COUNT)];
+        alive_in + (possible.partition_point(|&alive| alive > share).max(1) - 1) as i16
     }
 
     /// The number of women of a cohort at age 0.

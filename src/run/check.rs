@@ -69,6 +69,7 @@ fn pilot(study: &Study) -> (Moments, f64) {
                 seed: Seed { run: study.design.seed, replication: 0, shard },
                 agents,
                 keep_unions: false,
+                grandparents: false,
             };
             bench.simulate(&study.central, setup, study.design.aligned, &mut moments, |_| {});
             (bench, moments)

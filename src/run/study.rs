@@ -176,6 +176,7 @@ impl Study {
             },
             agents: (agents / shards + u64::from(shard < agents % shards)) as u32,
             keep_unions: unit == 0 || self.design.histories.is_some(),
+            grandparents: unit < self.design.kin.shards || self.design.histories.is_some(),
         }
     }
 
