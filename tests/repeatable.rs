@@ -158,3 +158,32 @@ fn only_a_kinsim_run_is_ever_replaced() {
     (0..2).for_each(|_| drop(folder.succeed("project --to 1996")));
     assert_same_bytes(&folder, "runs/ssa-1997-1", "runs/ssa-1997-2");
 }
+
+#[test]
+fn histories_and_the_sample_for_kin_change_no_other_table() {
+    let folder = Folder::new();
+    let run = "run --agents 200k --to 2000 --set fertility.by_parity=[1,2,0.5]";
+    folder.succeed(&format!("{run} --kin-agents 1 --out plain"));
+    folder.succeed(&format!("{run} --kin-agents full --histories csv --out full"));
+    for table in ["totals.csv", "orphanhood.csv", "widowhood.csv", "validation.csv"] {
+        assert!(
+            folder.read(&format!("plain/{table}")) == folder.read(&format!("full/{table}")),
+            "{table}"
+        );
+    }
+}
+
+#[test]
+fn notes_name_no_path_of_the_machine() {
+    let people = "age,sex,marital,persons\n30,male,married,900\n30,female,married,1000\n";
+    let folder = world(
+        2001,
+        &[("population", people, ""), ("mortality", &constant_mortality(0.01, 0.01), "")],
+    );
+    folder.succeed(&format!("run {} --agents 1k --out run", folder.path("world.toml").display()));
+    let manifest = folder.read("run/run.json");
+    assert!(
+        manifest.contains("married") && !manifest.contains(folder.path("").to_str().unwrap()),
+        "{manifest}"
+    );
+}

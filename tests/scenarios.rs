@@ -170,3 +170,13 @@ fn completions_know_the_commands() {
     let script = Folder::new().succeed("completions bash").stdout;
     assert!(script.contains("validate") && script.contains("--agents"));
 }
+
+#[test]
+fn a_birth_rate_that_no_woman_could_have_is_refused() {
+    let refusal = Folder::new().kinsim("project --set fertility.scale=1000");
+    assert!(
+        refusal.status == 2 && refusal.stderr.contains("the most is 1 a year"),
+        "{}",
+        refusal.stderr
+    );
+}

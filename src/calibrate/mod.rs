@@ -47,7 +47,21 @@ pub fn calibrate(scenario: &Scenario) -> Result<(Built, Vec<Fit>)> {
     two_sex::meet_targets(&mut work)?;
     let fits = work.fits;
     rates::apply_scales(scenario, &mut built.rates);
+    check_births(scenario, &built.rates)?;
     Ok((built, fits))
+}
+
+/// A woman has one birth a year at most, so the engines could not carry out a higher rate.
+fn check_births(scenario: &Scenario, rates: &rates::Rates) -> Result<()> {
+    for (year, rates) in scenario.years().zip(&rates.years) {
+        if let Some(rate) = rates.fertility.rate.0.iter().find(|&&rate| rate > 1.0) {
+            let cause = format!(
+                "gives a birth rate of {rate:.2} in {year}, after levels and scale; the most is 1 a year"
+            );
+            return Err(scenario.error("fertility.table", cause));
+        }
+    }
+    Ok(())
 }
 
 /// The rates on their way to a scenario's targets.

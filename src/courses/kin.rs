@@ -1,12 +1,15 @@
 //! A census of living kin. Each mean is taken over the people whose links allow it to be counted.
 
 use crate::demography::{Age, Sex, Year};
-use crate::micro::{Entry, Exit, OLDEST_ANCESTOR_WITH_PARENTS, People, Person, PersonId};
+use crate::micro::{Entry, Exit, OLDEST_ANCESTOR_WITH_PARENTS, People, Person, PersonId, prefetch};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// Someone who immigrated older than this may have left children abroad.
 const OLDEST_CHILDLESS_IMMIGRANT: Age = Age(17);
+
+/// How many people ahead the kin's records are fetched.
+const AHEAD: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Count {
@@ -64,7 +67,13 @@ impl Kin {
                 sex: person.sex(),
             })
             .collect();
-        for (place, member) in (1..).zip(&mut members) {
+        for place in 0..members.len() {
+            for parent in members[(place + AHEAD).min(members.len() - 1)].parents {
+                people.prefetch(parent);
+                prefetch(&descendants, parent.index());
+                prefetch(&daughters, parent.index());
+            }
+            let member = &mut members[place];
             for parent in member.parents {
                 let children = &mut descendants[parent.index()].children;
                 *children = children.wrapping_add(1);
@@ -75,8 +84,10 @@ impl Kin {
                     *grandchildren = grandchildren.wrapping_add(1);
                 }
             }
-            member.earlier =
-                std::mem::replace(&mut descendants[member.parents[0].index()].last_child, place);
+            member.earlier = std::mem::replace(
+                &mut descendants[member.parents[0].index()].last_child,
+                place as u32 + 1,
+            );
         }
 
         // An ancestor too old to have been given parents has none alive.
@@ -89,7 +100,18 @@ impl Kin {
             .0
             .entry(year)
             .or_insert_with(|| [(); 2].map(|()| vec![Counts::default(); Age::COUNT]));
-        for member in &members {
+        for (place, member) in members.iter().enumerate() {
+            let ahead = |by: usize| members[(place + by).min(members.len() - 1)];
+            for parent in ahead(AHEAD).parents {
+                people.prefetch(parent);
+                prefetch(&descendants, parent.index());
+            }
+            for parent in ahead(AHEAD / 2).parents {
+                people.prefetch(people[parent].mother);
+                people.prefetch(people[parent].father);
+            }
+            let last_child = descendants[ahead(AHEAD / 2).parents[0].index()].last_child;
+            prefetch(&members, (last_child as usize).wrapping_sub(1));
             let person = &people[member.id];
             let counts = &mut table[member.sex as usize][year.age_of(person.born).slot()];
             let mut add = |count: Count, kin: u16| counts[count as usize] += u64::from(kin);

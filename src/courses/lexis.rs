@@ -51,9 +51,9 @@ impl<T: Copy + Default + std::ops::AddAssign> Lexis<T> {
         for cohort in self.cells.chunks_mut(PLACES) {
             let mut stocks = [T::default(); 8];
             for cell in cohort {
-                for column in 0..columns {
-                    stocks[column] += cell[column];
-                    cell[column] = stocks[column];
+                for (stock, count) in stocks.iter_mut().zip(cell).take(columns) {
+                    *stock += *count;
+                    *count = *stock;
                 }
             }
         }

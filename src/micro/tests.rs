@@ -131,7 +131,6 @@ impl World {
                     within(-1, 118, self.migration[1]),
                     within(20, 40, self.migration[1]),
                 ]),
-                ..Migration::default()
             },
         };
         let rules = Rules {

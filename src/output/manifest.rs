@@ -98,7 +98,7 @@ impl Manifest {
             person_years: None,
             part: None,
             validation: None,
-            notes,
+            notes: notes.iter().map(|note| scenario.without_paths(note)).collect(),
         }
     }
 

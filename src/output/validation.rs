@@ -65,11 +65,12 @@ fn sentence(estimate: &Estimate) -> String {
     let relative = estimate
         .relative_difference()
         .map_or(String::new(), |share| format!("{:+.2}%, ", 100.0 * share));
-    let (micro, reference, apart) =
-        (estimate.micro, estimate.reference, estimate.standard_errors_apart());
-    let decimals = if micro.abs().max(reference.abs()) < 1000.0 { 2 } else { 0 };
+    let small = estimate.micro.abs().max(estimate.reference.abs()) < 1000.0;
+    let [micro, reference] = [estimate.micro, estimate.reference]
+        .map(|count| if small { format!("{count:.2}") } else { super::grouped(count) });
+    let apart = estimate.standard_errors_apart();
     format!(
-        "{}: {micro:.decimals$} against {reference:.decimals$} ({relative}{apart:.1} standard errors)",
+        "{}: {micro} against {reference} ({relative}{apart:.1} standard errors)",
         estimate.quantity
     )
 }

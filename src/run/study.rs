@@ -98,7 +98,9 @@ impl Study {
         let design = manifest
             .simulation
             .ok_or_else(|| Error::input("run.json does not describe a simulation"));
-        Self::designed(scenario, |_| design)
+        let mut study = Self::designed(scenario, |_| design)?;
+        study.manifest.notes.clone_from(&manifest.notes);
+        Ok(study)
     }
 
     fn designed(

@@ -29,6 +29,17 @@ impl Inputs {
         name
     }
 
+    /// `text` with each file's plain name in place of its path.
+    pub fn without_paths(&self, text: &str) -> String {
+        let mut files: Vec<_> = self
+            .0
+            .iter()
+            .filter_map(|(name, source)| Some((&source.as_ref().ok()?.name, name)))
+            .collect();
+        files.sort_by_key(|(path, _)| std::cmp::Reverse(path.len()));
+        files.into_iter().fold(text.into(), |text, (path, name)| text.replace(path, name))
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (&String, &[u8])> {
         self.0.iter().filter_map(|(name, source)| Some((name, &*source.as_ref().ok()?.bytes)))
     }

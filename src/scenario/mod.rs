@@ -266,6 +266,11 @@ impl Scenario {
         Bundle { scenario: bundle::to_toml(&self.record.resolved), files: files.collect() }
     }
 
+    /// A note in the form that a run folder keeps: it names tables as the bundle does.
+    pub fn without_paths(&self, note: &str) -> String {
+        self.record.inputs.without_paths(note)
+    }
+
     /// Opens the paths of this scenario's table entries.
     pub fn files(&self) -> &dyn Files {
         &self.record.inputs

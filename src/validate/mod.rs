@@ -9,6 +9,6 @@ mod moments;
 mod quantities;
 
 pub use breakdowns::BreakdownTotals;
-pub use judge::{Comparison, Estimate, Outcome, Standard, Validation, Verdict};
+pub use judge::{Estimate, Outcome, Standard, Validation, Verdict};
 pub use moments::Moments;
 pub use quantities::{Kind, Quantity, measure};

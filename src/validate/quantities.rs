@@ -62,12 +62,12 @@ impl Quantity {
 
 impl fmt::Display for Quantity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.name)?;
+        f.write_str(&self.name.replace("children_", "children with ").replace('_', " "))?;
         self.sex.iter().try_for_each(|sex| write!(f, ", {}", sex.name()))?;
         self.age.iter().try_for_each(|age| write!(f, ", aged {age}"))?;
         match self.year {
             Some(year) => write!(f, ", {year}"),
-            None => f.write_str(", all years"),
+            None => f.write_str(", summed over all years"),
         }
     }
 }
