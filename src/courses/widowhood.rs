@@ -5,7 +5,7 @@
 
 use super::{Cohort, Lexis};
 use crate::demography::{Age, ByAge, Group, Marital, Sex, Year};
-use crate::micro::{Exit, People};
+use crate::micro::{Exit, People, Person};
 use crate::model::{Event, Layout, Ledger};
 use serde::{Deserialize, Serialize};
 
@@ -24,19 +24,33 @@ pub struct EverWidowed<T>(pub Lexis<T>);
 impl EverWidowed<i64> {
     /// Adds a finished shard. Stocks are kept as changes until they are read.
     pub fn add(&mut self, people: &People, layout: &Layout) {
-        for (_, person) in people.iter().filter(|(_, person)| person.was_ever_widowed()) {
-            let place = |year: Year| (year - person.born) as usize;
-            let (cells, sex) = (self.0.cohort_mut(person.born), person.sex() as usize);
-            let last = person.exit_year.min(layout.end_year + 1);
-            let first = (person.first_widowed + 1).max(person.first_census());
-            if first <= last {
-                cells[place(first)][EVER_WIDOWED + sex] += 1;
-                cells[place(last) + 1][EVER_WIDOWED + sex] -= 1;
-                cells[place(last)][DEATHS + sex] += i64::from(person.exit == Exit::Death);
+        // Picked out without a branch, since who was widowed cannot be predicted.
+        let mut widowed = [0; 256];
+        for rows in people.rows().chunks(widowed.len()) {
+            let mut count = 0;
+            for (row, person) in rows.iter().enumerate() {
+                widowed[count % 256] = row as u8;
+                count += usize::from(person.was_ever_widowed());
             }
-            if person.first_widowed >= person.entry_year {
-                cells[place(person.first_widowed)][FIRST_WIDOWINGS + sex] += 1;
-            }
+            widowed[..count]
+                .iter()
+                .for_each(|&row| self.add_person(&rows[usize::from(row)], layout));
+        }
+    }
+
+    #[inline]
+    fn add_person(&mut self, person: &Person, layout: &Layout) {
+        let place = |year: Year| (year - person.born) as usize;
+        let (cells, sex) = (self.0.cohort_mut(person.born), person.sex() as usize);
+        let last = person.exit_year.min(layout.end_year + 1);
+        let first = (person.first_widowed + 1).max(person.first_census());
+        if first <= last {
+            cells[place(first)][EVER_WIDOWED + sex] += 1;
+            cells[place(last) + 1][EVER_WIDOWED + sex] -= 1;
+            cells[place(last)][DEATHS + sex] += i64::from(person.exit == Exit::Death);
+        }
+        if person.first_widowed >= person.entry_year {
+            cells[place(person.first_widowed)][FIRST_WIDOWINGS + sex] += 1;
         }
     }
 }

@@ -180,11 +180,13 @@ impl<T: Copy + std::iter::Sum> ByAge<T> {
 impl ByAge {
     pub const ZERO: ByAge = ByAge([0.0; Age::COUNT]);
 
+    #[inline]
     pub fn scaled(&self, factor: f64) -> ByAge {
-        ByAge(self.0.map(|value| value * factor))
+        self.map(|value| value * factor)
     }
 
     /// Adds `factor` times `other` at every age.
+    #[inline]
     pub fn add_scaled(&mut self, other: &ByAge, factor: f64) {
         self.0.iter_mut().zip(&other.0).for_each(|(sum, value)| *sum += factor * value);
     }

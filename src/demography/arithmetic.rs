@@ -70,27 +70,34 @@ pub fn chance_of(hazard: f64) -> f64 {
 impl ByAge {
     #[inline]
     pub fn map(&self, value: impl Fn(f64) -> f64) -> ByAge {
-        ByAge(std::array::from_fn(|slot| value(self.0[slot])))
+        self.zip(self, |own, _| value(own))
     }
 
     #[inline]
     pub fn zip(&self, other: &ByAge, value: impl Fn(f64, f64) -> f64) -> ByAge {
-        ByAge(std::array::from_fn(|slot| value(self.0[slot], other.0[slot])))
+        let mut result = [0.0; Age::COUNT];
+        for (slot, result) in result.iter_mut().enumerate() {
+            *result = value(self.0[slot], other.0[slot]);
+        }
+        ByAge(result)
     }
 
     pub fn sum_of(parts: &[ByAge]) -> ByAge {
         parts.iter().fold(ByAge::ZERO, |sum, part| sum.plus(part))
     }
 
+    #[inline]
     pub fn plus(&self, other: &ByAge) -> ByAge {
         self.zip(other, |a, b| a + b)
     }
 
+    #[inline]
     pub fn times(&self, other: &ByAge) -> ByAge {
         self.zip(other, |a, b| a * b)
     }
 
     /// The ratio at each age, and zero where `other` is zero.
+    #[inline]
     pub fn over(&self, other: &ByAge) -> ByAge {
         self.zip(other, |a, b| if b > 0.0 { a / b } else { 0.0 })
     }

@@ -145,9 +145,13 @@ impl Sieve {
             return (0..members).rev().for_each(chosen);
         }
         let hazard = hazard_of(chance);
+        let all = f64::from(members as u32) * hazard;
+        if self.wait >= all {
+            self.wait -= all;
+            return;
+        }
         let members_per_wait = 1.0 / hazard;
-        // Adding this leaves a small number's nearest whole number in the low bits, without a conversion.
-        const ROUNDER: f64 = (3u64 << 51) as f64;
+
         let (mut left, mut wait) = (members as u32, self.wait);
         loop {
             let passed = wait * members_per_wait;
@@ -155,20 +159,30 @@ impl Sieve {
                 self.wait = (wait - f64::from(left) * hazard).max(0.0);
                 return;
             }
-            left -= 1 + ((passed - 0.5 + ROUNDER).to_bits() as u32).min(left - 1);
+            left -= 1 + nearest_whole(passed - 0.5).min(left - 1);
             chosen(left as usize);
             wait = stream.exponential();
         }
     }
 }
 
-/// -ln(1 - chance).
+/// For numbers from -0.5 to four billion. The addition leaves the answer in the low bits, which
+/// is cheaper than a checked conversion.
+#[inline]
+pub(super) fn nearest_whole(number: f64) -> u32 {
+    (number + (3u64 << 51) as f64).to_bits() as u32
+}
+
+/// -ln(1 - chance), good to two parts in ten million.
 #[inline]
 fn hazard_of(chance: f64) -> f64 {
-    if chance < 0.125 {
-        // The series of 2 artanh(z), good to 1 part in a hundred million here.
+    if chance < 0.02 {
+        chance * (1.0 + chance * (0.5 + chance * (1.0 / 3.0 + chance * 0.25)))
+    } else if chance < 0.3 {
+        // The series of 2 artanh(z).
         let z = chance / (2.0 - chance);
-        2.0 * z * (1.0 + z * z * (1.0 / 3.0 + z * z * 0.2))
+        let zz = z * z;
+        2.0 * z * (1.0 + zz * (1.0 / 3.0 + zz * (1.0 / 5.0 + zz * (1.0 / 7.0))))
     } else {
         -libm::log1p(-chance)
     }
@@ -219,6 +233,13 @@ mod tests {
 
     fn stream() -> Stream {
         Stream::new(Seed { run: 1, replication: 1, shard: 0 }, Purpose::Deaths, Year(2000), 0)
+    }
+
+    #[test]
+    fn hazards_are_minus_the_logarithm_of_escaping() {
+        for chance in [1e-9, 0.0199, 0.0201, 0.299, 0.301, 0.999f64] {
+            assert!((hazard_of(chance) / -(-chance).ln_1p() - 1.0).abs() < 2e-7);
+        }
     }
 
     #[test]

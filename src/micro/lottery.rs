@@ -1,6 +1,6 @@
 //! Many draws from one set of weights.
 
-use super::chance::Stream;
+use super::chance::{Stream, nearest_whole};
 
 /// Walker's alias table: costly to build, and then one random number and no branch for a draw.
 #[derive(Clone, Debug)]
@@ -49,7 +49,7 @@ impl<const N: usize> Cumulated<N> {
         let unit = Some(f64::from(1 << 30) / total).filter(|unit| unit.is_finite())?;
         let (mut sums, mut sum) = ([i32::MAX; N], 0);
         for (place, weight) in sums.iter_mut().zip(weights) {
-            sum += (weight * unit) as i32;
+            sum += nearest_whole(weight * unit) as i32;
             *place = sum;
         }
         Some(Self { sums, total: sum as usize })

@@ -107,7 +107,7 @@ impl Shard {
                 None => self.dissolve(rates, year_plan, rules.timing, ending, stream),
                 Some(targets) => self.aligned_endings(targets, rates, rules.timing, ending, stream),
             },
-            Step::CountUnpartnered => *self.earlier = self.census(),
+            Step::CountUnpartnered => self.count_unpartnered(),
             Step::Deaths => match projection {
                 None => self.deaths(&rates.mortality, stream),
                 Some(targets) => self.aligned_deaths(targets, &rates.mortality, stream),
@@ -150,12 +150,21 @@ impl Shard {
             .flat_map(move |&group| layout.statuses().iter().map(move |&status| (group, status)))
     }
 
+    fn count_unpartnered(&mut self) {
+        for (group, status) in self.kinds().filter(|(_, status)| !status.has_partner()) {
+            self.earlier[(group, status)] = self.sizes(group, status);
+        }
+    }
+
+    #[inline]
+    fn sizes(&self, group: Group, status: Status) -> ByAge {
+        let sizes = self.pools.sizes(self.year, group, status);
+        ByAge(std::array::from_fn(|slot| f64::from(sizes.0[slot] as i32)))
+    }
+
     pub(super) fn census(&self) -> Census {
         let mut census = Census::default();
-        for (group, status) in self.kinds() {
-            let sizes = self.pools.sizes(self.year, group, status);
-            census[(group, status)] = ByAge(sizes.0.map(|size| f64::from(size as i32)));
-        }
+        self.kinds().for_each(|kind| census[kind] = self.sizes(kind.0, kind.1));
         census
     }
 

@@ -39,8 +39,11 @@ impl CoupleRatios {
         let [his, her] = [market.sides()[0].sex(), market.sides()[1].sex()];
         let (root, limit) = (self.roots[his][first], self.limits[his][first]);
         let least = |a: f64, b: f64| if a < b { a } else { b };
-        self.roots[her]
-            .zip(&self.limits[her], |roots, limits| least(root * roots, least(limit, limits)))
-            .times(residents)
+        let (roots, limits) = (&self.roots[her].0, &self.limits[her].0);
+        let mut movers = *residents;
+        for (slot, couples) in movers.0.iter_mut().enumerate() {
+            *couples *= least(root * roots[slot], least(limit, limits[slot]));
+        }
+        movers
     }
 }
