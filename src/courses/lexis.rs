@@ -4,8 +4,9 @@ use crate::demography::{Age, Year};
 use crate::model::Layout;
 use serde::{Deserialize, Serialize};
 
-/// Places for every 1 January from that of the birth year until all are dead.
-const PLACES: usize = Age::COUNT + 1;
+/// Places for every 1 January from that of the birth year until all are dead; a power of two,
+/// so that a remainder can stand in for a check of bounds.
+pub const PLACES: usize = (Age::COUNT + 1).next_power_of_two();
 
 /// Eight counts for each birth year and each 1 January of that cohort's life.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -29,8 +30,8 @@ impl<T: Copy + Default + std::ops::AddAssign> Lexis<T> {
 
     /// A cohort's cells, by years since its birth year.
     #[inline]
-    pub fn cohort_mut(&mut self, born: Year) -> &mut [[T; 8]] {
-        &mut self.cells[(born - self.oldest) as usize * PLACES..][..PLACES]
+    pub fn cohort_mut(&mut self, born: Year) -> &mut [[T; 8]; PLACES] {
+        &mut self.cells.as_chunks_mut().0[(born - self.oldest) as usize]
     }
 
     /// Zero outside the table.

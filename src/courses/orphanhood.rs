@@ -1,9 +1,10 @@
 //! The survival of parents. A person counts as known while both parents are linked and neither
 //! has gone abroad, so an unknown or absent parent is never taken for dead.
 
+use super::lexis::PLACES;
 use super::{Cohort, Lexis};
 use crate::demography::{Age, Year};
-use crate::micro::{self, Entry, Exit, People, Person};
+use crate::micro::{self, Entry, Exit, People, Person, PersonId};
 use crate::model::Layout;
 use serde::{Deserialize, Serialize};
 
@@ -40,35 +41,33 @@ impl Orphanhood<i32> {
             .collect();
         self.0.clear();
         let mut arrivals = Vec::new();
-        let rows = people.rows();
-        for (row, person) in
-            rows.iter().enumerate().filter(|(_, person)| person.entry != Entry::Ancestor)
-        {
-            let later = &rows[(row + 24).min(rows.len() - 1)];
-            [later.mother, later.father]
-                .into_iter()
-                .for_each(|id| micro::prefetch(&parents, id.index()));
-            let ([mother, mother_here], [father, father_here]) =
-                (parents[person.mother.index()], parents[person.father.index()]);
-            let last =
-                person.exit_year.0.min(layout.end_year.0 + 1).min(mother_here).min(father_here);
-            let first = if person.entry == Entry::Immigration {
-                person.entry_year + 1
-            } else {
-                person.born
-            };
-            if last < first.0 {
-                continue;
+        let (rows, after_last_year) = (people.rows(), i32::from(layout.end_year.0) + 1);
+        let years = |id: PersonId| parents[id.index()].map(i32::from);
+        for (row, person) in rows.iter().enumerate() {
+            if let Some(later) = rows.get(row + 24) {
+                micro::prefetch(&parents, later.mother.index());
+                micro::prefetch(&parents, later.father.index());
             }
-            if person.entry == Entry::Immigration {
-                arrivals.push((person.born, first));
+            let ([mother, mother_here], [father, father_here]) =
+                (years(person.mother), years(person.father));
+            let (born, last) = (i32::from(person.born.0), i32::from(person.exit_year.0));
+            let last = last.min(after_last_year).min(mother_here).min(father_here);
+            let mut first = born;
+            if matches!(person.entry, Entry::Immigration | Entry::Ancestor) {
+                first = i32::from(person.entry_year.0) + 1;
+                if person.entry == Entry::Ancestor || last < first {
+                    continue;
+                }
+                arrivals.push((person.born, person.entry_year + 1));
+            } else if last < first {
+                continue;
             }
             // Everyone enters with both parents. Until the table is put in order below, a cell
             // counts the exits from each of the four fates, and the four kinds of loss.
             let cells = self.0.cohort_mut(person.born);
-            let after = |year: i16| (year.min(last) - person.born.0 + 1) as usize;
+            let after = |year: i32| (year + 1 - born) as usize % PLACES;
             let (motherless, fatherless) = (mother < last, father < last);
-            cells[(first - person.born) as usize][0] -= 1;
+            cells[after(first - 1)][0] -= 1;
             cells[after(last)][usize::from(motherless) + 2 * usize::from(fatherless)] += 1;
             cells[after(mother)][4 + usize::from(father <= mother)] += i32::from(motherless);
             cells[after(father)][6 + usize::from(mother < father)] += i32::from(fatherless);

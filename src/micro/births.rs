@@ -72,8 +72,10 @@ impl Shard {
             if !fertility.accepts(&self.people[*mother], self.year, stream) {
                 *mother = self.other_mother(*mother, &fertility, stream);
             }
-            self.people[*mother].give_birth(self.year);
-            self.record(Event::Birth, *mother);
+            let woman = &mut self.people[*mother];
+            let (group, age) = (woman.group, self.year.age_of(woman.born));
+            woman.give_birth(self.year);
+            self.count(Event::Birth, group, age, 1);
         }
         let fathers = self.fathers(mothers, stream);
 

@@ -1,7 +1,7 @@
 //! Making and breaking the link between two partners, and the records kept of it.
 
 use super::person::{Person, PersonId};
-use super::pools::{RING, ring};
+use super::pools::{Pool, RING, ring};
 use super::shard::Shard;
 use crate::demography::{Age, ByAge, Group, Market, Status, UnionKind, Year};
 
@@ -35,11 +35,11 @@ pub struct UnionLog {
 
 /// Married couples by market, the first partner's cohort, and the difference in age.
 #[derive(Clone, Debug)]
-pub struct MarriedCouples(Vec<[u32; 2 * RING]>);
+pub struct MarriedCouples(Box<[[u32; 2 * RING]; 3 * RING]>);
 
 impl Default for MarriedCouples {
     fn default() -> Self {
-        Self(vec![[0; 2 * RING]; 3 * RING])
+        Self(vec![[0; 2 * RING]; 3 * RING].try_into().expect("the length is as declared"))
     }
 }
 
@@ -72,23 +72,28 @@ impl Person {
 }
 
 impl Shard {
-    /// Links two people who are in no pool, and puts them into the pools of the partnered.
+    /// Links two people who are in no pool, the man first if only one is, and puts them into the pools of the partnered.
     #[inline(always)]
     pub(super) fn join(&mut self, partners: [PersonId; 2], kind: UnionKind, start: Option<Year>) {
-        let gap = (self.people[partners[0]].born - self.people[partners[1]].born) as i8;
-        let mut first = partners[1];
-        for (id, partner, gap) in
-            [(partners[0], partners[1], gap), (partners[1], partners[0], -gap)]
-        {
-            let person = &mut self.people[id];
-            (person.partner, person.partner_older_by) = (partner, gap);
-            person.status = person.status.on_entering(kind);
-            self.pools.put(person, id);
-            if person.is_first_partner(id) {
-                first = id;
-                *self.married.cell(person) += u32::from(kind == UnionKind::Marriage);
-            }
-        }
+        let [one, other] = self.people.pair(partners);
+        let gap = (one.born - other.born) as i8;
+        let mut link = |person: &mut Person, id, partner, gap| {
+            let status = if kind == UnionKind::Marriage {
+                Status::Married
+            } else {
+                person.status.on_entering(kind)
+            };
+            person.place = self.pools.add(Pool::new(person.group, status, person.born), id);
+            (person.partner, person.partner_older_by, person.status) = (partner, gap, status);
+        };
+        link(one, partners[0], partners[1], gap);
+        link(other, partners[1], partners[0], -gap);
+        let (first, person) = if one.group == Group::Men || partners[0] < partners[1] {
+            (partners[0], one)
+        } else {
+            (partners[1], other)
+        };
+        *self.married.cell(person) += u32::from(kind == UnionKind::Marriage);
         if let Some(log) = &mut self.log {
             log.latest.resize(self.people.rows().len(), 0);
             log.latest[first.index()] = log.unions.len() as u32;

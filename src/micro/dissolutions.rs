@@ -91,7 +91,8 @@ impl Shard {
                 chances.of_rate(chances.grid[(age, age + i16::from(person.partner_older_by))]);
             chosen[kept] = id;
             kept += usize::from(
-                person.is_first_partner(id) & (stream.uniform() * ceilings[age] < chance),
+                (group == Group::Men || person.is_first_partner(id))
+                    & (stream.uniform() * ceilings[age] < chance),
             );
         }
         chosen.truncate(kept);
@@ -99,7 +100,9 @@ impl Shard {
 
     #[inline]
     pub(super) fn end_union(&mut self, id: PersonId, ending: Ending) {
-        let partners = [id, self.people[id].partner];
+        let partner = self.people[id].partner;
+        let partners =
+            if self.people[id].group == Group::Women { [partner, id] } else { [id, partner] };
         self.part(
             id,
             match ending {

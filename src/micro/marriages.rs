@@ -149,7 +149,10 @@ impl Shard {
         stream: &mut Stream,
     ) -> Option<PersonId> {
         let pools = self.unpartnered(group, age);
-        let claim = |i: usize| if self.pools.size(pools[i]) > 0 { claims[i][age] } else { 0.0 };
+        // Zero for an empty pool, without a branch.
+        let claim = |i: usize| {
+            f64::from_bits(claims[i][age].to_bits() * u64::from(self.pools.size(pools[i]) > 0))
+        };
         let (single, widowed, divorced) = (claim(0), claim(1), claim(2));
         let total = single + widowed + divorced;
         if total <= 0.0 {

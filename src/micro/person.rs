@@ -164,6 +164,12 @@ impl People {
         self.prefetch(ids[(place + AHEAD).min(ids.len() - 1)]);
     }
 
+    /// The records of two different people.
+    #[inline]
+    pub(super) fn pair(&mut self, [one, other]: [PersonId; 2]) -> [&mut Person; 2] {
+        self.0.get_disjoint_mut([one.index(), other.index()]).expect("a couple is two people")
+    }
+
     /// Every row by id, that of [`PersonId::NOBODY`] included.
     pub fn rows(&self) -> &[Person] {
         &self.0

@@ -15,12 +15,12 @@ pub fn ring(born: Year) -> usize {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Pool(u16);
+pub struct Pool(u32);
 
 impl Pool {
     #[inline]
     pub fn new(group: Group, status: Status, born: Year) -> Self {
-        Self(((group as usize * 8 + status as usize) * RING + ring(born)) as u16)
+        Self(((group as usize * 8 + status as usize) * RING + ring(born)) as u32)
     }
 
     #[inline]
@@ -31,7 +31,7 @@ impl Pool {
     /// The pool of the same cohort and group, so many places on in `Status::ALL`.
     #[inline]
     pub fn later(self, statuses: usize) -> Self {
-        Self(self.0 + (statuses * RING) as u16)
+        Self(self.0 + (statuses * RING) as u32)
     }
 
     #[inline]
@@ -90,9 +90,15 @@ impl Pools {
     /// Puts a person into the pool of their status.
     #[inline]
     pub fn put(&mut self, person: &mut Person, id: PersonId) {
-        let members = &mut self.0[Pool::of(person).index()];
-        person.place = members.len() as u32;
+        person.place = self.add(Pool::of(person), id);
+    }
+
+    /// Adds a member, and returns its place.
+    #[inline]
+    pub fn add(&mut self, pool: Pool, id: PersonId) -> u32 {
+        let members = &mut self.0[pool.index()];
         members.push(id);
+        members.len() as u32 - 1
     }
 
     /// Takes out a member, whose place the last member takes.

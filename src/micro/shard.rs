@@ -4,7 +4,7 @@ use super::chance::{Purpose, Seed, Stream};
 use super::couples::{MarriedCouples, Union, UnionLog};
 use super::person::{People, Person, PersonId};
 use super::plan::Plan;
-use super::pools::Pools;
+use super::pools::{Pool, Pools};
 use crate::demography::{Age, ByAge, Census, Group, Status, Year};
 use crate::model::{Ending, Event, Layout, Ledger, Step, steps};
 
@@ -172,7 +172,7 @@ impl Shard {
     #[inline]
     pub(super) fn admit(&mut self, person: Person) -> PersonId {
         let id = self.people.push(person);
-        self.pools.put(&mut self.people[id], id);
+        self.pools.add(Pool::of(&person), id);
         id
     }
 
