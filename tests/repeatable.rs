@@ -36,6 +36,12 @@ fn threads_parts_and_the_folder_itself_give_the_same_bytes() {
     ] {
         assert!(refusal.stderr.contains(problem), "{problem} is not in {}", refusal.stderr);
     }
+    folder.succeed("run --agents 1k --to 1995 --part 1/1 --out old");
+    folder.write(
+        "old/run.json",
+        folder.read("old/run.json").replace(env!("CARGO_PKG_VERSION"), "0.0.1"),
+    );
+    assert!(folder.kinsim("merge old --out broken").stderr.contains("kinsim 0.0.1"));
     folder.write("part2/shards.bin", "cut short");
     assert!(
         folder
@@ -153,7 +159,19 @@ fn only_a_kinsim_run_is_ever_replaced() {
     std::fs::create_dir(folder.path("empty")).unwrap();
     folder.succeed("project --to 1996 --out empty/");
     assert_eq!(folder.kinsim("project --to 1997 --out empty").status, 2);
+    folder.write("empty/notes/why.txt", "kept").write("empty/intervals.csv", "stale");
     folder.succeed("project --to 1997 --out empty --force");
+    assert!(
+        folder.read("empty/notes/why.txt") == "kept"
+            && !folder.path("empty/intervals.csv").exists()
+    );
+    #[cfg(unix)]
+    {
+        std::os::unix::fs::symlink("empty", folder.path("link")).unwrap();
+        folder.succeed("project --to 1997 --out link/ --force");
+        assert!(folder.path("link").is_symlink());
+    }
+    assert!(Folder::new().kinsim("project --out .").stderr.contains("the working folder"));
     assert_eq!(folder.table("empty/totals.csv").len(), 3);
     (0..2).for_each(|_| drop(folder.succeed("project --to 1996")));
     assert_same_bytes(&folder, "runs/ssa-1997-1", "runs/ssa-1997-2");

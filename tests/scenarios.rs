@@ -180,3 +180,64 @@ fn a_birth_rate_that_no_woman_could_have_is_refused() {
         refusal.stderr
     );
 }
+
+fn small_world(population: &str, more: &str) -> Folder {
+    let folder = Folder::new();
+    folder
+        .write("people.csv", population)
+        .write("deaths.csv", "age,sex,rate\n0+,male,0.015\n0+,female,0.015\n");
+    let start = "start_year = 2025\nend_year = 2029\npopulation.table = 'people.csv'\nmortality.table = 'deaths.csv'\n";
+    folder.write("s.toml", format!("{start}{more}"));
+    folder
+}
+
+#[test]
+fn a_grid_whose_ages_start_groups_is_widened_on_both_sides_or_refused() {
+    let folder = small_world(
+        "age,sex,marital,persons\n25-34,male,married,1000\n25-34,female,married,1000\n",
+        "divorce.table = 'grid.csv'",
+    );
+    let cells =
+        (4..12).flat_map(|his| (4..12).map(move |hers| format!("{},{},0.02\n", 5 * his, 5 * hers)));
+    folder.write("grid.csv", format!("husband_age,wife_age,rate\n{}", cells.collect::<String>()));
+    assert!(folder.kinsim("project s.toml").stderr.contains("age_groups"));
+    folder.succeed("project s.toml --set divorce.table.age_groups=true --out out");
+    // Couples end at the hazard 0.05, two fifths of it by divorce.
+    let expected = 1000.0 * 0.4 * (1.0 - (-0.05f64).exp());
+    assert!((folder.table("out/totals.csv")[0].number("divorces") / expected - 1.0).abs() < 1e-3);
+}
+
+#[test]
+fn each_stream_is_interpolated_between_its_own_years() {
+    let folder = small_world("age,sex,persons\n0-79,male,50000\n", "migration.table = 'moves.csv'");
+    folder.write("moves.csv", "year,age,sex,stream,persons\n2025,30,male,a,1000\n2029,30,male,a,1400\n2027,30,male,b,100\n");
+    assert!(
+        folder
+            .succeed("project s.toml --out out")
+            .stderr
+            .contains("not all given for the same years")
+    );
+    let net: Vec<_> =
+        folder.table("out/totals.csv").iter().map(|year| year.number("net_migration")).collect();
+    assert_eq!(net, [1100.0, 1200.0, 1300.0, 1400.0, 1500.0]);
+}
+
+#[test]
+fn parents_and_children_who_cannot_be_linked_are_unknown() {
+    let folder = small_world(
+        "age,sex,persons\n0-14,male,5000\n0-14,female,5000\n",
+        "fertility.table = 'births.csv'",
+    );
+    folder.write("births.csv", "age,rate\n20-39,0.1\n");
+    assert!(
+        folder
+            .succeed("run s.toml --agents full --out young")
+            .stderr
+            .contains("100% of the starting population has a parent unknown")
+    );
+    assert_eq!(folder.table("young/measures.csv")[0].text("share_of_children_orphaned"), "");
+    folder.succeed("run s.toml --agents full --set fertility=false --out barren");
+    assert!(
+        folder.table("barren/kin.csv").iter().all(|row| row.text("no_spouse_no_child").is_empty())
+    );
+}

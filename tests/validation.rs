@@ -52,7 +52,7 @@ fn a_run_is_judged_against_runs_and_tables_and_by_its_own_files() {
     // Study 112 gives 3,884 thousand births in 2000.
     folder
         .write("right.csv", "Year,Births\r\n2000,3884000\r\n")
-        .write("wrong.csv", "year,births\n2000,4900000\n");
+        .write("wrong.csv", "Births, revised\nyear;births;\n# a note\n2000;4900000;\n");
     folder
         .write("typo.csv", "year,briths\n2000,3884000\n")
         .write("later.csv", "year,births\n2070,1\n");
@@ -71,6 +71,27 @@ fn a_run_is_judged_against_runs_and_tables_and_by_its_own_files() {
 
     folder.write("run/events.csv", folder.read("fertile/events.csv"));
     assert_eq!(folder.kinsim("validate run").status, 1);
+    let cut_short: Vec<_> = folder
+        .read("run/validation.csv")
+        .lines()
+        .take(30)
+        .map(|line| format!("{line}\n"))
+        .collect();
+    assert_eq!(
+        folder.write("run/validation.csv", cut_short.concat()).kinsim("validate run").status,
+        2
+    );
+}
+
+#[test]
+fn a_small_run_on_a_path_far_from_the_median_is_judged_by_its_own_variance() {
+    let folder = Folder::new();
+    for seed in 1..=8 {
+        let run = format!(
+            "run --agents 30k --seed {seed} --set uncertainty.fertility.sd=0.1 --out run --force"
+        );
+        assert!(!folder.succeed(&run).stdout.contains("FAIL"), "seed {seed}");
+    }
 }
 
 #[test]

@@ -100,6 +100,8 @@ impl Kin {
             .0
             .entry(year)
             .or_insert_with(|| [(); 2].map(|()| vec![Counts::default(); Age::COUNT]));
+        // A scenario with no births, past or present, says nothing of anyone's children.
+        let has_links = people.iter().any(|(_, person)| person.mother.is_somebody());
         for (place, member) in members.iter().enumerate() {
             let ahead = |by: usize| members[(place + by).min(members.len() - 1)];
             for parent in ahead(AHEAD).parents {
@@ -119,9 +121,9 @@ impl Kin {
                 |exits: &[Exit]| exits.iter().map(|&exit| u16::from(exit == Exit::NotYet)).sum();
             add(Count::Sampled, 1);
 
-            if person.entry != Entry::Immigration
-                || person.entry_year.age_of(person.born) <= OLDEST_CHILDLESS_IMMIGRANT
-            {
+            let came_grown = person.entry == Entry::Immigration
+                && person.entry_year.age_of(person.born) > OLDEST_CHILDLESS_IMMIGRANT;
+            if has_links && !came_grown {
                 let own = descendants[member.id.index()];
                 add(Count::WithKnownChildren, 1);
                 add(Count::Children, own.children);

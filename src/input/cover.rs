@@ -9,36 +9,57 @@ use crate::demography::{Age, AgeGroup};
 use crate::error::{Error, Result};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Turns ages that only mark the start of a group into the group.
-pub(super) fn widen_ages(entries: &mut [Entry], layout: &Layout, schema: &Schema) -> Result<()> {
-    let groups: BTreeSet<_> = entries.iter().filter_map(|entry| entry.row.age).collect();
+/// Turns ages that only mark the start of a group into the group. Returns a warning where a few
+/// ages might be such marks.
+pub(super) fn widen_ages(
+    entries: &mut [Entry],
+    layout: &Layout,
+    schema: &Schema,
+) -> Result<Option<String>> {
+    let first = widen(entries, |row| &mut row.age, layout, schema)?;
+    Ok(first.or(widen(entries, |row| &mut row.second_age, layout, schema)?))
+}
+
+fn widen(
+    entries: &mut [Entry],
+    age_of: fn(&mut Row) -> &mut Option<AgeGroup>,
+    layout: &Layout,
+    schema: &Schema,
+) -> Result<Option<String>> {
+    let groups: BTreeSet<_> =
+        entries.iter_mut().filter_map(|entry| *age_of(&mut entry.row)).collect();
     let starts: Vec<_> = groups.iter().map(|group| group.first).collect();
-    let Some(&top) = starts.last() else { return Ok(()) };
+    let Some(&top) = starts.last() else { return Ok(None) };
     let single = groups.iter().all(|group| group.first == top || group.last == Some(group.first));
-    let in_fives = starts.len() > 5
-        && starts
-            .windows(2)
-            .all(|pair| matches!((pair[0].0, pair[1].0 - pair[0].0), (0, 1) | (1, 4) | (_, 5)));
-    let by_age_alone = !matches!(schema.purpose, Purpose::Grid | Purpose::Other);
-    if single && in_fives && by_age_alone && layout.age_groups.is_none() {
-        return Err(entries[0].row.error(
-            "the ages go up in fives; set `age_groups = true` if each starts a group, or false if they are single ages",
-        ));
+    let go_up_by = |step: i16| {
+        let is_step = |pair: &[Age]| match (pair[0].0, pair[1].0 - pair[0].0) {
+            (0, 1) | (1, 4) => starts.len() > 3,
+            (_, gap) => gap == step,
+        };
+        starts.len() > 2 && starts.windows(2).all(is_step)
+    };
+    let steps = [(5, "fives"), (10, "tens")].into_iter().find(|&(step, _)| go_up_by(step));
+    let must_be_told = single && schema.purpose != Purpose::Other && layout.age_groups.is_none();
+    let doubt = steps.filter(|_| must_be_told).map(|(_, steps)| {
+        format!("the ages go up in {steps}; set `age_groups = true` if each starts a group, or false if they are single ages")
+    });
+    if let Some(doubt) = doubt.as_ref().filter(|_| starts.len() > 5 && go_up_by(5)) {
+        return Err(entries[0].row.error(doubt));
     }
     let widen = single
         && layout.age_groups == Some(true)
         && starts.windows(2).any(|pair| pair[1] > pair[0] + 1);
-    let has_top = schema.purpose != Purpose::Fertility;
-    for age in entries.iter_mut().filter_map(|entry| entry.row.age.as_mut()) {
+    let has_top = !matches!(schema.purpose, Purpose::Fertility | Purpose::Grid);
+    for age in entries.iter_mut().filter_map(|entry| age_of(&mut entry.row).as_mut()) {
         if age.first == top && has_top && (layout.top_age_open || widen) {
             age.last = None;
         } else if widen && age.last.is_some() {
-            // The last group of mothers is as wide as the one before it.
+            // The last group of mothers or partners is as wide as the one before it.
             let at = starts.partition_point(|&start| start <= age.first).min(starts.len() - 1);
             age.last = Some((age.first + (starts[at].0 - starts[at - 1].0 - 1)).min(Age::OLDEST));
         }
     }
-    Ok(())
+    Ok(doubt.map(|doubt| format!("read as single ages, but {doubt}")))
 }
 
 /// Everything that tells rows apart but their ages.

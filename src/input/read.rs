@@ -140,7 +140,7 @@ fn read_part(
     let filter = Filter::new(&mut frame, &layout, keys, schema, &mut notes)?;
     let body = Body::new(&frame, &layout, keys, schema, sex)?;
     let (unit, mut entries) = (body.unit, body.read(&filter, number, &mut notes)?);
-    cover::widen_ages(&mut entries, &layout, schema)?;
+    notes.extend(cover::widen_ages(&mut entries, &layout, schema)?);
     Ok(Part { frame, layout, unit, entries, notes })
 }
 

@@ -65,12 +65,12 @@ impl Shard {
         aligned: bool,
         stream: &mut Stream,
     ) {
-        let fertility = RelativeFertility::new(rules);
+        let (fertility, mut eligible) = (RelativeFertility::new(rules), Eligible::default());
         for place in 0..mothers.len() {
             self.people.prefetch_ahead(mothers, place);
             let mother = &mut mothers[place];
             if !fertility.accepts(&self.people[*mother], self.year, stream) {
-                *mother = self.other_mother(*mother, &fertility, stream);
+                *mother = self.other_mother(*mother, &fertility, &mut eligible, stream);
             }
             let woman = &mut self.people[*mother];
             let (group, age) = (woman.group, self.year.age_of(woman.born));
@@ -123,20 +123,35 @@ impl Shard {
         &self,
         chosen: PersonId,
         fertility: &RelativeFertility,
+        eligible: &mut Eligible,
         stream: &mut Stream,
     ) -> PersonId {
-        let pools = self.women(self.people[chosen].born);
-        for _ in 0..TRIES {
-            let woman =
-                self.pools.pick(stream, pools.clone()).map_or(chosen, |seat| self.pools.at(seat));
-            if fertility.accepts(&self.people[woman], self.year, stream) {
-                return woman;
+        let born = self.people[chosen].born;
+        let weight = |id: PersonId| fertility.of(&self.people[id], self.year);
+        if eligible.born != Some(born) {
+            for _ in 0..TRIES {
+                let woman = self
+                    .pools
+                    .pick(stream, self.women(born))
+                    .map_or(chosen, |seat| self.pools.at(seat));
+                if fertility.accepts(&self.people[woman], self.year, stream) {
+                    return woman;
+                }
             }
+            let women = self
+                .women(born)
+                .flat_map(|pool| self.pools.members(pool))
+                .filter(|&&id| weight(id) > 0.0);
+            // Each waits an exponential time at her weight, so they come first in proportion to it.
+            let mut queue: Vec<_> =
+                women.map(|&id| (stream.exponential() / weight(id), id)).collect();
+            queue.sort_by(|a, b| b.0.total_cmp(&a.0));
+            *eligible = Eligible { born: Some(born), queue };
         }
-        let women: Vec<_> = pools.flat_map(|pool| self.pools.members(pool)).copied().collect();
-        let weights: Vec<_> =
-            women.iter().map(|&id| fertility.of(&self.people[id], self.year)).collect();
-        stream.weighted(&weights).map_or(chosen, |index| women[index])
+        std::iter::from_fn(|| eligible.queue.pop())
+            .map(|(_, id)| id)
+            .find(|&id| weight(id) > 0.0)
+            .unwrap_or(chosen)
     }
 
     /// A mother's male partner is the father. Any other mother gets a man without a partner, of
@@ -213,6 +228,14 @@ impl Shard {
             .find(|&man| man.is_somebody() && !self.people.are_close_kin(mother, man))
             .unwrap_or(PersonId::NOBODY)
     }
+}
+
+/// The women of one cohort who can have a child, listed once they have become hard to find.
+#[derive(Default)]
+struct Eligible {
+    born: Option<Year>,
+    /// The next is last.
+    queue: Vec<(f64, PersonId)>,
 }
 
 /// A woman's chance of having one of her age's births, relative to the highest chance.

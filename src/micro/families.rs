@@ -19,6 +19,8 @@ use crate::model::births::YOUNGEST_FATHER;
 /// The dead get parents too if they would be no older than this, since a parent may then be alive.
 pub const OLDEST_ANCESTOR_WITH_PARENTS: Age = Age(84);
 const TRIES: usize = 12;
+const VERY_OLD: usize = 85;
+const NEARLY_EXTINCT: f64 = 0.005;
 /// Children are taken so many at a time, so that their parents' records stay in the cache.
 const BATCH: usize = 256;
 
@@ -157,8 +159,14 @@ impl Families<'_> {
             child.in_laws =
                 [partner, self.shard.people[partner].mother, self.shard.people[partner].father];
             let is_alive = child.rank < child.motherhood.alive_now;
-            let mother =
-                if is_alive { self.living_mother(&child) } else { self.dead_mother(&child) };
+            let Motherhood { born: her_birth, alive_now, alive_then, .. } = *child.motherhood;
+            let mother = if is_alive {
+                self.living_mother(&child)
+            } else if self.is_missing(Sex::Female, her_birth, alive_now / alive_then) {
+                PersonId::NOBODY
+            } else {
+                self.dead_mother(&child)
+            };
             let mut father = self.fathers[mother.index()];
             if !child.can_have_father(father) {
                 father =
@@ -234,12 +242,23 @@ impl Families<'_> {
         fallback
     }
 
+    /// Whether a cohort, of which the share `survival` should be alive, has nobody in the shard.
+    /// Its living parents are then unknown, so its dead must be too, or all the known would be dead.
+    #[inline]
+    fn is_missing(&self, sex: Sex, born: Year, survival: f64) -> bool {
+        let (age, cohorts) = (self.age(born), &self.living[sex]);
+        let is_empty = cohorts.get(age).is_some_and(Vec::is_empty);
+        is_empty
+            && survival > NEARLY_EXTINCT
+            && cohorts[age.min(VERY_OLD)..age].iter().all(Vec::is_empty)
+    }
+
     /// A founder of the cohort or, as a shard has few of the very old, of one of the next younger.
     #[inline(always)]
     fn living_person(&mut self, sex: Sex, born: Year, child_born: Year) -> PersonId {
         let (age, cohorts) = (self.age(born), &self.living[sex]);
         let cohort = cohorts.get(age).filter(|cohort| !cohort.is_empty()).or_else(|| {
-            let leeway = age.saturating_sub(85).min((child_born - born - 15).max(0) as usize);
+            let leeway = age.saturating_sub(VERY_OLD).min((child_born - born - 15).max(0) as usize);
             cohorts.iter().take(age).rev().take(leeway).find(|cohort| !cohort.is_empty())
         });
         cohort.map_or(PersonId::NOBODY, |cohort| cohort[self.stream.below(cohort.len())])
@@ -253,6 +272,9 @@ impl Families<'_> {
         let born = cohorts.find(|&born| ancestry.can_be_father(born, child.born, alive_in))?;
         let then = ancestry.surviving(Sex::Male, born, alive_in);
         let now = ancestry.surviving(Sex::Male, born, self.shard.year);
+        if self.is_missing(Sex::Male, born, now / then) {
+            return None;
+        }
         // A widow is widowed once over: a later child's other father has the general chance.
         let general = 1.0 - now / then;
         let dead = if is_second { general } else { self.chance_father_is_dead(mother, general) };

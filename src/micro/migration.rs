@@ -193,14 +193,17 @@ impl Shard {
                     cohort_pools(self.year.cohort_aged(age), layout.groups_of(sex), statuses)
                 };
                 let (unmarried, married) = (pools(false), pools(true));
-                for _ in 0..rounding.next(movers.alone[sex][age]) {
+                for left in (1..=rounding.next(movers.alone[sex][age])).rev() {
                     match self
                         .pools
                         .pick(stream, unmarried.clone())
                         .or_else(|| self.pools.pick(stream, married.clone()))
                     {
                         Some(seat) => leaving.push(self.pools.take(&mut self.people, seat)),
-                        None => self.count(Event::MissingEmigrant, main_group, age, 1),
+                        None => {
+                            self.count(Event::MissingEmigrant, main_group, age, left as u32);
+                            break;
+                        }
                     }
                 }
             }

@@ -11,6 +11,13 @@ use std::path::{Path, PathBuf};
 /// What marks a `.partial` folder as ours. Whoever works in the folder holds a lock on it.
 const MARK: &str = "kinsim.lock";
 
+/// Everything that kinsim may write at the top of a folder that `--force` can replace.
+const OURS: &str = "a b children.csv civilians.csv comparison.json couple_ages.csv couples.csv \
+    differences.csv events.csv family_size.csv histories indicators.csv intervals.csv kin.csv lives.csv \
+    macro measures.csv new_orphans.csv noninstitutional.csv orphanhood.csv orphanhood_cohorts.csv \
+    population.csv report.html run.json scenario shards.bin streams.csv totals.csv validation.csv \
+    widowhood.csv widowhood_cohorts.csv";
+
 /// What to do about earlier work under the same name.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Existing {
@@ -39,13 +46,15 @@ impl Staging {
 
     pub fn open(target: &Path, existing: Existing) -> Result<Self> {
         // A link to a folder, or a name like `.`, stands for the folder itself.
+        let target: &Path = &target.components().collect::<PathBuf>();
         let is_plain = target.file_name().is_some() && !target.is_symlink();
         let target = if is_plain {
-            target.components().collect()
+            target.to_owned()
         } else {
             fs::canonicalize(target).map_err(|e| Error::writing(target, e))?
         };
         check_target(&target, existing.force)?;
+        check_replaceable(&target)?;
         let partial = partial_of(&target);
         let unfinished = holds_anything(&partial)?;
         if unfinished && !partial.join(MARK).exists() {
@@ -100,12 +109,18 @@ impl Staging {
             fs::rename(from, to).map_err(|cause| Error::writing(&self.target, cause))
         };
         check_target(&self.target, self.force)?;
+        let replaced = self.partial.join("replaced");
         if self.target.exists() {
-            let replaced = self.partial.join("replaced");
-            remove(&replaced)?;
             rename(&self.target, &replaced)?;
         }
         rename(&self.folder(), &self.target)?;
+        // What the user kept in the old folder is not ours to delete.
+        for entry in fs::read_dir(&replaced).into_iter().flatten().flatten() {
+            let kept = self.target.join(entry.file_name());
+            if !OURS.split_whitespace().any(|name| entry.file_name() == name) && !kept.exists() {
+                rename(&entry.path(), &kept)?;
+            }
+        }
         drop(self._lock);
         remove(&self.partial)?;
         Ok(self.target)
@@ -149,6 +164,29 @@ fn check_target(target: &Path, force: bool) -> Result<()> {
         }
     };
     Err(Error::input(format!("{} {cause}", target.display())))
+}
+
+/// A finished folder takes the place of an existing one, which some folders cannot give up.
+fn check_replaceable(target: &Path) -> Result<()> {
+    let Ok(real) = fs::canonicalize(target) else { return Ok(()) };
+    let is_working_folder = fs::canonicalize(".").is_ok_and(|here| here.starts_with(&real));
+    #[cfg(unix)]
+    let is_mounted = {
+        let device = |path: &Path| {
+            fs::metadata(path).ok().map(|about| std::os::unix::fs::MetadataExt::dev(&about))
+        };
+        device(&real) != real.parent().and_then(device)
+    };
+    #[cfg(not(unix))]
+    let is_mounted = false;
+    if is_working_folder || is_mounted {
+        let what = if is_mounted { "a mount point" } else { "the working folder" };
+        return Err(Error::input(format!(
+            "{} is {what}, which cannot be replaced: name a folder within it",
+            target.display()
+        )));
+    }
+    Ok(())
 }
 
 fn remove(folder: &Path) -> Result<()> {

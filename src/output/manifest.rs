@@ -74,6 +74,8 @@ pub struct Part {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Validated {
     pub verdict: Outcome,
+    /// Of `validation.csv`, so that one cut short is noticed.
+    pub rows: usize,
     #[serde(flatten)]
     pub standard: Standard,
 }

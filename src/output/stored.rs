@@ -45,6 +45,35 @@ impl StoredTable {
         Some(Self { name: path.display().to_string(), text: super::excerpt::excerpt(path, years)? })
     }
 
+    /// A user's table of years in plain form: titles and `#` lines emptied, and commas between cells.
+    fn with_commas(self) -> Result<Self> {
+        let names_year = |line: &str| {
+            line.split([',', ';', '\t'])
+                .any(|cell| cell.trim_matches([' ', '"', '\r']).eq_ignore_ascii_case("year"))
+        };
+        let Some((first, header)) = self.lines().find(|(_, line)| names_year(line)) else {
+            return Ok(self);
+        };
+        let separator = [';', '\t'].into_iter().find(|&mark| header.contains(mark)).unwrap_or(',');
+        let mut text = String::new();
+        let mut written = 1;
+        for (number, line) in
+            self.lines().filter(|&(number, line)| number >= first && !line.starts_with('#'))
+        {
+            if separator != ',' && line.contains(',') {
+                return Err(Error::at(
+                    &self.name,
+                    number,
+                    "write numbers with a decimal point, and without thousands separators",
+                ));
+            }
+            text.extend(std::iter::repeat_n('\n', number - written));
+            text += &line.replace(separator, ",");
+            written = number;
+        }
+        Ok(Self { text: text + "\n", name: self.name })
+    }
+
     fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
         let breaks = if self.text.contains('\n') { '\n' } else { '\r' };
         (1..)
@@ -211,7 +240,14 @@ impl Stored {
             });
             Ok(())
         })?;
-        Ok(estimates)
+        match self.manifest.validation.map(|validated| validated.rows) {
+            Some(rows) if rows != estimates.len() => Err(Error::input(format!(
+                "{} has {} rows, and the run wrote {rows}",
+                self.folder.join("validation.csv").display(),
+                estimates.len()
+            ))),
+            _ => Ok(estimates),
+        }
     }
 
     /// The compared quantities as the folder's own tables give them.
@@ -314,14 +350,14 @@ impl Stored {
 /// A table of totals by year, with any of the columns of `totals.csv`: each column's mean over
 /// replications. Empty cells are left out.
 pub fn read_totals(path: &Path) -> Result<BTreeMap<Quantity, f64>> {
-    let table = StoredTable::read(path)?;
+    let table = StoredTable::read(path)?.with_commas()?;
     let known: Vec<_> = Total::COLUMNS
         .iter()
         .map(|(_, name)| *name)
         .chain(["immigration", "emigration", "replication", "year"])
         .collect();
     let mut columns = Vec::new();
-    for name in table.header() {
+    for name in table.header().into_iter().filter(|name| !name.is_empty()) {
         match known.iter().find(|known| known.eq_ignore_ascii_case(name)) {
             Some(&known) => columns.push(known),
             None => {

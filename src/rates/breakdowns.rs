@@ -79,7 +79,7 @@ pub(super) fn streams(
     tables: &mut Tables,
     keys: &scenario::Streams,
     table: &Table,
-    flows: impl Fn(&Vec<&Row>) -> Result<Flows>,
+    flows: &migration::Series,
     rates: &Rates,
 ) -> Result<Streams> {
     let scenario = tables.scenario;
@@ -92,13 +92,9 @@ pub(super) fn streams(
         let cause = format!("names `{name}`, but {} has {has}", table.name);
         return Err(scenario.error("migration.streams.temporary", cause));
     }
-    let rows = tables.simulated(table);
-    let is_temporary = |row: &&Row| keys.temporary.contains(&row.labels[0]);
-    let temporary =
-        rows.try_map(|rows| flows(&rows.iter().copied().filter(is_temporary).collect()))?;
-    let all = rows.try_map(flows)?;
+    let is_temporary = |stream: &str| keys.temporary.iter().any(|name| name == stream);
     let shares = scenario.years().map(|year| {
-        let (part, whole) = (temporary.at(year), all.at(year));
+        let (part, whole) = (flows.at(year, is_temporary), flows.at(year, |_| true));
         [0, 1].map(|flow| BySex::from_fn(|sex| part[flow][sex].over(&whole[flow][sex])))
     });
 

@@ -1,10 +1,11 @@
 //! Arrivals and departures by single age on 1 January, for each year.
 
 use super::tables::{Tables, grouped};
+use super::yearly::Yearly;
 use super::{Migration, Process, Rates, breakdowns};
-use crate::demography::{Age, ByAge, BySex, Sex, ungroup_people};
+use crate::demography::{Age, ByAge, BySex, Sex, Year, ungroup_people};
 use crate::error::Result;
-use crate::input::{Measure, Need, Purpose, Row, Schema};
+use crate::input::{Measure, Need, Purpose, Row, Schema, Table};
 use crate::scenario;
 use std::{collections::BTreeMap, sync::Arc};
 
@@ -19,6 +20,53 @@ const FLOW: usize = 1;
 
 /// Arrivals, then departures.
 pub(super) type Flows = [BySex<ByAge>; 2];
+
+/// A table's flows by stream, sex and direction, each interpolated between its own years.
+pub(super) struct Series<'t>(Vec<(&'t str, Yearly<Flows>)>);
+
+impl<'t> Series<'t> {
+    fn read(
+        tables: &mut Tables,
+        table: &'t Table,
+        flows_of: impl Fn(&Vec<&Row>) -> Result<Flows>,
+    ) -> Result<Self> {
+        let mut series = BTreeMap::<_, Vec<&Row>>::new();
+        table
+            .rows
+            .iter()
+            .for_each(|row| series.entry((&row.labels, row.sex)).or_default().push(row));
+        let series: Vec<_> = series
+            .into_iter()
+            .map(|((labels, _), rows)| (labels[0].as_str(), Yearly::of_rows(rows)))
+            .collect();
+        let all = Yearly::of_rows(&table.rows);
+        tables.note_if_outside(table, all.span());
+        if series.iter().any(|(_, years)| years.entries().len() < all.entries().len()) {
+            let remark = "its streams or sexes are not all given for the same years, so each is interpolated between its own and held outside them; give a row of 0 where there are none";
+            tables.note(table, remark);
+        }
+        let (first, last) = (tables.scenario.start_year, tables.scenario.end_year);
+        let flows = series
+            .into_iter()
+            .map(|(stream, years)| Ok((stream, years.within(first, last).try_map(&flows_of)?)));
+        flows.collect::<Result<_>>().map(Self)
+    }
+
+    /// The sum of the streams that `keep` accepts.
+    pub fn at(&self, year: Year, keep: impl Fn(&str) -> bool) -> Flows {
+        let mut sum = Flows::default();
+        for flows in
+            self.0.iter().filter(|(stream, _)| keep(stream)).map(|(_, years)| years.at(year))
+        {
+            let parts = flows.iter().flat_map(|flow| &flow.0);
+            sum.iter_mut()
+                .flat_map(|flow| &mut flow.0)
+                .zip(parts)
+                .for_each(|(sum, part)| sum.add_scaled(part, 1.0));
+        }
+        sum
+    }
+}
 
 pub(super) fn add(
     tables: &mut Tables,
@@ -40,14 +88,14 @@ pub(super) fn add(
         }
         Ok(flows)
     };
-    let flows = tables.simulated(&table).try_map(flows_of)?;
+    let flows = Series::read(tables, &table, flows_of)?;
     if let Some(keys) = settings.streams.as_ref().filter(|_| tables.problems.is_empty()) {
-        let streams = breakdowns::streams(tables, keys, &table, flows_of, rates)?;
+        let streams = breakdowns::streams(tables, keys, &table, &flows, rates)?;
         Arc::make_mut(&mut rates.breakdowns).streams = Some(streams);
     }
 
     for (year, rates) in scenario.years().zip(&mut rates.years) {
-        let [arrivals, departures] = flows.at(year);
+        let [arrivals, departures] = flows.at(year, |_| true);
         rates.migration = if is_net {
             Migration {
                 arrivals: excess(&arrivals, &departures),

@@ -92,7 +92,16 @@ impl Schedule {
         for (year, sex) in years.into_iter().flat_map(|year| Sex::ALL.map(|sex| (year, sex))) {
             let values = self.values[sex].at(year);
             let e0 = LifeTable::new(&values, self.measure, sex).life_expectancy()[Age(0)];
-            let finding = || format!("{} life expectancy in {year} is {e0:.1} years", sex.name());
+            let finding = || {
+                let oldest =
+                    table.rows.iter().filter_map(|row| row.age).map(|age| age.oldest()).max();
+                let extended = oldest.filter(|&age| age < Age(60)).map(|age| format!(", with rates that rise from the last age, {age} (write {age}+ to hold them)"));
+                format!(
+                    "{} life expectancy in {year} is {e0:.1} years{}",
+                    sex.name(),
+                    extended.unwrap_or_default()
+                )
+            };
             let is_rate = self.measure == DeathMeasure::CentralRate;
             let too_high = is_rate && (e0 < 4.0 || (e0 < 25.0 && values[Age(80)] > 2.0));
             if too_high || (e0 > 115.0 && values.total() > 0.0 && has_divisor(table)) {

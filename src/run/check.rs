@@ -21,11 +21,11 @@ const ROUNDING_VARIANCE: f64 = 0.25;
 /// Orphans are held to the projection only if at most this share of children is of unknown status.
 const MOST_UNKNOWN: f64 = 0.001;
 
-pub(super) fn validate(study: &Study, tally: &Tally) -> Validation {
+pub(super) fn validate(study: &Study, tally: &Tally) -> Result<Validation> {
     let (design, moments) = (&study.design, &tally.moments);
     let agents = (design.agents * u64::from(design.replications)) as f64;
     let weight = design.weight / f64::from(design.replications);
-    let pilot = (moments.shards < FEWEST_SHARDS.into()).then(|| pilot(study));
+    let pilot = (moments.shards < FEWEST_SHARDS.into()).then(|| pilot(study)).transpose()?;
     let (spread, spread_agents) =
         pilot.as_ref().map_or((moments, agents), |(pilot, agents)| (pilot, *agents));
 
@@ -55,11 +55,15 @@ pub(super) fn validate(study: &Study, tally: &Tally) -> Validation {
         orphans_comparable: orphans_are_comparable(study, tally),
         aligned: design.aligned,
     };
-    Validation::new(estimates, standard)
+    Ok(Validation::new(estimates, standard))
 }
 
 /// Shards that serve only to measure variances, and their agents in all.
-fn pilot(study: &Study) -> (Moments, f64) {
+fn pilot(study: &Study) -> Result<(Moments, f64)> {
+    // They take the replications' own rates in turn, since a population that grows varies more.
+    let replications =
+        (1..=study.design.replications).into_par_iter().map(|number| study.replication(number));
+    let replications: Vec<_> = replications.collect::<Result<_>>()?;
     let agents = (study.design.agents / u64::from(study.design.shards)).min(LARGEST_PILOT) as u32;
     let start = || (Bench::new(study.layout()), Moments::default());
     let each = (0..FEWEST_SHARDS).into_par_iter().with_min_len(2).fold(
@@ -71,7 +75,13 @@ fn pilot(study: &Study) -> (Moments, f64) {
                 keep_unions: false,
                 grandparents: false,
             };
-            bench.simulate(&study.central, setup, study.design.aligned, &mut moments, |_| {});
+            bench.simulate(
+                &replications[shard as usize % replications.len()],
+                setup,
+                study.design.aligned,
+                &mut moments,
+                |_| {},
+            );
             (bench, moments)
         },
     );
@@ -79,7 +89,7 @@ fn pilot(study: &Study) -> (Moments, f64) {
         all.merge(&some);
         all
     });
-    (moments, f64::from(agents * FEWEST_SHARDS))
+    Ok((moments, f64::from(agents * FEWEST_SHARDS)))
 }
 
 /// Equation 1.8.6 knows no mortality by marital status, no migrants and no unknown parents.

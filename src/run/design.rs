@@ -75,17 +75,22 @@ impl Default for Options {
 impl Options {
     /// The options that give `design` again.
     pub(super) fn of(design: &Simulation) -> Self {
-        Self {
+        let options = Self {
             agents: Agents::Count(design.agents),
             seed: design.seed,
             replications: design.replications,
             align: design.aligned,
             histories: design.histories,
             kin_every: design.kin.every,
-            kin_agents: Some(Agents::Count(
-                design.kin.shards * design.agents.div_ceil(design.shards.max(1).into()),
-            )),
+            kin_agents: None,
+        };
+        // The default sample stays a default, so that it follows a change of size.
+        if options.design(1.0, false).is_ok_and(|default| default.kin == design.kin) {
+            return options;
         }
+        let sample =
+            design.kin.shards.saturating_mul(design.agents.div_ceil(design.shards.max(1).into()));
+        Self { kin_agents: Some(Agents::Count(sample)), ..options }
     }
 
     pub(super) fn design(&self, population: f64, uncertain_rates: bool) -> Result<Simulation> {

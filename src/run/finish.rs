@@ -3,6 +3,7 @@
 use super::check;
 use super::study::{Projected, Study};
 use super::tally::Tally;
+use crate::demography::Age;
 use crate::error::Result;
 use crate::model::streams::Temporary;
 use crate::model::{Event, Layout, Ledger};
@@ -113,7 +114,7 @@ pub fn finish(study: &Study, tally: &Tally, staging: Staging) -> Result<Finished
         |years: &Vec<Totals>| years.iter().map(|totals| totals.scaled(design.weight)).collect();
     let simulated: Vec<Vec<Totals>> = tally.simulated.values().map(scaled).collect();
     let own_projections: Vec<_> = tally.projected.values().cloned().collect();
-    let validation = check::validate(study, tally);
+    let validation = check::validate(study, tally)?;
 
     let mut jobs = common_tables(&mean, study.rates(), Some(weight));
     jobs.push(Box::new(|| vec![output::validation(&validation), output::kin(&tally.kin)]));
@@ -153,12 +154,15 @@ pub fn finish(study: &Study, tally: &Tally, staging: Staging) -> Result<Finished
     manifest.person_years = Some(
         tally.simulated.values().flatten().map(|totals| totals[Total::Population] as u64).sum(),
     );
-    manifest.validation =
-        Some(Validated { verdict: validation.outcome, standard: validation.standard });
+    manifest.validation = Some(Validated {
+        verdict: validation.outcome,
+        rows: validation.comparisons.len(),
+        standard: validation.standard,
+    });
     manifest.notes.extend(
         outflow_notes(&projected.ledger, "projection").chain(outflow_notes(&mean, "simulation")),
     );
-    manifest.notes.extend(projected.divider.notes());
+    manifest.notes.extend(projected.divider.notes().chain(unknown_parents_note(tally)));
     describe(&staging, &study.scenario, &manifest)?;
     staging.write(&crate::report::build(&staging.folder())?)?;
 
@@ -175,6 +179,18 @@ pub fn finish(study: &Study, tally: &Tally, staging: Staging) -> Result<Finished
 
 fn numbered(replications: &[Vec<Totals>]) -> impl Iterator<Item = (u32, &[Totals])> {
     (1..).zip(replications.iter().map(Vec::as_slice))
+}
+
+fn unknown_parents_note(tally: &Tally) -> Option<String> {
+    let start = tally.ledger.layout.start_year;
+    let known: i64 = Age::living().flat_map(|age| tally.orphans.fates(start, age)).sum();
+    let unknown = 1.0 - known as f64 / tally.ledger.people(start, |_, _| true).total() as f64;
+    (unknown > 0.05).then(|| {
+        format!(
+            "{:.0}% of the starting population has a parent unknown, for want of birth rates or of people of the parents' ages; take care with the early years' orphanhood and kin",
+            100.0 * unknown
+        )
+    })
 }
 
 /// Reports where the table's emigrants were more than the population could give.

@@ -16,9 +16,14 @@ pub fn merge(folders: &[PathBuf], destination: &Destination) -> Result<Finished>
     let scenario =
         Scenario::load(&first.join(SCENARIO_FOLDER).to_string_lossy(), &LoadOptions::default())?;
     let study = Study::again(scenario, &manifest)?;
-    if let Some(key) = (Manifest { version: manifest.version.clone(), ..study.manifest.clone() })
-        .mismatch(&manifest)
-    {
+    if manifest.version != study.manifest.version {
+        let version = &manifest.version;
+        return Err(Error::input(format!(
+            "{} was made by kinsim {version}: merge its parts with that version",
+            first.display()
+        )));
+    }
+    if let Some(key) = study.manifest.mismatch(&manifest) {
         return Err(Error::input(format!(
             "{}: {key} was changed after the part was made",
             first.display()
