@@ -96,7 +96,7 @@ fn main() {
     };
     let python = std::env::var("KINSIM_PEERS_PYTHON").ok();
     let cbo = std::env::var("KINSIM_CBO")
-        .map(|data| format!("run us-cbo-2025 --data {data} --agents 20M --threads 1"))
+        .map(|data| format!("run us-cbo-2025 --data {data} --agents 8M --threads 1"))
         .ok();
     let default = "run --agents 20M --threads 1";
 
@@ -120,12 +120,12 @@ fn main() {
     }
     if wanted("options") {
         let mut entries = vec![
-            command(default),
-            command("run ssa-1980 --agents 20M --threads 1"),
-            command("run --agents 20M --threads 1 --set marriage.market=harmonic"),
-            command("run cohabitation-example --agents 20M --threads 1"),
-            command("run --agents 20M --threads 1 --align"),
-            command("run --agents 20M --threads 1 --histories parquet"),
+            command("run --agents 8M --threads 1"),
+            command("run ssa-1980 --agents 8M --threads 1"),
+            command("run --agents 8M --threads 1 --set marriage.market=harmonic"),
+            command("run cohabitation-example --agents 8M --threads 1"),
+            command("run --agents 8M --threads 1 --align"),
+            command("run --agents 8M --threads 1 --histories parquet"),
         ];
         entries.extend(cbo.as_deref().map(command));
         section("Options against the default", 3, entries);

@@ -163,7 +163,7 @@ fn check_orphans_and_kin(folder: &Folder, by_id: &BTreeMap<&str, &Record>, weigh
 fn parquet_holds_what_csv_does() {
     let folder = folder();
     for format in ["csv", "parquet"] {
-        folder.succeed(&format!("run world.toml --agents 3k --histories {format} --out {format}"));
+        folder.succeed(&format!("run world.toml --agents 15k --histories {format} --out {format}"));
     }
     for kind in ["persons", "unions"] {
         let csv = folder.table(&format!("csv/histories/{kind}/r0001-s00001.csv"));

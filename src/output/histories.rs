@@ -26,6 +26,16 @@ pub enum Column {
     Words(&'static [&'static str], Vec<Option<u8>>),
 }
 
+impl Column {
+    pub fn rows(&self) -> usize {
+        match self {
+            Self::Ids(cells) => cells.len(),
+            Self::Numbers(cells) => cells.len(),
+            Self::Words(_, cells) => cells.len(),
+        }
+    }
+}
+
 pub type Table = Vec<(&'static str, Column)>;
 
 /// The paths, within a run folder, of one shard's persons and unions.
@@ -137,8 +147,7 @@ fn unions(shard: &Shard, seed: Seed) -> Table {
 fn to_csv(name: &str, table: &Table) -> File {
     let mut csv =
         Csv::new(name, &table.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(","));
-    let rows = if let Column::Numbers(replications) = &table[0].1 { replications.len() } else { 0 };
-    for row in 0..rows {
+    for row in 0..table[0].1.rows() {
         for (_, column) in table {
             match column {
                 Column::Ids(ids) => csv.cell(ids[row]),

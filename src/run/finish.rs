@@ -144,7 +144,10 @@ pub fn finish(study: &Study, tally: &Tally, staging: Staging) -> Result<Finished
     jobs.push(Box::new(|| {
         let mut temporary = Temporary::default();
         temporary.add_scaled(&tally.temporary, weight);
-        projected.divider.tables(&mean, &temporary, projected, Some((&tally.families, weight)))
+        let sampled: f64 =
+            (0..design.kin.shards).map(|unit| f64::from(study.setup(unit).agents)).sum();
+        let families = (&tally.families, study.central.plan.origins.size / sampled);
+        projected.divider.tables(&mean, &temporary, projected, Some(families))
     }));
     let macro_jobs =
         projection_tables(projected, study.rates()).into_iter().map(|job| ("macro/", job));

@@ -140,8 +140,9 @@ impl Bench {
         store: &dyn Fn(&File) -> Result<()>,
     ) -> Result<()> {
         let (setup, layout) = (study.setup(unit), study.layout());
-        let mut families =
-            study.rates().breakdowns.children.as_ref().map(|_| FamilyCensus::default());
+        let counts_families =
+            study.rates().breakdowns.children.is_some() && unit < study.design.kin.shards;
+        let mut families = counts_families.then(FamilyCensus::default);
         self.simulate(replication, setup, study.design.aligned, &mut tally.moments, |shard| {
             families.iter_mut().for_each(|census| census.count(&shard.people, shard.year));
             if study.counts_kin(unit, shard.year) {
