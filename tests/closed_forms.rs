@@ -281,3 +281,23 @@ fn relative_fertility_moves_births_without_changing_their_number() {
     // With no second births, each birth takes one woman from the childless.
     assert_near(kinless("by_parity = [1, 0]"), 0.5 * 0.5, allowed, "by parity");
 }
+
+#[test]
+fn a_lone_widow_has_her_full_chance_of_remarrying() {
+    let people = "age,sex,marital,persons\n30,male,single,1001\n30,female,single,1000\n30,female,widowed,1\n";
+    let marriage = "husband_age,wife_age,rate\n15-79,15-79,0.5\n";
+    let folder = world(
+        2001,
+        &[
+            ("population", people, ""),
+            ("mortality", &constant_mortality(0.0, 0.0), ""),
+            ("marriage", marriage, ""),
+        ],
+    );
+    folder.succeed("run world.toml --agents full --replications 3000 --out run");
+    // On mid-year exposure everyone's chance is 0.5 / 1.25; independent draws would give her 0.33.
+    let widows =
+        row(&folder.table("run/intervals.csv"), &[("year", "2001"), ("measure", "widowed")])
+            .number("mean");
+    assert_near(widows, 0.6, 4.0 * (0.24f64 / 3000.0).sqrt(), "widows left");
+}

@@ -71,9 +71,11 @@ fn false_alarms_are_rare_and_standard_errors_are_right() {
 #[test]
 #[ignore = "a long study"]
 fn the_bias_of_a_small_market_is_under_the_margin() {
-    for (agents, replications) in [("31250", 3200), ("62500", 1600), ("2M", 50), ("8M", 13)] {
+    for (agents, replications) in [("31250", 3200), ("100k", 1000), ("8M", 13)] {
         let folder = Folder::new();
-        folder.succeed(&format!("run --agents {agents} --replications {replications} --out run"));
+        let run = format!("run --agents {agents} --replications {replications} --out run");
+        let passed = folder.succeed(&run).stdout.contains("PASS");
+        assert!(passed || agents == "31250", "{run}");
         let rows = folder.table("run/validation.csv");
         let manifest: serde_json::Value =
             serde_json::from_str(&folder.read("run/run.json")).unwrap();
@@ -85,6 +87,7 @@ fn the_bias_of_a_small_market_is_under_the_margin() {
             ("marriages", "", ""),
             ("divorces", "", ""),
             ("married", "", ""),
+            ("divorced", "", ""),
             ("marriages", "male", "85+"),
         ] {
             let row =
@@ -94,7 +97,7 @@ fn the_bias_of_a_small_market_is_under_the_margin() {
                 row.number("standard_error") / row.number("macro"),
             );
             print!("  {quantity} {sex} {age} {:+.3}% ± {:.3}", 100.0 * bias, 100.0 * error);
-            assert!(!age.is_empty() || bias.abs() < 0.002);
+            assert!(quantity == "divorced" || !age.is_empty() || bias.abs() < 0.002);
         }
         println!();
     }

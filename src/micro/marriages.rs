@@ -1,13 +1,13 @@
 //! The live market: a shard's own pools go through the mating function, and its expected unions
 //! become couples.
 
-use super::chance::{Sieve, Stream};
+use super::chance::{Rounding, Sieve, Stream};
 use super::lottery::Cumulated;
 use super::person::{Person, PersonId};
 use super::plan::YearPlan;
 use super::pools::{Pool, Pools, RING};
 use super::shard::Shard;
-use crate::demography::{Age, Group, Market, Status, UnionKind};
+use crate::demography::{Age, ByAge, Group, Market, Status, UnionKind, share_out};
 use crate::market::{self, Counts, Side, Unions};
 use crate::model::{Event, Ledger};
 use crate::rates::Timing;
@@ -69,8 +69,9 @@ impl Shard {
                 None => ages.resize(ages.len() + count, Age::NEWBORN),
             }
         }
+        let mut statuses = self.statuses_of(second_group, &ages, &unions.claims[1], stream);
         for (&first, age) in firsts.iter().zip(ages) {
-            let partner = self.take_partner(second_group, &unions.claims[1], age, stream);
+            let partner = self.take_allotted(second_group, age, &mut statuses[age], stream);
             seconds.push(partner.unwrap_or_else(|| {
                 self.take_any_partner(
                     second_group,
@@ -139,8 +140,50 @@ impl Shard {
         [single, single.later(1), single.later(2)]
     }
 
-    /// Someone of this age, by the claims of the statuses that have anyone left.
+    /// How many of the partners wanted at each age come from each status. Drawn one by one, a
+    /// pool of one widow would sometimes be asked twice, and so give too few on average.
+    fn statuses_of(
+        &self,
+        group: Group,
+        ages: &[Age],
+        claims: &Side,
+        stream: &mut Stream,
+    ) -> ByAge<[u32; 3]> {
+        let mut wanted = ByAge([0u32; Age::COUNT]);
+        ages.iter().for_each(|&age| wanted[age] += 1);
+        let mut allotted = ByAge([[0; 3]; Age::COUNT]);
+        for age in Age::all().filter(|&age| wanted[age] > 0) {
+            let sizes = self.unpartnered(group, age).map(|pool| self.pools.size(pool) as f64);
+            let shares = share_out(
+                wanted[age].into(),
+                [claims[0][age], claims[1][age], claims[2][age]],
+                sizes,
+            );
+            let mut rounding = Rounding::new(stream);
+            allotted[age] = shares.map(|share| rounding.next(share) as u32);
+        }
+        allotted
+    }
+
+    /// Someone of this age, in any one of the statuses still `allotted`.
     #[inline(always)]
+    fn take_allotted(
+        &mut self,
+        group: Group,
+        age: Age,
+        allotted: &mut [u32; 3],
+        stream: &mut Stream,
+    ) -> Option<PersonId> {
+        let [single, widowed, divorced] = *allotted;
+        let point = stream.below((single + widowed + divorced) as usize) as u32;
+        let status = usize::from(point >= single) + usize::from(point >= single + widowed);
+        allotted[status] = allotted[status].checked_sub(1)?;
+        let pool = Pool::new(group, Status::Single, self.year.cohort_aged(age)).later(status);
+        let size = self.pools.size(pool);
+        (size > 0).then(|| self.pools.take(&mut self.people, (pool, stream.below(size))))
+    }
+
+    /// Someone of this age, by the claims of the statuses that have anyone left.
     pub(super) fn take_partner(
         &mut self,
         group: Group,
@@ -149,10 +192,7 @@ impl Shard {
         stream: &mut Stream,
     ) -> Option<PersonId> {
         let pools = self.unpartnered(group, age);
-        // Zero for an empty pool, without a branch.
-        let claim = |i: usize| {
-            f64::from_bits(claims[i][age].to_bits() * u64::from(self.pools.size(pools[i]) > 0))
-        };
+        let claim = |i: usize| if self.pools.size(pools[i]) > 0 { claims[i][age] } else { 0.0 };
         let (single, widowed, divorced) = (claim(0), claim(1), claim(2));
         let total = single + widowed + divorced;
         if total <= 0.0 {
