@@ -112,7 +112,7 @@ fn a_run_too_small_to_judge_says_so() {
 fn orphans_agree_with_the_projection_where_the_methods_do() {
     let folder = Folder::new();
     let verdicts = |flags: &str| {
-        folder.succeed(&format!("run --agents 2M --to 2030 --out run --force {flags}"));
+        folder.succeed(&format!("run --out run --force {flags}"));
         folder.succeed("validate run");
         let rows = folder.table("run/validation.csv");
         let orphans = rows.iter().filter(|row| row.text("quantity").starts_with("children_"));
@@ -121,9 +121,11 @@ fn orphans_agree_with_the_projection_where_the_methods_do() {
             .filter(|verdict| verdict != "too_few")
             .collect::<Vec<_>>()
     };
-    let alike = verdicts("--set mortality.by_marital=false --set migration=false");
+    let alike =
+        verdicts("--agents 2M --to 2030 --set mortality.by_marital=false --set migration=false");
     assert!(alike.len() > 70 && alike.iter().all(|verdict| verdict == "agrees"), "{alike:?}");
-    assert!(verdicts("").iter().any(|verdict| verdict == "finding"));
+    // The methods differ by about 3%, which at this size is over ten standard errors.
+    assert!(verdicts("--agents 5M").iter().any(|verdict| verdict == "finding"));
 }
 
 #[test]
