@@ -3,7 +3,7 @@
 use super::{Csv, File, parquet};
 use crate::demography::{UnionKind, Year};
 use crate::error::{Error, ErrorKind, Result};
-use crate::micro::{Entry, Exit, Person, PersonId, Seed, Shard, Union};
+use crate::micro::{Entry, Exit, PersonId, Seed, Shard};
 use serde::{Deserialize, Serialize};
 
 /// A person's id is the shard's number times this, plus the person's row in the shard.
@@ -19,24 +19,20 @@ pub enum HistoryFormat {
     Csv,
 }
 
-/// A column's cells. What is unknown, or has not happened, is `None`.
-pub enum Column {
-    Ids(Vec<Option<i64>>),
-    Numbers(Vec<Option<i32>>),
-    Words(&'static [&'static str], Vec<Option<u8>>),
+/// What a column holds.
+#[derive(Clone, Copy)]
+pub enum Kind {
+    Id,
+    /// Within 32 bits.
+    Number,
+    /// A place in this list.
+    Word(&'static [&'static str]),
 }
 
-impl Column {
-    pub fn rows(&self) -> usize {
-        match self {
-            Self::Ids(cells) => cells.len(),
-            Self::Numbers(cells) => cells.len(),
-            Self::Words(_, cells) => cells.len(),
-        }
-    }
-}
+pub type Column = (&'static str, Kind);
 
-pub type Table = Vec<(&'static str, Column)>;
+/// What is unknown, or has not happened, is `None`.
+pub type Row<const N: usize> = [Option<i64>; N];
 
 /// The paths, within a run folder, of one shard's persons and unions.
 pub fn history_files(replication: u32, shard: u32, format: HistoryFormat) -> [String; 2] {
@@ -46,115 +42,116 @@ pub fn history_files(replication: u32, shard: u32, format: HistoryFormat) -> [St
 }
 
 pub fn shard_histories(shard: &Shard, seed: Seed, format: HistoryFormat) -> Result<[File; 2]> {
-    let file = |name: String, table: Table| match format {
-        HistoryFormat::Csv => Ok(to_csv(&name, &table)),
-        HistoryFormat::Parquet => match parquet::encode(&table) {
+    let [of_persons, of_unions] = history_files(seed.replication, seed.shard, format);
+    Ok([
+        file(of_persons, format, &PERSONS, persons(shard, seed))?,
+        file(of_unions, format, &UNIONS, unions(shard, seed))?,
+    ])
+}
+
+fn file<const N: usize>(
+    name: String,
+    format: HistoryFormat,
+    columns: &[Column; N],
+    rows: impl Iterator<Item = Row<N>>,
+) -> Result<File> {
+    match format {
+        HistoryFormat::Csv => Ok(to_csv(&name, columns, rows)),
+        HistoryFormat::Parquet => match parquet::encode(columns, rows) {
             Ok(bytes) => Ok((name, bytes)),
             Err(cause) => {
                 Err(Error::new(ErrorKind::Failure, format!("cannot encode {name}: {cause}")))
             }
         },
-    };
-    let [of_persons, of_unions] = history_files(seed.replication, seed.shard, format);
-    Ok([file(of_persons, persons(shard, seed))?, file(of_unions, unions(shard, seed))?])
+    }
 }
 
 fn id(seed: Seed, person: PersonId) -> Option<i64> {
-    person.is_somebody().then(|| i64::from(seed.shard) * PEOPLE_PER_SHARD + i64::from(person.0))
+    person.is_somebody().then_some(i64::from(seed.shard) * PEOPLE_PER_SHARD + i64::from(person.0))
 }
 
-fn number(year: Year) -> i32 {
+fn number(year: Year) -> i64 {
     year.0.into()
 }
 
-fn persons(shard: &Shard, seed: Seed) -> Table {
-    let people = || shard.people.rows()[1..].iter();
-    let entered = |person: &Person| person.entry != Entry::Ancestor;
-    let years = |year: &dyn Fn(&Person) -> Option<Year>| {
-        Column::Numbers(people().map(|p| year(p).map(number)).collect())
-    };
-    vec![
-        ("replication", Column::Numbers(vec![Some(seed.replication as i32); people().len()])),
-        ("person", Column::Ids(shard.people.iter().map(|(person, _)| id(seed, person)).collect())),
-        (
-            "sex",
-            Column::Words(&["male", "female"], people().map(|p| Some(p.sex() as u8)).collect()),
-        ),
-        ("birth_year", years(&|p| Some(p.born))),
-        ("entry_year", years(&|p| entered(p).then_some(p.entry_year))),
-        (
-            "entry",
-            Column::Words(
-                &["founder", "birth", "immigration", "ancestor"],
-                people().map(|p| Some(p.entry as u8)).collect(),
-            ),
-        ),
-        ("exit_year", years(&|p| (p.exit != Exit::NotYet).then_some(p.exit_year))),
-        (
-            "exit",
-            Column::Words(
-                &["death", "emigration"],
-                people().map(|p| (p.exit as u8).checked_sub(1)).collect(),
-            ),
-        ),
-        ("mother", Column::Ids(people().map(|p| id(seed, p.mother)).collect())),
-        ("father", Column::Ids(people().map(|p| id(seed, p.father)).collect())),
-        (
-            "entry_marital",
-            Column::Words(
-                &["single", "widowed", "divorced", "married"],
-                people().map(|p| entered(p).then_some(p.entry_marital as u8)).collect(),
-            ),
-        ),
-    ]
+const PERSONS: [Column; 11] = [
+    ("replication", Kind::Number),
+    ("person", Kind::Id),
+    ("sex", Kind::Word(&["male", "female"])),
+    ("birth_year", Kind::Number),
+    ("entry_year", Kind::Number),
+    ("entry", Kind::Word(&["founder", "birth", "immigration", "ancestor"])),
+    ("exit_year", Kind::Number),
+    ("exit", Kind::Word(&["death", "emigration"])),
+    ("mother", Kind::Id),
+    ("father", Kind::Id),
+    ("entry_marital", Kind::Word(&["single", "widowed", "divorced", "married"])),
+];
+
+fn persons(shard: &Shard, seed: Seed) -> impl Iterator<Item = Row<11>> {
+    shard.people.iter().map(move |(own, person)| {
+        let (entered, left) = (person.entry != Entry::Ancestor, person.exit != Exit::NotYet);
+        [
+            Some(seed.replication.into()),
+            id(seed, own),
+            Some(person.sex() as i64),
+            Some(number(person.born)),
+            entered.then_some(number(person.entry_year)),
+            Some(person.entry as i64),
+            left.then_some(number(person.exit_year)),
+            left.then_some(person.exit as i64 - 1),
+            id(seed, person.mother),
+            id(seed, person.father),
+            entered.then_some(person.entry_marital as i64),
+        ]
+    })
 }
 
-fn unions(shard: &Shard, seed: Seed) -> Table {
-    let unions = || shard.unions().iter();
-    // Couples who were there at the start come first; those who immigrate join their year's.
-    let year_number = |union: &Union| {
-        let first = &shard.people[union.first];
-        let began = union.start.map_or(first.first_census(), |start| start + 1);
-        i64::from(began - shard.ledger.layout.start_year)
-    };
-    let ids = shard.unions().chunk_by(|a, b| year_number(a) == year_number(b)).flat_map(|year| {
-        let first =
-            (year_number(&year[0]) * SHARDS_PER_YEAR + i64::from(seed.shard)) * UNIONS_PER_SHARD;
-        (1..=year.len() as i64).map(move |place| Some(first + place))
-    });
-    let ends = &["death", "divorce", "separation", "marriage", "emigration"];
-    vec![
-        ("replication", Column::Numbers(vec![Some(seed.replication as i32); unions().len()])),
-        ("first", Column::Ids(unions().map(|u| id(seed, u.first)).collect())),
-        ("second", Column::Ids(unions().map(|u| id(seed, u.second)).collect())),
-        (
-            "kind",
-            Column::Words(
-                &["marriage", "cohabitation"],
-                unions().map(|u| Some(u8::from(u.kind == UnionKind::Cohabitation))).collect(),
-            ),
-        ),
-        ("start_year", Column::Numbers(unions().map(|u| u.start.map(number)).collect())),
-        (
-            "end_year",
-            Column::Numbers(unions().map(|u| u.end.map(|(year, _)| number(year))).collect()),
-        ),
-        ("end", Column::Words(ends, unions().map(|u| u.end.map(|(_, end)| end as u8)).collect())),
-        ("union", Column::Ids(ids.collect())),
-    ]
+const UNIONS: [Column; 8] = [
+    ("replication", Kind::Number),
+    ("first", Kind::Id),
+    ("second", Kind::Id),
+    ("kind", Kind::Word(&["marriage", "cohabitation"])),
+    ("start_year", Kind::Number),
+    ("end_year", Kind::Number),
+    ("end", Kind::Word(&["death", "divorce", "separation", "marriage", "emigration"])),
+    ("union", Kind::Id),
+];
+
+fn unions(shard: &Shard, seed: Seed) -> impl Iterator<Item = Row<8>> {
+    let (mut latest, mut place) = (None, 0);
+    shard.unions().iter().map(move |union| {
+        // Couples who were there at the start come first; those who immigrate join their year's.
+        let began = match union.start {
+            Some(start) => start + 1,
+            None => shard.people[union.first].first_census(),
+        };
+        place = if latest.replace(began) == Some(began) { place + 1 } else { 1 };
+        let year = i64::from(began - shard.ledger.layout.start_year);
+        [
+            Some(seed.replication.into()),
+            id(seed, union.first),
+            id(seed, union.second),
+            Some((union.kind == UnionKind::Cohabitation).into()),
+            union.start.map(number),
+            union.end.map(|(year, _)| number(year)),
+            union.end.map(|(_, end)| end as i64),
+            Some((year * SHARDS_PER_YEAR + i64::from(seed.shard)) * UNIONS_PER_SHARD + place),
+        ]
+    })
 }
 
-fn to_csv(name: &str, table: &Table) -> File {
-    let mut csv =
-        Csv::new(name, &table.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(","));
-    for row in 0..table[0].1.rows() {
-        for (_, column) in table {
-            match column {
-                Column::Ids(ids) => csv.cell(ids[row]),
-                Column::Numbers(numbers) => csv.cell(numbers[row].map(i64::from)),
-                Column::Words(words, codes) => {
-                    csv.cell(codes[row].map(|code| words[usize::from(code)]))
-                }
+fn to_csv<const N: usize>(
+    name: &str,
+    columns: &[Column; N],
+    rows: impl Iterator<Item = Row<N>>,
+) -> File {
+    let mut csv = Csv::new(name, &columns.map(|(name, _)| name).join(","));
+    for row in rows {
+        for ((_, kind), cell) in columns.iter().zip(row) {
+            match kind {
+                Kind::Id | Kind::Number => csv.cell(cell),
+                Kind::Word(words) => csv.cell(cell.map(|code| words[code as usize])),
             };
         }
         csv.end_row();
