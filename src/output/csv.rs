@@ -4,8 +4,8 @@ use super::File;
 use crate::demography::{Age, Year};
 
 /// Enough to recover whole agents from any scaled count.
-const DIGITS: i32 = 11;
-const MOST_DECIMALS: i32 = 9;
+const DIGITS: usize = 11;
+const MOST_DECIMALS: usize = 9;
 
 pub struct Csv {
     name: String,
@@ -44,6 +44,7 @@ impl Csv {
 }
 
 impl Cell for &str {
+    #[inline]
     fn write(&self, to: &mut Vec<u8>) {
         to.extend_from_slice(self.as_bytes());
     }
@@ -55,20 +56,51 @@ impl Cell for String {
     }
 }
 
+/// The three digits of each number below a thousand, one to a byte, from the lowest byte.
+static TRIPLES: [u32; 1000] = {
+    let (mut triples, mut number) = ([0; 1000], 0);
+    while number < 1000 {
+        triples[number as usize] = (number / 100) | (number / 10 % 10) << 8 | (number % 10) << 16;
+        number += 1;
+    }
+    triples
+};
+
+/// Writes the lowest `count` bytes of `digits`. Writing all and taking some back is much faster
+/// than a copy of varying length.
+#[inline]
+fn write_digits(digits: u128, count: usize, to: &mut Vec<u8>) {
+    let end = to.len() + count;
+    to.extend_from_slice(&(digits | u128::from_le_bytes([b'0'; 16])).to_le_bytes());
+    to.truncate(end);
+}
+
 impl Cell for i64 {
     #[inline]
     fn write(&self, to: &mut Vec<u8>) {
-        itoa::Buffer::new().format(*self).write(to);
+        match *self {
+            0..1000 => {
+                let places = 1 + usize::from(*self >= 10) + usize::from(*self >= 100);
+                write_digits((TRIPLES[*self as usize] >> (8 * (3 - places))).into(), places, to);
+            }
+            1000..10_000 => {
+                let (first, rest) = (*self as u32 / 1000, TRIPLES[*self as usize % 1000]);
+                write_digits((first | rest << 8).into(), 4, to);
+            }
+            _ => itoa::Buffer::new().format(*self).write(to),
+        }
     }
 }
 
 impl Cell for Year {
+    #[inline]
     fn write(&self, to: &mut Vec<u8>) {
         i64::from(self.0).write(to);
     }
 }
 
 impl Cell for Age {
+    #[inline]
     fn write(&self, to: &mut Vec<u8>) {
         i64::from(self.0).write(to);
     }
@@ -84,38 +116,35 @@ impl<T: Cell> Cell for Option<T> {
 /// What is not a finite number, such as a ratio of nobody to nobody, is left empty.
 impl Cell for f64 {
     fn write(&self, to: &mut Vec<u8>) {
-        const POWERS: [u64; 12] = {
-            let (mut powers, mut index) = ([1; 12], 1);
-            while index < 12 {
-                powers[index] = 10 * powers[index - 1];
-                index += 1;
-            }
-            powers
-        };
+        const POWERS: [f64; MOST_DECIMALS + 1] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
         let size = self.abs();
-        if !size.is_finite() {
+        if size == 0.0 {
+            return to.push(b'0');
+        } else if !size.is_finite() {
             return;
         } else if size >= 1e18 {
             return format!("{self:.0}").write(to);
         }
-        let whole_digits = (size as u64).checked_ilog10().map_or(0, |log| log as i32 + 1);
-        let mut decimals = (DIGITS - whole_digits).clamp(0, MOST_DECIMALS) as usize;
-        let mut digits = (size * POWERS[decimals] as f64 + 0.5) as u64;
-        if digits == 0 {
-            return to.push(b'0');
+        let whole_digits = (size as i64).checked_ilog10().map_or(0, |log| log as usize + 1);
+        let decimals = DIGITS.saturating_sub(whole_digits).min(MOST_DECIMALS);
+        let scaled = (size * POWERS[decimals] + 0.5) as i64;
+        if *self < 0.0 && scaled > 0 {
+            to.push(b'-');
         }
-        while decimals > 0 && digits.is_multiple_of(10) {
-            (digits, decimals) = (digits / 10, decimals - 1);
+        if decimals == 0 || scaled == 0 {
+            return scaled.write(to);
         }
-        to.extend((*self < 0.0).then_some(b'-'));
-        let mut buffer = itoa::Buffer::new();
-        let digits = buffer.format(digits).as_bytes();
-        let (whole, fraction) = digits.split_at(digits.len().saturating_sub(decimals));
-        to.extend_from_slice(if whole.is_empty() { b"0" } else { whole });
-        if decimals > 0 {
+        // Twelve places hold the digits even if rounding adds one.
+        let [high, low] = [(scaled / 1_000_000) as usize, (scaled % 1_000_000) as usize];
+        let six = |n: usize| u64::from(TRIPLES[n / 1000]) | u64::from(TRIPLES[n % 1000]) << 24;
+        let digits = u128::from(six(high)) | u128::from(six(low)) << 48;
+        let point = 12 - decimals;
+        let first = (digits.trailing_zeros() as usize / 8).min(point - 1);
+        let end = 16 - digits.leading_zeros() as usize / 8;
+        write_digits(digits >> (8 * first), point - first, to);
+        if end > point {
             to.push(b'.');
-            to.extend(std::iter::repeat_n(b'0', decimals - fraction.len()));
-            to.extend_from_slice(fraction);
+            write_digits(digits >> (8 * point), end - point, to);
         }
     }
 }
@@ -123,6 +152,16 @@ impl Cell for f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn whole_numbers_are_written_as_rust_writes_them() {
+        for number in (-11..10_011).chain([99_999_999_999, i64::from(i32::MIN)]) {
+            let (mut whole, mut real) = (Vec::new(), Vec::new());
+            number.write(&mut whole);
+            (number as f64).write(&mut real);
+            assert_eq!([whole, real], [number.to_string().as_bytes(); 2]);
+        }
+    }
 
     #[test]
     fn numbers_have_eleven_digits_and_no_exponent() {
