@@ -34,6 +34,9 @@ pub(super) fn is_total(text: &str) -> bool {
 
 /// A whole number, which a program may have written as `37.0`.
 pub(super) fn whole(text: &str) -> Option<i16> {
+    if let Ok(number @ 1..) = text.parse() {
+        return Some(number);
+    }
     let text = text.trim();
     let digits = match text.split_once(['.', ',']) {
         Some((digits, zeros)) if zeros.len() != 3 && zeros.bytes().all(|byte| byte == b'0') => {
@@ -58,7 +61,8 @@ fn range(text: &str) -> Option<(i16, i16)> {
 }
 
 pub(super) fn period(text: &str) -> Option<Period> {
-    let text = unprotected(text);
+    let is_bare = text.bytes().all(|byte| byte.is_ascii_digit());
+    let text = if is_bare { text } else { unprotected(text) };
     // R puts an X before a column name that starts with a digit.
     let text = text.strip_prefix(['X', 'x']).unwrap_or(text);
     let (first, last) = match whole(text) {

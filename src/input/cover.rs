@@ -26,8 +26,9 @@ fn widen(
     layout: &Layout,
     schema: &Schema,
 ) -> Result<Option<String>> {
-    let groups: BTreeSet<_> =
-        entries.iter_mut().filter_map(|entry| *age_of(&mut entry.row)).collect();
+    // Collecting would sort every row, where extending only looks each up among a few.
+    let mut groups = BTreeSet::new();
+    groups.extend(entries.iter_mut().filter_map(|entry| *age_of(&mut entry.row)));
     let starts: Vec<_> = groups.iter().map(|group| group.first).collect();
     let Some(&top) = starts.last() else { return Ok(None) };
     let single = groups.iter().all(|group| group.first == top || group.last == Some(group.first));
@@ -68,19 +69,30 @@ fn series(entry: &Entry) -> impl Ord + '_ {
     (entry.period, row.sex, row.marital, row.offset, &row.labels, &entry.part)
 }
 
+/// In order of series, and within each in the order of the files.
+fn grouped_by_series(entries: &[Entry]) -> impl Iterator<Item = Vec<&Entry>> {
+    let mut all = BTreeMap::<_, Vec<&Entry>>::new();
+    for period in entries.chunk_by(|one, other| one.period == other.period) {
+        // A row's series is found much faster among the few of its period.
+        let mut few = BTreeMap::<_, Vec<&Entry>>::new();
+        period.iter().for_each(|entry| few.entry(series(entry)).or_default().push(entry));
+        few.into_iter().for_each(|(series, rows)| all.entry(series).or_default().extend(rows));
+    }
+    all.into_values()
+}
+
 /// Refuses rows that are about the same people as an earlier row.
 pub(super) fn refuse_overlaps(entries: &[Entry], frames: &[Frame]) -> Result<()> {
-    let mut order: Vec<&Entry> = entries.iter().collect();
-    order.sort_by(|one, other| series(one).cmp(&series(other)));
+    let all = grouped_by_series(entries);
     let ages = |age: Option<AgeGroup>| age.unwrap_or(AgeGroup::closed(0, 0));
     let meet = |one, other| {
         ages(one).first <= ages(other).oldest() && ages(other).first <= ages(one).oldest()
     };
     let mut problems = Problems::default();
-    for rows in order.chunk_by(|one, other| series(one) == series(other)) {
+    for rows in all {
         // For each age, a bit for each second age.
         let mut covered = [0_u128; Age::COUNT];
-        for entry @ Entry { row, .. } in rows {
+        for entry @ Entry { row, .. } in &rows {
             let (first, second) = (ages(row.age), ages(row.second_age));
             let bits = (2 << second.oldest().slot()) - (1 << second.first.slot());
             let slots = &mut covered[first.first.slot()..=first.oldest().slot()];
@@ -166,7 +178,7 @@ pub(super) fn refuse_unlike(entries: &[Entry]) -> Result<()> {
         let labels = one
             .labels
             .iter()
-            .zip(&other.labels)
+            .zip(other.labels.iter())
             .map(|(one, other)| (("the same labels", one.is_empty()), ("", other.is_empty())));
         if let Some(((name, _), _)) =
             has(one).into_iter().zip(has(other)).chain(labels).find(|(one, other)| one.1 != other.1)
@@ -204,6 +216,11 @@ pub(super) fn add_parts(entries: Vec<Entry>) -> Vec<Entry> {
 /// Leaves out the stream that is the total of the others, which would count migrants twice.
 pub(super) fn drop_total_stream(entries: &mut Vec<Entry>, schema: &Schema) {
     let Some(at) = schema.labels.iter().position(|label| label.0 == "stream") else { return };
+    let mut streams = BTreeSet::new();
+    streams.extend(entries.iter().map(|entry| &entry.row.labels[at]));
+    if !streams.into_iter().any(|stream| cell::is_total(stream)) {
+        return;
+    }
     let is_total = |entry: &Entry| cell::is_total(&entry.row.labels[at]);
     let itemised: BTreeSet<_> =
         entries.iter().filter(|entry| !is_total(entry)).map(|entry| entry.period).collect();

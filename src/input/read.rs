@@ -42,7 +42,11 @@ pub fn read(spec: &TableSpec, schema: &Schema, files: &dyn Files) -> Result<Tabl
             ));
         }
         notes.extend(part.notes.iter().map(|note| format!("{}: {note}", part.frame.sheet.name)));
-        entries.extend(part.entries);
+        if entries.is_empty() {
+            entries = part.entries;
+        } else {
+            entries.extend(part.entries);
+        }
         frames.push(part.frame);
     }
     cover::refuse_unlike(&entries)?;

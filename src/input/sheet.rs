@@ -90,6 +90,10 @@ impl Sheet {
         let pads_cell = |c: char| c == ' ' || (c == '\t' && separator != Separator::Mark('\t'));
         let (mut rest, mut number) = (text, 1);
         while !rest.is_empty() && !enough(&sheet) {
+            if let Some(after) = sheet.push_bare_line(rest, separator, number)? {
+                (rest, number) = (after, number + 1);
+                continue;
+            }
             let first_line = number;
             loop {
                 rest = rest.trim_start_matches(pads_cell);
@@ -117,13 +121,38 @@ impl Sheet {
         Ok(sheet)
     }
 
+    /// Takes the first line of `text` and returns the rest, if the line is of the usual kind that
+    /// needs no care: printable ASCII without quotation marks.
+    fn push_bare_line<'t>(
+        &mut self,
+        text: &'t str,
+        separator: Separator,
+        number: usize,
+    ) -> Result<Option<&'t str>> {
+        let Separator::Mark(mark) = separator else { return Ok(None) };
+        let end = text.bytes().position(|byte| !matches!(byte, b' '..=b'~') || byte == b'"');
+        let Some(end) = end.filter(|&end| text.as_bytes()[end] == b'\n') else { return Ok(None) };
+        let mut start = 0;
+        for cell in text.as_bytes()[..end].split(|&byte| char::from(byte) == mark) {
+            self.push_trimmed(text[start..start + cell.len()].trim_ascii(), number)?;
+            start += cell.len() + 1;
+        }
+        self.end_line(number)?;
+        Ok(Some(&text[end + 1..]))
+    }
+
     /// The number of cells on the line that is being built.
     pub fn open_width(&self) -> usize {
         self.bounds.len() - 1 - self.first_cell(self.len())
     }
 
     pub fn push_cell(&mut self, cell: &str, number: usize) -> Result<()> {
-        self.text.push_str(cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}'));
+        self.push_trimmed(cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}'), number)
+    }
+
+    #[inline]
+    fn push_trimmed(&mut self, cell: &str, number: usize) -> Result<()> {
+        self.text.push_str(cell);
         if self.open_width() >= MAX_WIDTH {
             return Err(
                 self.error(number, format!("the line is over the limit of {MAX_WIDTH} columns"))

@@ -50,7 +50,7 @@ pub struct Row {
     pub sex: Option<Sex>,
     pub marital: Option<MaritalLabel>,
     /// In the order of `Schema::labels`, in lower case; empty where the table lacks the column.
-    pub labels: Vec<String>,
+    pub labels: Arc<[String]>,
     /// Finite: persons, a rate per person-year, a probability or a plain number.
     pub value: f64,
     /// A life table's a(0), on its rows for age 0: the years lived by the infants who die.

@@ -131,8 +131,10 @@ pub(super) fn add(
 /// Ungroups each stream's arrivals and departures apart, and adds the streams.
 fn single_ages(rows: &[&Row], dying: &BySex<ByAge>) -> Result<Flows> {
     let mut series = BTreeMap::<_, Vec<&Row>>::new();
-    for row in rows {
-        series.entry((row.sex.unwrap_or(Sex::Male), &row.labels)).or_default().push(row);
+    for run in
+        rows.chunk_by(|one, other| one.sex == other.sex && Arc::ptr_eq(&one.labels, &other.labels))
+    {
+        series.entry((run[0].sex.unwrap_or(Sex::Male), &run[0].labels)).or_default().extend(run);
     }
     let mut flows = Flows::default();
     for ((sex, labels), rows) in series {

@@ -49,7 +49,9 @@ impl<'t> Yearly<Vec<&'t Row>> {
     /// Each year's rows, in order of age. There must be some.
     pub fn of_rows(rows: impl IntoIterator<Item = &'t Row>) -> Self {
         let mut years = BTreeMap::<_, Vec<&Row>>::new();
-        rows.into_iter().for_each(|row| years.entry(row.year).or_default().push(row));
+        for run in Vec::from_iter(rows).chunk_by(|one, other| one.year == other.year) {
+            years.entry(run[0].year).or_default().extend(run);
+        }
         years.values_mut().for_each(|rows| rows.sort_by_key(|row| (row.age, row.second_age)));
         Self(years.into_iter().collect())
     }

@@ -68,19 +68,17 @@ impl Body<'_> {
         let Some(last) = columns.headings.iter().rposition(|heading| !heading.is_empty()) else {
             return Ok(());
         };
-        let (expected, found) = (last + 1, line.filled().count());
+        let (expected, found) = (last + 1, || line.filled().count());
         match self.frame.sheet.separator {
-            Some(Separator::Spaces) if found != expected => {
-                Err(format!("the row has {found} cells, but the header has {expected}"))
+            Some(Separator::Spaces) if found() != expected => {
+                Err(format!("the row has {} cells, but the header has {expected}", found()))
             }
             Some(Separator::Mark(mark)) => {
                 let spills = line.width() > columns.headings.len()
                     && !columns.is_used(last)
                     && is_number(line.cell(last));
-                let beyond = line
-                    .cells()
-                    .skip(expected)
-                    .any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()));
+                let beyond = (expected..line.width())
+                    .any(|column| line.cell(column).starts_with(|c: char| c.is_ascii_digit()));
                 if !spills && !beyond {
                     return Ok(());
                 }

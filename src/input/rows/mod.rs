@@ -15,7 +15,8 @@ use super::unit::Unit;
 use super::{Measure, Problems, Purpose, Row, Schema, convention};
 use crate::demography::{AgeGroup, Sex};
 use crate::error::Result;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 type Outcome<T> = std::result::Result<T, String>;
 
@@ -28,6 +29,17 @@ pub(super) struct Entry {
     pub part: String,
     /// Which of the table's files it is from.
     pub frame: usize,
+}
+
+/// What the lines so far have shown.
+#[derive(Default)]
+struct Seen {
+    /// The years and sexes whose death rates have run out of people.
+    exhausted: BTreeSet<(Option<Period>, Option<Sex>)>,
+    /// The few sets of labels that all rows share, under their cells as written.
+    labels: BTreeMap<Vec<u8>, Arc<[String]>>,
+    /// Room for a key of `labels`.
+    key: Vec<u8>,
 }
 
 /// One file of a table, ready to be read.
@@ -95,7 +107,8 @@ impl<'a> Body<'a> {
         notes: &mut Vec<String>,
     ) -> Result<Vec<Entry>> {
         let sheet = &self.frame.sheet;
-        let (mut entries, mut problems) = (Vec::new(), Problems::default());
+        let (mut entries, mut problems) =
+            (Vec::with_capacity(self.frame.body.len()), Problems::default());
         let (mut totals, mut remarks) = (0, Vec::new());
         if let Some(header) = self.frame.header.filter(|_| self.keys.lines.is_none()) {
             let mut above = (0..header).map(|index| sheet.line(index));
@@ -107,14 +120,14 @@ impl<'a> Body<'a> {
             }
         }
         let mut next_age = self.keys.first_age;
-        let mut exhausted = BTreeSet::new();
+        let mut seen = Seen::default();
         for line in self.frame.body.clone().map(|index| sheet.line(index)) {
             if !filter.accepts(line) {
                 continue;
             }
             let about = match self.about(line) {
                 Ok(Some(about))
-                    if self.has_number(line) || !self.frame.columns.dimensions.is_empty() =>
+                    if !self.frame.columns.dimensions.is_empty() || self.has_number(line) =>
                 {
                     about
                 }
@@ -138,7 +151,7 @@ impl<'a> Body<'a> {
             next_age = next_age.map(|age| age.saturating_add(1));
             let read = self.check_width(line).and_then(|()| {
                 self.frame.columns.values.iter().try_for_each(|column| {
-                    let entry = self.entry(line, About { age, ..about }, column, &mut exhausted)?;
+                    let entry = self.entry(line, About { age, ..about }, column, &mut seen)?;
                     entries.extend(entry.map(|entry| Entry { frame, ..entry }));
                     Ok(())
                 })

@@ -1,8 +1,8 @@
 //! One cell of values to a row of the table.
 
-use super::{Body, Entry, Outcome};
-use crate::demography::{Age, AgeGroup, Sex};
-use crate::input::cell::{self, Period};
+use super::{Body, Entry, Outcome, Seen};
+use crate::demography::{Age, AgeGroup};
+use crate::input::cell;
 use crate::input::columns::{About, ValueColumn};
 use crate::input::dimension::Dimension;
 use crate::input::layout::InfantColumns;
@@ -11,20 +11,19 @@ use crate::input::sheet::Line;
 use crate::input::unit::Unit;
 use crate::input::words::{quoted, simplify};
 use crate::input::{Measure, Need, Purpose, Row};
-use std::collections::BTreeSet;
+use std::sync::Arc;
 
 /// No count or rate comes near this, and sums of such values stay finite.
 const LARGEST: f64 = 1e15;
 
 impl Body<'_> {
-    /// The value of `line` in `column`, unless it is not wanted. `exhausted` holds the years and
-    /// sexes whose death rates have run out of people.
+    /// The value of `line` in `column`, unless it is not wanted.
     pub(super) fn entry(
         &self,
         line: Line,
         of_line: About,
         column: &ValueColumn,
-        exhausted: &mut BTreeSet<(Option<Period>, Option<Sex>)>,
+        seen: &mut Seen,
     ) -> Outcome<Option<Entry>> {
         let sex = of_line.sex.or(column.about.sex).or(self.sex);
         if self.sex.is_some() && sex != self.sex {
@@ -47,9 +46,9 @@ impl Body<'_> {
             && ages[0].is_some_and(|age| age.first >= Age(80))
         {
             if text == "." || self.number(text) == Ok(0.0) {
-                exhausted.insert((period, sex));
+                seen.exhausted.insert((period, sex));
             }
-            if exhausted.contains(&(period, sex)) {
+            if seen.exhausted.contains(&(period, sex)) {
                 return Ok(None);
             }
         }
@@ -85,7 +84,7 @@ impl Body<'_> {
             offset: of_line.offset,
             sex: sex.filter(|_| self.schema.sex != Need::Never),
             marital,
-            labels: self.labels(line),
+            labels: self.labels(line, seen),
             value,
             infant_years_lived: self
                 .infant_years_lived(line)
@@ -96,16 +95,27 @@ impl Body<'_> {
         Ok(Some(Entry { row, period, part: self.part(line)?, frame: 0 }))
     }
 
-    fn labels(&self, line: Line) -> Vec<String> {
+    fn labels(&self, line: Line, seen: &mut Seen) -> Arc<[String]> {
         let column = |at| {
             self.frame
                 .columns
                 .column_of(Dimension::Label(at))
                 .filter(|column| !self.summed.contains(column))
         };
-        (0..self.schema.labels.len())
-            .map(|at| column(at).map_or(String::new(), |column| line.cell(column).to_lowercase()))
-            .collect()
+        let cells = (0..self.schema.labels.len())
+            .map(|at| column(at).map_or("", |column| line.cell(column)));
+        seen.key.clear();
+        for cell in cells.clone() {
+            seen.key.extend_from_slice(cell.as_bytes());
+            // No text has this byte.
+            seen.key.push(0xff);
+        }
+        if let Some(labels) = seen.labels.get(&seen.key) {
+            return labels.clone();
+        }
+        let labels: Arc<[String]> = cells.map(str::to_lowercase).collect();
+        seen.labels.insert(seen.key.clone(), labels.clone());
+        labels
     }
 
     fn part(&self, line: Line) -> Outcome<String> {
@@ -125,6 +135,9 @@ impl Body<'_> {
     fn number(&self, text: &str) -> Outcome<f64> {
         let [point, comma] = match self.decimal {
             Some(decimal) => [decimal.parse(text); 2],
+            None if text.bytes().all(|byte| byte.is_ascii_digit()) => {
+                [Decimal::Point.parse(text); 2]
+            }
             None => Decimal::BOTH.map(|decimal| decimal.parse(text)),
         };
         match (point, comma) {
