@@ -5,11 +5,11 @@
 //! is that of the resident mothers to all mothers.
 
 use super::{Event, Ledger};
-use crate::demography::{Age, ByAge, BySex, Marital, Sex};
+use crate::demography::{Age, ByAge, BySex, Marital, Sex, Year};
 use crate::rates::Noninstitutional;
 use std::ops::AddAssign;
 
-/// The marital statuses of the noninstitutional population, in the order of [`Civilians::by_marital`].
+/// The marital statuses of the noninstitutional population, in the order of [`by_marital`].
 pub const STATUSES: [&str; 5] = ["single", "married", "separated", "widowed", "divorced"];
 
 /// One sex on 1 January, in ever narrower definitions.
@@ -20,7 +20,6 @@ pub struct Civilians {
     pub resident: ByAge,
     pub civilian: ByAge,
     pub noninstitutional: ByAge,
-    pub by_marital: [ByAge; 5],
 }
 
 /// Each simulated year of a ledger in which one unit is `weight` real people, in the same units.
@@ -28,21 +27,21 @@ pub fn project<T>(
     ledger: &Ledger<T>,
     weight: f64,
     inputs: &Noninstitutional,
-) -> Vec<BySex<Civilians>>
+) -> impl Iterator<Item = BySex<Civilians>>
 where
     T: Copy + Default + AddAssign + Into<f64>,
 {
-    let real = |counts: ByAge<T>| ByAge(counts.0.map(Into::into));
     let mut coverage = inputs.residents_and_forces;
-    let years = ledger.layout.years().map(|year| {
+    ledger.layout.years().map(move |year| {
         let people = BySex::from_fn(|sex| {
-            let statuses = Marital::ALL.map(|marital| {
-                (marital, real(ledger.people(year, |g, s| g.sex() == sex && s.legal() == marital)))
-            });
-            of_sex(inputs, sex, &statuses, &coverage[sex], weight)
+            let mut total = ByAge::ZERO;
+            for marital in Marital::ALL {
+                total.add_scaled(&of_status(ledger, year, sex, marital), 1.0);
+            }
+            of_sex(inputs, sex, total, &coverage[sex], weight)
         });
         let women = &people[Sex::Female];
-        let births = real(ledger.events(year, Event::Birth, |_| true));
+        let births = real(&ledger.events(year, Event::Birth, |_| true));
         let resident_births = births.times(&women.resident.over(&women.total)).total();
         for coverage in &mut coverage.0 {
             coverage[Age::NEWBORN] = if births.total() > 0.0 {
@@ -53,29 +52,53 @@ where
             *coverage = coverage.aged();
         }
         people
-    });
-    years.collect()
+    })
+}
+
+fn real<T: Copy + Into<f64>>(counts: &ByAge<T>) -> ByAge {
+    let mut real = ByAge::ZERO;
+    real.0.iter_mut().zip(&counts.0).for_each(|(real, &count)| *real = count.into());
+    real
+}
+
+fn of_status<T>(ledger: &Ledger<T>, year: Year, sex: Sex, marital: Marital) -> ByAge
+where
+    T: Copy + Default + AddAssign + Into<f64>,
+{
+    real(&ledger.people(year, |g, s| g.sex() == sex && s.legal() == marital))
 }
 
 fn of_sex(
     inputs: &Noninstitutional,
     sex: Sex,
-    statuses: &[(Marital, ByAge); 4],
+    total: ByAge,
     coverage: &ByAge,
     weight: f64,
 ) -> Civilians {
-    let sum = |parts: [ByAge; 4]| parts.iter().fold(ByAge::ZERO, |sum, part| sum.plus(part));
-    let total = sum(statuses.map(|(_, people)| people));
     let residents_and_forces = total.times(coverage);
-    let [resident, civilian] = [&inputs.armed_forces_overseas, &inputs.armed_forces]
-        .map(|forces| residents_and_forces.zip(&forces[sex], |all, n| (all - n / weight).max(0.0)));
+    let less =
+        |forces: &ByAge| residents_and_forces.zip(forces, |all, n| (all - n / weight).max(0.0));
+    let (resident, civilian) =
+        (less(&inputs.armed_forces_overseas[sex]), less(&inputs.armed_forces[sex]));
     let noninstitutional = civilian.times(&inputs.ratio[sex]);
+    Civilians { total, residents_and_forces, resident, civilian, noninstitutional }
+}
 
-    let claims = statuses.map(|(marital, n)| n.times(&inputs.by_marital[sex][marital as usize]));
-    let per_claim = noninstitutional.over(&sum(claims));
+/// Divides the `noninstitutional` people of a year and sex among the [`STATUSES`].
+pub fn by_marital(
+    ledger: &Ledger<f64>,
+    year: Year,
+    sex: Sex,
+    noninstitutional: &ByAge,
+    inputs: &Noninstitutional,
+) -> [ByAge; 5] {
+    let claims = Marital::ALL.map(|marital| {
+        of_status(ledger, year, sex, marital).times(&inputs.by_marital[sex][marital as usize])
+    });
+    let all_claims = claims.iter().fold(ByAge::ZERO, |sum, claim| sum.plus(claim));
+    let per_claim = noninstitutional.over(&all_claims);
     let [single, mut married, widowed, divorced] = claims.map(|claim| claim.times(&per_claim));
     let separated = married.times(&inputs.separated[sex]);
     married.add_scaled(&separated, -1.0);
-    let by_marital = [single, married, separated, widowed, divorced];
-    Civilians { total, residents_and_forces, resident, civilian, noninstitutional, by_marital }
+    [single, married, separated, widowed, divorced]
 }

@@ -37,9 +37,16 @@ impl Entry {
     }
 
     /// This entry plus `factor` times another.
+    #[inline]
     pub fn plus(&self, other: &Entry, factor: f64) -> Entry {
-        let (own, other) = (self.values(), other.values());
-        Entry::from_fn(|item| own[item] + factor * other[item])
+        Entry {
+            population: self.population + factor * other.population,
+            births: self.births + factor * other.births,
+            deaths: self.deaths + factor * other.deaths,
+            immigration: self.immigration + factor * other.immigration,
+            emigration: self.emigration + factor * other.emigration,
+            adjustments: self.adjustments + factor * other.adjustments,
+        }
     }
 
     /// From the values in the order of [`Entry::NAMES`].
@@ -66,7 +73,9 @@ impl Temporary {
     pub fn add_scaled(&mut self, other: &Temporary, factor: f64) {
         self.0.resize(self.0.len().max(other.0.len()), Default::default());
         for (sums, entries) in self.0.as_flattened_mut().iter_mut().zip(other.0.as_flattened()) {
-            *sums = ByAge::from_fn(|age| sums[age].plus(&entries[age], factor));
+            for (sum, entry) in sums.0.iter_mut().zip(&entries.0) {
+                *sum = sum.plus(entry, factor);
+            }
         }
     }
 
@@ -82,16 +91,18 @@ pub fn everyone<T>(ledger: &Ledger<T>, year: Year, sex: Sex) -> ByAge<Entry>
 where
     T: Copy + Default + AddAssign + Into<f64>,
 {
-    let [now, next] = [year, year + 1].map(|year| ledger.people(year, |g, _| g.sex() == sex));
-    let [deaths, immigration, emigration] = [Event::Death, Event::Immigration, Event::Emigration]
-        .map(|event| ledger.events(year, event, |g| g.sex() == sex));
-    let mut all = ByAge::from_fn(|age| Entry {
-        population: now[age].into(),
-        deaths: deaths[age].into(),
-        immigration: immigration[age].into(),
-        emigration: emigration[age].into(),
-        ..Entry::default()
-    });
+    let now = ledger.people(year, |g, _| g.sex() == sex);
+    let next = ledger.people(year + 1, |g, _| g.sex() == sex);
+    let events = |event| ledger.events(year, event, |g| g.sex() == sex);
+    let (deaths, immigration, emigration) =
+        (events(Event::Death), events(Event::Immigration), events(Event::Emigration));
+    let mut all = ByAge([Entry::default(); Age::COUNT]);
+    for (slot, entry) in all.0.iter_mut().enumerate() {
+        entry.population = now.0[slot].into();
+        entry.deaths = deaths.0[slot].into();
+        entry.immigration = immigration.0[slot].into();
+        entry.emigration = emigration.0[slot].into();
+    }
     // The ledger counts births by the mother, not by the child's sex.
     all[Age::NEWBORN].births = next[Age(0)].into() - all[Age::NEWBORN].closing();
     all
@@ -156,13 +167,15 @@ impl Dealer {
     where
         T: Copy + Default + AddAssign + Into<f64>,
     {
-        let mut account: Vec<[ByAge<Entry>; 2]> = Vec::new();
-        for (year, chances) in ledger.layout.years().zip(&self.years) {
-            let entries = Sex::ALL.map(|sex| {
+        let nobody = ByAge([Entry::default(); Age::COUNT]);
+        let mut account = vec![[nobody; 2]; ledger.layout.year_count()];
+        for (index, (year, chances)) in ledger.layout.years().zip(&self.years).enumerate() {
+            let (earlier, later) = account.split_at_mut(index);
+            for (sex, entries) in Sex::ALL.into_iter().zip(&mut later[0]) {
                 let (all, chances) = (everyone(ledger, year, sex), &chances[sex]);
-                ByAge::from_fn(|age| {
+                for age in Age::all() {
                     let all = &all[age];
-                    let population = match account.last() {
+                    let population = match earlier.last() {
                         _ if age == Age::NEWBORN => 0.0,
                         Some(last) => last[sex as usize][age - 1].closing().max(0.0),
                         None => whole(all.population * self.start[sex][age].min(1.0)),
@@ -178,10 +191,16 @@ impl Dealer {
                     let emigration =
                         leaving.max(present - all.closing()).min(present).min(all.emigration);
                     let adjustments = -whole((present - emigration) * chances.adjustment[age]);
-                    Entry { population, births: 0.0, deaths, immigration, emigration, adjustments }
-                })
-            });
-            account.push(entries);
+                    entries[age] = Entry {
+                        population,
+                        births: 0.0,
+                        deaths,
+                        immigration,
+                        emigration,
+                        adjustments,
+                    };
+                }
+            }
         }
         Temporary(account)
     }

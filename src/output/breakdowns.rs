@@ -39,8 +39,11 @@ pub fn noninstitutional(ledger: &Ledger<f64>, inputs: &Noninstitutional) -> Vec<
     );
     for (year, people) in ledger.layout.years().zip(noninstitutional::project(ledger, 1.0, inputs))
     {
+        let by_marital = Sex::ALL.map(|sex| {
+            noninstitutional::by_marital(ledger, year, sex, &people[sex].noninstitutional, inputs)
+        });
         for (age, sex) in Age::living().flat_map(|age| Sex::ALL.map(|sex| (age, sex))) {
-            for (status, counts) in STATUSES.into_iter().zip(&people[sex].by_marital) {
+            for (status, counts) in STATUSES.into_iter().zip(&by_marital[sex as usize]) {
                 by_age
                     .cell(year)
                     .cell(age)

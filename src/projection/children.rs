@@ -31,6 +31,8 @@ struct Brood {
     born: Year,
     /// For each age of mother, the children by the father's age; both on 1 January of `born`.
     children: Vec<(Age, ByAge)>,
+    /// The same, whatever the father's age.
+    totals: Vec<f64>,
     /// By the same ages: the share of parents still alive.
     alive: BySex<ByAge>,
 }
@@ -85,15 +87,17 @@ impl Children {
     pub(super) fn add_births(&mut self, by_mother: &ByAge, population: &Population) {
         let couples = population.couples.iter().filter(|c| c.class.market == Market::OppositeSex);
         let children = Age::living().filter(|&mother| by_mother[mother] > 0.0).map(|mother| {
-            let mut fathers =
-                ByAge::from_fn(|man| couples.clone().map(|c| c.grid[(man, mother)]).sum());
+            let mut fathers = ByAge::ZERO;
+            for couples in couples.clone() {
+                Age::all().for_each(|man| fathers[man] += couples.grid[(man, mother)]);
+            }
             if fathers.total() <= 0.0 {
                 fathers = births::assumed_fathers(mother);
             }
             (mother, fathers.scaled(by_mother[mother] / fathers.total()))
         });
         let alive = BySex([ByAge([1.0; Age::COUNT]); 2]);
-        self.broods.push_back(Brood { born: self.year, children: children.collect(), alive });
+        self.broods.push_back(Brood::new(self.year, children.collect(), alive));
     }
 
     pub(super) fn expose_parents(&mut self, death_chances: &BySex<ByAge>) {
@@ -112,24 +116,31 @@ impl Children {
 }
 
 impl Brood {
+    fn new(born: Year, children: Vec<(Age, ByAge)>, alive: BySex<ByAge>) -> Self {
+        let totals = children.iter().map(|(_, by_father)| by_father.total()).collect();
+        Self { born, children, totals, alive }
+    }
+
     fn tabulate(&self, year: Year, table: &mut ByParentAge) {
         let group = |age: Age| (((age.0 + (year - self.born)) / 5).clamp(3, 16) - 3) as usize;
         let mut add = |sex: Sex, age: Age, fates: Fates| {
             table[sex][group(age)].iter_mut().zip(fates).for_each(|(sum, n)| *sum += n);
         };
         let (mut with_mother, mut without_mother) = (ByAge::ZERO, ByAge::ZERO);
-        for (mother, children) in &self.children {
+        for ((mother, children), total) in self.children.iter().zip(&self.totals) {
             let alive = self.alive[Sex::Female][*mother];
             let with_father = dot(&children.0, &self.alive[Sex::Male].0);
-            let without = (children.total() - with_father).max(0.0);
+            let without = (total - with_father).max(0.0);
             let dead = 1.0 - alive;
             add(
                 Sex::Female,
                 *mother,
                 [alive * with_father, alive * without, dead * with_father, dead * without],
             );
-            with_mother.add_scaled(children, alive);
-            without_mother.add_scaled(children, dead);
+            for slot in 0..Age::COUNT {
+                with_mother.0[slot] += alive * children.0[slot];
+                without_mother.0[slot] += dead * children.0[slot];
+            }
         }
         for father in Age::living() {
             let (alive, with, without) =
@@ -157,5 +168,5 @@ fn founders(ancestry: &Ancestry, born: Year, alive_in: Year) -> Brood {
     let alive = BySex::from_fn(|sex| {
         ByAge::from_fn(|age| ancestry.survival(sex, born.cohort_aged(age), alive_in))
     });
-    Brood { born, children: children.collect(), alive }
+    Brood::new(born, children.collect(), alive)
 }

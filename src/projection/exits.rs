@@ -73,12 +73,17 @@ fn thin(couples: &mut Couples, [his, hers]: &[ByAge; 2]) -> [ByAge; 2] {
         return alone;
     }
     let she_stays = hers.map(|chance| 1.0 - chance);
+    let mut she_went = ByAge::ZERO;
     for first in Age::living() {
         let row = couples.grid.row_mut(first);
-        alone[0][first] = (1.0 - his[first]) * row.times(hers).total();
-        let she_stayed = row.times(&she_stays);
-        alone[1].add_scaled(&she_stayed, his[first]);
-        *row = she_stayed.scaled(1.0 - his[first]);
+        let (he_goes, he_stays) = (his[first], 1.0 - his[first]);
+        for slot in 0..Age::COUNT {
+            she_went.0[slot] = row.0[slot] * hers.0[slot];
+            let she_stayed = row.0[slot] * she_stays.0[slot];
+            alone[1].0[slot] += he_goes * she_stayed;
+            row.0[slot] = she_stayed * he_stays;
+        }
+        alone[0][first] = he_stays * she_went.total();
     }
     alone
 }

@@ -90,7 +90,9 @@ impl Projection {
         }
         for couples in &mut self.population.couples {
             for age in Age::living().rev() {
-                *couples.grid.row_mut(age) = couples.grid.row(age - 1).aged();
+                let (younger, row) = (*couples.grid.row(age - 1), couples.grid.row_mut(age));
+                row[Age::NEWBORN] = 0.0;
+                row.0[1..].copy_from_slice(&younger.0[..Age::COUNT - 1]);
             }
         }
     }

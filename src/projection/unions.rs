@@ -1,7 +1,9 @@
 //! Marriages and cohabitations, and their ends by divorce, separation or marriage.
 
 use super::Projection;
-use crate::demography::{Age, ByAge, Census, Grid, Marital, Market, Status, UnionClass, UnionKind};
+use crate::demography::{
+    Age, ByAge, Census, Couples, Marital, Market, Status, UnionClass, UnionKind,
+};
 use crate::market::{self, Counts, Mating, Pools, Unions};
 use crate::model::dissolution::{self, Chances};
 use crate::model::{Ending, Event};
@@ -44,9 +46,10 @@ impl Projection {
                 let couples =
                     self.population.grid_mut(UnionClass { market, statuses: [his, hers] });
                 for first in Age::all().filter(|&first| his_share[first] > 0.0) {
-                    couples
-                        .row_mut(first)
-                        .add_scaled(&grid.row(first).times(her_share), his_share[first]);
+                    let cells = couples.row_mut(first).0.iter_mut().zip(&grid.row(first).0);
+                    for ((couples, new), her_share) in cells.zip(&her_share.0) {
+                        *couples += his_share[first] * (new * her_share);
+                    }
                 }
             }
         }
@@ -86,23 +89,36 @@ impl Projection {
                 self.population.census()
             });
             for index in 0..self.population.couples.len() {
-                let couples = &mut self.population.couples[index];
-                let class = couples.class;
+                let class = self.population.couples[index].class;
                 if class.market == market
                     && dissolution::at_risk(ending).contains(&class.statuses[0])
                 {
-                    let ended = take_ended(&mut couples.grid, class, &chances);
+                    let ended = self.take_ended(index, ending, &chances);
                     self.settle(class, ending, &ended);
                 }
             }
         }
     }
 
-    fn settle(&mut self, class: UnionClass, ending: Ending, ended: &Grid) {
-        if ending == Ending::Marriage {
-            self.population.grid_mut(UnionClass::married(class.market)).add_scaled(ended, 1.0);
+    /// Takes the unions that end out of the couples with this index, and returns each side's
+    /// people. Those who marry join the married.
+    fn take_ended(&mut self, index: usize, ending: Ending, chances: &Chances) -> [ByAge; 2] {
+        let (mut people, mut ended) = ([ByAge::ZERO; 2], ByAge::ZERO);
+        for first in Age::living() {
+            let couples = &mut self.population.couples[index];
+            let married = UnionClass::married(couples.class.market);
+            end_row(couples, first, chances, &mut ended);
+            people[0][first] = ended.total();
+            people[1].add_scaled(&ended, 1.0);
+            if ending == Ending::Marriage {
+                self.population.grid_mut(married).row_mut(first).add_scaled(&ended, 1.0);
+            }
         }
-        for (side, people) in ended.margins().iter().enumerate() {
+        people
+    }
+
+    fn settle(&mut self, class: UnionClass, ending: Ending, ended: &[ByAge; 2]) {
+        for (side, people) in ended.iter().enumerate() {
             let (group, status) = (class.market.sides()[side], class.statuses[side]);
             for &event in ending.events(status) {
                 self.record(event, group, people);
@@ -115,21 +131,24 @@ impl Projection {
     }
 }
 
-fn take_ended(couples: &mut Grid, class: UnionClass, chances: &Chances) -> Grid {
-    let mut ended = Grid::zero();
-    for first in Age::living() {
-        let row = couples.row_mut(first);
-        *ended.row_mut(first) = match chances {
-            Chances::OfCouple(chances) => {
-                row.zip(chances.grid.row(first), |n, rate| n * chances.of_rate(rate))
+/// Moves the unions that end, of those whose first partner is aged `first`, into `ended`.
+fn end_row(couples: &mut Couples, first: Age, chances: &Chances, ended: &mut ByAge) {
+    let row = couples.grid.row_mut(first);
+    let cells = ended.0.iter_mut().zip(&row.0);
+    match chances {
+        Chances::OfCouple(chances) => {
+            for ((ended, &n), &rate) in cells.zip(&chances.grid.row(first).0) {
+                *ended = if n == 0.0 || rate == 0.0 { 0.0 } else { n * chances.of_rate(rate) };
             }
-            Chances::OfPartners(chances) => {
-                let [his, hers] =
-                    [0, 1].map(|side| &chances[side][class.statuses[side].legal() as usize]);
-                row.zip(hers, |n, hers| n * (1.0 - (1.0 - his[first]) * (1.0 - hers)))
+        }
+        Chances::OfPartners(chances) => {
+            let [his, hers] =
+                [0, 1].map(|side| &chances[side][couples.class.statuses[side].legal() as usize]);
+            let he_stays = 1.0 - his[first];
+            for ((ended, n), hers) in cells.zip(&hers.0) {
+                *ended = n * (1.0 - he_stays * (1.0 - hers));
             }
-        };
-        row.add_scaled(ended.row(first), -1.0);
+        }
     }
-    ended
+    row.add_scaled(ended, -1.0);
 }

@@ -39,7 +39,12 @@ impl Divider {
     /// Whole agents of a shard, each of whom stands for `weight` people.
     pub fn drawn(&self, ledger: &Ledger<u32>, weight: f64, seed: Seed) -> Divided {
         let mut stream = Stream::new(seed, Purpose::LegalStatus, Year(0), 0);
-        self.divide(ledger, weight, |expected| (expected + stream.uniform()).floor())
+        self.divide(ledger, weight, |expected| {
+            // On plain x86-64 `floor` is a call, which costs more than the rest of a draw.
+            let raised = expected + stream.uniform();
+            let cut = raised as i64 as f64;
+            if cut > raised { cut - 1.0 } else { cut }
+        })
     }
 
     fn divide<T>(&self, ledger: &Ledger<T>, weight: f64, whole: impl FnMut(f64) -> f64) -> Divided
@@ -53,7 +58,7 @@ impl Divider {
             divided.totals.temporary = years.map(|index| divided.temporary.total(index)).collect();
         }
         if let Some(inputs) = &self.inputs.noninstitutional {
-            let years = noninstitutional::project(ledger, weight, inputs).into_iter();
+            let years = noninstitutional::project(ledger, weight, inputs);
             let total =
                 years.map(|n| Sex::ALL.iter().map(|&sex| n[sex].noninstitutional.total()).sum());
             divided.totals.noninstitutional = total.collect();

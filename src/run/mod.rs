@@ -76,10 +76,10 @@ pub fn run(
     }
     let staging = destination.open(&study.scenario.name)?;
     let pieces = Pieces::open(&staging, &manifest)?;
-    let mut tally = pieces.load(study.layout(), watch)?;
+    let saved = pieces.load(study.layout(), watch)?;
     let share = study.share(part);
-    let left: Vec<_> = share.clone().filter(|unit| !tally.units.contains(unit)).collect();
-    (watch.progress)(tally.units.len() as u64, share.end - share.start);
+    let left: Vec<_> = share.clone().filter(|unit| !saved.units.contains(unit)).collect();
+    (watch.progress)(saved.units.len() as u64, share.end - share.start);
 
     let resumable = |error: Error| {
         error.with_advice(format!(
@@ -101,7 +101,10 @@ pub fn run(
         },
         watch.stop,
     );
-    tally.merge(&simulated.map_err(resumable)?);
+    let mut tally = simulated.map_err(resumable)?;
+    if !saved.units.is_empty() {
+        tally.merge(&saved);
+    }
     match part {
         None => finish(study, &tally, staging),
         Some(_) => finish::part(study, manifest, &tally, staging),

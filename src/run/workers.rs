@@ -53,8 +53,12 @@ pub fn simulate(
     let whole = study.design.uncertain_rates && units.len() as u64 >= 4 * threads as u64 * shards;
     let batches: Vec<_> = units.chunk_by(|a, b| whole && a / shards == b / shards).collect();
     let (next, done, failed) = (AtomicUsize::new(0), AtomicU64::new(0), AtomicBool::new(false));
-    let total = Mutex::new(Tally::new(layout));
-    let hand_in = |tally: &Tally| total.lock().expect("merging does not panic").merge(tally);
+    // The first tally becomes the total, which spares megabytes of zeros and a merge.
+    let total = Mutex::new(None::<Tally>);
+    let hand_in = |tally: Tally| match &mut *total.lock().expect("merging does not panic") {
+        Some(total) => total.merge(&tally),
+        none => *none = Some(tally),
+    };
 
     let work = || {
         let (mut bench, mut tally, mut timer) =
@@ -75,7 +79,7 @@ pub fn simulate(
             progress(done.fetch_add(1, Relaxed) + 1);
             if let Some(save) = save.filter(|_| timer.is_due()) {
                 save(&tally)?;
-                hand_in(&std::mem::replace(&mut tally, Tally::new(layout)));
+                hand_in(std::mem::replace(&mut tally, Tally::new(layout)));
             }
         }
         if let Some(save) = save.filter(|_| {
@@ -83,7 +87,7 @@ pub fn simulate(
         }) {
             save(&tally)?;
         }
-        hand_in(&tally);
+        hand_in(tally);
         Ok(())
     };
     let outcomes: Vec<Result<()>> = (0..threads)
@@ -94,7 +98,7 @@ pub fn simulate(
     if done.into_inner() < units.len() as u64 {
         return Err(Error::new(ErrorKind::Interrupted, "interrupted"));
     }
-    Ok(total.into_inner().expect("merging does not panic"))
+    Ok(total.into_inner().expect("merging does not panic").unwrap_or_else(|| Tally::new(layout)))
 }
 
 struct Timer {
