@@ -329,7 +329,8 @@ mod tests {
 
     #[test]
     fn counting_and_repeating_take_next_to_no_room() {
-        let row = |n| [Some((1 << 50) + n), Some(1995), Some(n / 10_000), (n > 777).then_some(1)];
+        let row =
+            |n: i64| [Some((1 << 50) + n), Some(1995), Some(n / 10_000), (n > 777).then_some(1)];
         let rows: Vec<_> = (0..50_000).map(row).collect();
         assert!(round_trip(&rows) < rows.len() / 5);
     }
