@@ -7,6 +7,8 @@ use std::sync::Arc;
 pub(super) const MAX_ROWS: usize = 5_000_000;
 /// The most cells in a file.
 const MAX_CELLS: usize = 50_000_000;
+/// The most bytes in all the cells.
+const MAX_TEXT: usize = 1 << 30;
 /// The most cells on a line: as many as a spreadsheet has columns.
 const MAX_WIDTH: usize = 16_384;
 
@@ -17,13 +19,13 @@ pub(super) enum Separator {
     Spaces,
 }
 
-/// Trimmed cells, end to end in one string. Empty lines are left out.
+/// Trimmed cells in one string, each followed by one spare byte. Empty lines are left out.
 pub(super) struct Sheet {
     pub name: Arc<str>,
     /// `None` for a worksheet.
     pub separator: Option<Separator>,
     text: String,
-    /// Cell `i` is `text[bounds[i]..bounds[i + 1]]`.
+    /// Cell `i` is `text[bounds[i]..bounds[i + 1] - 1]`.
     bounds: Vec<u32>,
     /// Each line's number in the file, and the index after its last cell.
     lines: Vec<(usize, usize)>,
@@ -45,7 +47,7 @@ impl<'a> Line<'a> {
     /// Empty beyond the end of the line.
     pub fn cell(self, column: usize) -> &'a str {
         match self.bounds.get(column..column + 2) {
-            Some(&[start, end]) => &self.text[start as usize..end as usize],
+            Some(&[start, end]) => &self.text[start as usize..end as usize - 1],
             _ => "",
         }
     }
@@ -90,7 +92,8 @@ impl Sheet {
         let pads_cell = |c: char| c == ' ' || (c == '\t' && separator != Separator::Mark('\t'));
         let (mut rest, mut number) = (text, 1);
         while !rest.is_empty() && !enough(&sheet) {
-            if let Some(after) = sheet.push_bare_line(rest, separator, number)? {
+            if let Some(after) = sheet.push_bare_line(rest, separator) {
+                sheet.end_line(number)?;
                 (rest, number) = (after, number + 1);
                 continue;
             }
@@ -121,24 +124,32 @@ impl Sheet {
         Ok(sheet)
     }
 
-    /// Takes the first line of `text` and returns the rest, if the line is of the usual kind that
-    /// needs no care: printable ASCII without quotation marks.
-    fn push_bare_line<'t>(
-        &mut self,
-        text: &'t str,
-        separator: Separator,
-        number: usize,
-    ) -> Result<Option<&'t str>> {
-        let Separator::Mark(mark) = separator else { return Ok(None) };
-        let end = text.bytes().position(|byte| !matches!(byte, b' '..=b'~') || byte == b'"');
-        let Some(end) = end.filter(|&end| text.as_bytes()[end] == b'\n') else { return Ok(None) };
-        let mut start = 0;
-        for cell in text.as_bytes()[..end].split(|&byte| char::from(byte) == mark) {
-            self.push_trimmed(text[start..start + cell.len()].trim_ascii(), number)?;
-            start += cell.len() + 1;
+    /// Copies the first line of `text` whole and returns the rest, if the line is of the usual
+    /// kind: ASCII with nothing to unquote or trim, and well within the limits.
+    fn push_bare_line<'t>(&mut self, text: &'t str, separator: Separator) -> Option<&'t str> {
+        let Separator::Mark(mark) = separator else { return None };
+        let (start, cells) = (self.text.len(), self.bounds.len());
+        if start + MAX_WIDTH > MAX_TEXT || cells + MAX_WIDTH > MAX_CELLS {
+            return None;
         }
-        self.end_line(number)?;
-        Ok(Some(&text[end + 1..]))
+        let (bytes, mut cell_start) = (text.as_bytes(), 0);
+        for (at, &byte) in bytes.iter().enumerate().take(MAX_WIDTH) {
+            if char::from(byte) == mark || byte == b'\n' {
+                if let [b' ', ..] | [.., b' '] = bytes[cell_start..at] {
+                    break;
+                }
+                cell_start = at + 1;
+                self.bounds.push((start + cell_start) as u32);
+                if byte == b'\n' {
+                    self.text.push_str(&text[..cell_start]);
+                    return Some(&text[cell_start..]);
+                }
+            } else if !matches!(byte, b' '..=b'~') || byte == b'"' {
+                break;
+            }
+        }
+        self.bounds.truncate(cells);
+        None
     }
 
     /// The number of cells on the line that is being built.
@@ -147,18 +158,14 @@ impl Sheet {
     }
 
     pub fn push_cell(&mut self, cell: &str, number: usize) -> Result<()> {
-        self.push_trimmed(cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}'), number)
-    }
-
-    #[inline]
-    fn push_trimmed(&mut self, cell: &str, number: usize) -> Result<()> {
-        self.text.push_str(cell);
+        self.text.push_str(cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}'));
+        self.text.push(',');
         if self.open_width() >= MAX_WIDTH {
             return Err(
                 self.error(number, format!("the line is over the limit of {MAX_WIDTH} columns"))
             );
         }
-        if self.bounds.len() > MAX_CELLS || self.text.len() > 1 << 30 {
+        if self.bounds.len() > MAX_CELLS || self.text.len() > MAX_TEXT {
             return Err(
                 self.error(number, format!("the file is over the limit of {MAX_CELLS} cells"))
             );
@@ -169,7 +176,9 @@ impl Sheet {
 
     pub fn end_line(&mut self, number: usize) -> Result<()> {
         let first = self.first_cell(self.len());
-        if self.bounds[first] as usize == self.text.len() {
+        let start = self.bounds[first] as usize;
+        if self.text.len() - start == self.open_width() {
+            self.text.truncate(start);
             self.bounds.truncate(first + 1);
         } else if self.len() == MAX_ROWS {
             return Err(
