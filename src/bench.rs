@@ -96,14 +96,12 @@ impl ShardBench {
             for (number, &step) in steps(plan.rates.rules.timing).iter().enumerate() {
                 timed(Stage::of(step), &mut || shard.take_step(plan, number, None));
             }
-            shard.end_year(plan);
+            shard.end_year();
         }
         timed(Stage::Orphanhood, &mut || orphans.tally(&shard.people, &plan.layout));
         timed(Stage::Widowhood, &mut || widowed.add(&shard.people, &plan.layout));
         if wanted == Stage::OneKinCensus {
-            timed(wanted, &mut || {
-                Kin::default().add(&shard.people, shard.year, plan.layout.start_year)
-            });
+            timed(wanted, &mut || Kin::default().add(shard));
         }
         spent
     }

@@ -42,8 +42,8 @@ impl<T: Copy + Default + std::ops::AddAssign> Lexis<T> {
         cell.flatten().copied().unwrap_or_default()
     }
 
-    pub fn rewrite(&mut self, cell: impl Fn([T; 8]) -> [T; 8]) {
-        self.cells.iter_mut().for_each(|counts| *counts = cell(*counts));
+    pub fn cohorts_mut(&mut self) -> &mut [[[T; 8]; PLACES]] {
+        self.cells.as_chunks_mut().0
     }
 
     /// Turns the first `columns` counts from changes into stocks.

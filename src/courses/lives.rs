@@ -34,17 +34,18 @@ pub fn choose(people: &People, layout: &Layout) -> Vec<PersonId> {
     let sexes = [Sex::Female, Sex::Male].into_iter().cycle();
     let nearest = AGES.into_iter().zip(sexes).map_while(|(age, sex)| {
         let distance = |person: &Person| ((middle - person.born - age).abs(), person.sex() != sex);
-        let place = (0..candidates.len()).min_by_key(|&place| distance(&people[candidates[place]]));
+        let place =
+            (0..candidates.len()).min_by_key(|&place| distance(&people.get(candidates[place])));
         place.map(|place| candidates.remove(place))
     });
     let mut chosen: Vec<_> = nearest.collect();
-    chosen.sort_by_key(|&id| (people[id].born, id));
+    chosen.sort_by_key(|&id| (people.origins[id].born, id));
     chosen
 }
 
 /// What happened to someone up to their exit, in order. `unions` are those of the whole shard.
 pub fn life(people: &People, unions: &[Union], id: PersonId) -> Vec<Moment> {
-    let person = &people[id];
+    let person = people.get(id);
     let entry = ["founder", "birth", "immigration"][person.entry as usize];
     let mut status = Status::from(person.entry_marital);
     let mut moments = vec![Moment { year: person.entry_year, event: entry, status: Some(status) }];
@@ -74,12 +75,12 @@ pub fn life(people: &People, unions: &[Union], id: PersonId) -> Vec<Moment> {
         moments.push(Moment { year, event, status: Some(status) });
     }
 
-    let children = people.rows().iter().filter(|child| child.mother == id || child.father == id);
+    let children = people.iter().filter(|(_, child)| child.mother == id || child.father == id);
     let parents =
-        [(&people[person.mother], "mother_death"), (&people[person.father], "father_death")];
+        [(people.get(person.mother), "mother_death"), (people.get(person.father), "father_death")];
     let deaths = parents.into_iter().filter(|(parent, _)| parent.exit == Exit::Death);
     let exit = [None, Some("death"), Some("emigration")][person.exit as usize];
-    let others = (children.map(|child| (child.born, "child_birth")))
+    let others = (children.map(|(_, child)| (child.born, "child_birth")))
         .chain(deaths.map(|(parent, event)| (parent.exit_year, event)))
         .filter(|&(year, _)| year <= person.exit_year)
         .chain(exit.map(|event| (person.exit_year, event)));

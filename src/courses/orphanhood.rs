@@ -4,7 +4,7 @@
 use super::lexis::PLACES;
 use super::{Cohort, Lexis};
 use crate::demography::{Age, Year};
-use crate::micro::{self, Entry, Exit, People, Person, PersonId};
+use crate::micro::{Entry, Fate, Origin, People};
 use crate::model::Layout;
 use serde::{Deserialize, Serialize};
 
@@ -31,86 +31,102 @@ impl Orphanhood<i32> {
     /// Replaces the counts with those of a finished shard. Founders are followed from birth,
     /// since the years of their parents' deaths are known.
     pub fn tally(&mut self, people: &People, layout: &Layout) {
-        // The last 1 January on which each person is alive, and on which they are in the country.
-        let last_seen =
-            |person: &Person, exit| if person.exit == exit { person.exit_year.0 } else { i16::MAX };
-        let parents: Vec<_> = people
-            .rows()
-            .iter()
-            .map(|p| [last_seen(p, Exit::Death), last_seen(p, Exit::Emigration)])
-            .collect();
         self.0.clear();
+        let chunks = people.origins.chunks(CHUNK).zip(people.parents.chunks(CHUNK));
         let mut arrivals = Vec::new();
-        let (rows, after_last_year) = (people.rows(), i32::from(layout.end_year.0) + 1);
-        let years = |id: PersonId| parents[id.index()].map(i32::from);
-        for (row, person) in rows.iter().enumerate() {
-            if let Some(later) = rows.get(row + 24) {
-                micro::prefetch(&parents, later.mother.index());
-                micro::prefetch(&parents, later.father.index());
-            }
-            let ([mother, mother_here], [father, father_here]) =
-                (years(person.mother), years(person.father));
-            let (born, last) = (i32::from(person.born.0), i32::from(person.exit_year.0));
-            let last = last.min(after_last_year).min(mother_here).min(father_here);
-            let mut first = born;
-            if matches!(person.entry, Entry::Immigration | Entry::Ancestor) {
-                first = i32::from(person.entry_year.0) + 1;
-                if person.entry == Entry::Ancestor || last < first {
-                    continue;
-                }
-                arrivals.push((person.born, person.entry_year + 1));
-            } else if last < first {
+        for ((origins, parents), fates) in chunks.zip(people.fates.chunks(CHUNK)) {
+            if origins.iter().all(|origin| origin.entered_by(Entry::Ancestor)) {
                 continue;
             }
-            // Everyone enters with both parents. Until the table is put in order below, a cell
-            // counts the exits from each of the four fates, and the four kinds of loss.
-            let cells = self.0.cohort_mut(person.born);
-            let after = |year: i32| (year + 1 - born) as usize % PLACES;
-            let (motherless, fatherless) = (mother < last, father < last);
-            cells[after(first - 1)][0] -= 1;
-            cells[after(last)][usize::from(motherless) + 2 * usize::from(fatherless)] += 1;
-            cells[after(mother)][4 + usize::from(father <= mother)] += i32::from(motherless);
-            cells[after(father)][6 + usize::from(mother < father)] += i32::from(fatherless);
+            let [mut mothers, mut fathers] = [[Fate::PRESENT; CHUNK]; 2];
+            for ((mother, father), parents) in mothers.iter_mut().zip(&mut fathers).zip(parents) {
+                [*mother, *father] = parents.map(|parent| people.fates[parent]);
+            }
+            let [mut exits, mut of_mothers, mut of_fathers] = [[0; CHUNK]; 3];
+            for (row, (&origin, &fate)) in (0..CHUNK).zip(origins.iter().zip(fates)) {
+                [exits[row], of_mothers[row], of_fathers[row]] =
+                    changes(origin, [fate, mothers[row], fathers[row]], layout.end_year);
+            }
+            for (row, origin) in (0..CHUNK).zip(origins).filter(|&(row, _)| exits[row] != UNCOUNTED)
+            {
+                let cells = self.0.cohort_mut(origin.born).as_flattened_mut();
+                for cell in [exits[row], of_mothers[row], of_fathers[row]] {
+                    cells[usize::from(cell) % (8 * PLACES)] += 1;
+                }
+                if origin.entered_by(Entry::Immigration) {
+                    arrivals.push((origin.born, origin.first_census()));
+                }
+            }
         }
-        self.0.rewrite(
-            |[
-                with_both,
-                motherless,
-                fatherless,
-                with_none,
-                mother_first,
-                mother_last,
-                father_first,
-                father_last,
-            ]| {
+        self.put_in_order(&arrivals);
+    }
+
+    /// Turns the counts of [`changes`] into stocks. Whoever is not among the `arrivals`, which are
+    /// by birth year and first 1 January, was followed from birth.
+    fn put_in_order(&mut self, arrivals: &[(Year, Year)]) {
+        for cells in self.0.cohorts_mut() {
+            cells[PLACES - 1] = [0; 8];
+            let mut followed = 0;
+            for cell in cells.iter_mut() {
+                let [with_both, motherless, fatherless, with_none] = cell[..4] else {
+                    unreachable!()
+                };
+                let [mother_first, mother_last, father_first, father_last] = cell[4..] else {
+                    unreachable!()
+                };
+                let gone = with_both + motherless + fatherless + with_none;
+                followed += gone;
                 let newly = [
                     mother_first + mother_last,
                     father_first + father_last,
                     mother_last + father_last,
                 ];
-                let gone = [
-                    with_both + motherless + fatherless + with_none,
-                    motherless + with_none,
-                    fatherless + with_none,
-                    with_none,
+                let change = [
+                    newly[0] - motherless - with_none,
+                    newly[1] - fatherless - with_none,
+                    newly[2] - with_none,
                 ];
-                [
-                    -gone[0],
-                    newly[0] - gone[1],
-                    newly[1] - gone[2],
-                    newly[2] - gone[3],
-                    newly[0],
-                    newly[1],
-                    newly[2],
-                    0,
-                ]
-            },
-        );
-        for (born, first) in arrivals {
-            self.0.cohort_mut(born)[(first - born) as usize][NEWLY_KNOWN] += 1;
+                *cell = [-gone, change[0], change[1], change[2], newly[0], newly[1], newly[2], 0];
+            }
+            cells[0][KNOWN] += followed;
+        }
+        for &(born, first) in arrivals {
+            let cells = self.0.cohort_mut(born);
+            cells[0][KNOWN] -= 1;
+            cells[(first - born) as usize][KNOWN] += 1;
+            cells[(first - born) as usize][NEWLY_KNOWN] += 1;
         }
         self.0.cumulate(NEWLY_BEREAVED);
     }
+}
+
+/// People are taken this many at a time, so that the arithmetic on their years vectorises.
+const CHUNK: usize = 256;
+/// The first count of the last place, which nobody lives to reach.
+const UNCOUNTED: u16 = 8 * (PLACES as u16 - 1);
+
+/// Three counts among a cohort's that a person adds to, given the fates of the person and of both
+/// parents. A place's first four count the exits with both parents, no mother, no father and
+/// neither; the others a mother lost first or last, and a father lost first or last.
+#[inline(always)]
+fn changes(origin: Origin, [own, mother, father]: [Fate; 3], end_year: Year) -> [u16; 3] {
+    let min = |a: Year, b: Year| Year(a.0.min(b.0));
+    let last =
+        min(min(own.exit_year(), end_year + 1), min(mother.emigrated(), father.emigrated())).0;
+    let first =
+        if origin.entered_by(Entry::Immigration) { origin.entry_year() + 1 } else { origin.born };
+    let is_followed = !origin.entered_by(Entry::Ancestor) & (last >= first.0);
+    let (mother, father) = (mother.died().0, father.died().0);
+    let (motherless, fatherless) = (mother < last, father < last);
+    let count = |counted: bool, year: i16, column: u16| {
+        let place = year.wrapping_sub(origin.born.0).wrapping_add(1) as u16;
+        if counted { place.wrapping_mul(8).wrapping_add(column) } else { UNCOUNTED }
+    };
+    [
+        count(is_followed, last, u16::from(motherless) + 2 * u16::from(fatherless)),
+        count(motherless, mother, 4 + u16::from(father <= mother)),
+        count(fatherless, father, 6 + u16::from(mother < father)),
+    ]
 }
 
 impl<T: Copy + Default + std::ops::AddAssign + Into<i64>> Orphanhood<T> {

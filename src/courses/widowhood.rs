@@ -3,9 +3,10 @@
 //! Age is the clock. So a spell that began before the start, or abroad, enters late, and one that
 //! is cut off by emigration or by the end of the run is censored.
 
+use super::lexis::PLACES;
 use super::{Cohort, Lexis};
 use crate::demography::{Age, ByAge, Group, Marital, Sex, Year};
-use crate::micro::{Exit, People, Person};
+use crate::micro::{Fate, Marks, NEVER, Origin, People, those_marked};
 use crate::model::{Event, Layout, Ledger};
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +14,9 @@ use serde::{Deserialize, Serialize};
 const EVER_WIDOWED: usize = 0;
 const FIRST_WIDOWINGS: usize = 2;
 const DEATHS: usize = 4;
+
+/// How many people ahead a loop fetches.
+const AHEAD: usize = 16;
 
 /// A mean is given only when less than this share is still unresolved at the end of follow-up.
 const NEARLY_COMPLETE: f64 = 0.01;
@@ -24,33 +28,35 @@ pub struct EverWidowed<T>(pub Lexis<T>);
 impl EverWidowed<i64> {
     /// Adds a finished shard. Stocks are kept as changes until they are read.
     pub fn add(&mut self, people: &People, layout: &Layout) {
-        // Picked out without a branch, since who was widowed cannot be predicted.
-        let mut widowed = [0; 256];
-        for rows in people.rows().chunks(widowed.len()) {
-            let mut count = 0;
-            for (row, person) in rows.iter().enumerate() {
-                widowed[count % 256] = row as u8;
-                count += usize::from(person.was_ever_widowed());
+        let mut seen = Marks::default();
+        seen.reset(people.rows());
+        let firsts = those_marked(people.widowings.iter().map(|&(id, year)| {
+            let is_first = !seen.contains(id);
+            seen.insert(id);
+            ((id, year.0), is_first)
+        }));
+        for (place, &(id, widowed)) in firsts.iter().enumerate() {
+            if let Some(&(later, _)) = firsts.get(place + AHEAD) {
+                people.origins.prefetch(later);
+                people.fates.prefetch(later);
             }
-            widowed[..count]
-                .iter()
-                .for_each(|&row| self.add_person(&rows[usize::from(row)], layout));
+            self.add_person(people.origins[id], people.fates[id], Year(widowed), layout);
         }
     }
 
     #[inline]
-    fn add_person(&mut self, person: &Person, layout: &Layout) {
-        let place = |year: Year| (year - person.born) as usize;
-        let (cells, sex) = (self.0.cohort_mut(person.born), person.sex() as usize);
-        let last = person.exit_year.min(layout.end_year + 1);
-        let first = (person.first_widowed + 1).max(person.first_census());
+    fn add_person(&mut self, origin: Origin, fate: Fate, widowed: Year, layout: &Layout) {
+        let place = |year: Year| (year - origin.born) as usize % PLACES;
+        let (cells, sex) = (self.0.cohort_mut(origin.born), origin.group().sex() as usize);
+        let last = fate.exit_year().min(layout.end_year + 1);
+        let first = (widowed + 1).max(origin.first_census());
         if first <= last {
             cells[place(first)][EVER_WIDOWED + sex] += 1;
-            cells[place(last) + 1][EVER_WIDOWED + sex] -= 1;
-            cells[place(last)][DEATHS + sex] += i64::from(person.exit == Exit::Death);
+            cells[place(last + 1)][EVER_WIDOWED + sex] -= 1;
+            cells[place(last)][DEATHS + sex] += i64::from(fate.died() != NEVER);
         }
-        if person.first_widowed >= person.entry_year {
-            cells[place(person.first_widowed)][FIRST_WIDOWINGS + sex] += 1;
+        if widowed >= origin.entry_year() {
+            cells[place(widowed)][FIRST_WIDOWINGS + sex] += 1;
         }
     }
 }

@@ -103,6 +103,11 @@ impl Status {
         self >= Status::Married
     }
 
+    /// The kind of union that someone with a partner is in.
+    pub fn union_kind(self) -> UnionKind {
+        if self == Status::Married { UnionKind::Marriage } else { UnionKind::Cohabitation }
+    }
+
     /// The status of someone in this one who enters a union of `kind`.
     pub fn on_entering(self, kind: UnionKind) -> Status {
         match kind {

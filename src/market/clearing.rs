@@ -107,6 +107,20 @@ impl<'a> Unions<'a> {
         share_out(self.by_age(side)[age], claims, present)
     }
 
+    /// As [`Unions::by_status`], for every age, and as each person's chance.
+    pub fn chances(&self, side: usize, present: &Side) -> Side {
+        let per_claim = self.by_age(side).over(&sum(&self.claims[side]));
+        let mut shares = self.claims[side].each_ref().map(|claims| claims.times(&per_claim));
+        for age in Age::all() {
+            let present = present.each_ref().map(|present| present[age]);
+            if (0..3).any(|status| shares[status][age] > present[status]) {
+                let within = self.by_status(side, age, present);
+                (0..3).for_each(|status| shares[status][age] = within[status]);
+            }
+        }
+        [0, 1, 2].map(|status| shares[status].over(&present[status]))
+    }
+
     fn limit_to(&mut self, supply: [ByAge; 2]) {
         self.supply = Some(supply);
         let mut margins = [ByAge::ZERO; 2];

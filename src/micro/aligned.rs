@@ -2,11 +2,11 @@
 //! people, by their relative risks. Migration needs none, since it follows its table anyway.
 
 use super::chance::{Rounding, Stream};
-use super::person::{Exit, Person, PersonId};
+use super::person::Exit;
 use super::plan::YearPlan;
-use super::pools::{Pool, Seat, cohort_pools};
+use super::pool::{Categories, Category, Seat};
 use super::shard::Shard;
-use crate::demography::{Age, ByAge, Group, Market, Sex, Status, UnionKind};
+use crate::demography::{Age, ByAge, Group, Market, Sex, Status, UnionKind, Year};
 use crate::market::Unions;
 use crate::model::dissolution::{self, Chances};
 use crate::model::{Ending, Event, Half, Ledger, deaths};
@@ -26,9 +26,15 @@ impl Quota {
         Self { rounding: Rounding::new(stream), owed: 0 }
     }
 
+    /// Adds `expected` events, and returns how many are now owed.
+    fn raise(&mut self, expected: f64) -> u32 {
+        self.owed += self.rounding.next(expected.max(0.0)) as isize;
+        self.owed.max(0) as u32
+    }
+
     /// Adds `expected` events, and brings about as many as `one` can.
     fn fill(&mut self, expected: f64, mut one: impl FnMut() -> bool) {
-        self.owed += self.rounding.next(expected.max(0.0)) as isize;
+        self.raise(expected);
         while self.owed > 0 && one() {
             self.owed -= 1;
         }
@@ -52,26 +58,22 @@ impl Shard {
         people.scaled(if market == Market::OppositeSex { 1.0 } else { 0.5 })
     }
 
-    /// A member of `pools`, in proportion to a `risk` that is at most `ceiling`.
+    /// A member of a cohort, in proportion to a `risk` that is at most `ceiling`.
     fn pick_by_risk(
         &self,
-        pools: impl Iterator<Item = Pool> + Clone,
+        (categories, born): (Categories, Year),
         ceiling: f64,
-        risk: impl Fn(&Person) -> f64,
+        risk: impl Fn(Seat) -> f64,
         stream: &mut Stream,
     ) -> Option<Seat> {
         for _ in 0..TRIES {
-            let seat = self.pools.pick(stream, pools.clone())?;
-            if stream.uniform() * ceiling < risk(&self.people[self.pools.at(seat)]) {
+            let seat = self.pools.pick(categories, born, stream.word())?;
+            if stream.uniform() * ceiling < risk(seat) {
                 return Some(seat);
             }
         }
-        let members: Vec<_> = pools
-            .flat_map(|pool| (0..self.pools.size(pool)).map(move |place| (pool, place)))
-            .collect();
-        let risks: Vec<_> =
-            members.iter().map(|&seat| risk(&self.people[self.pools.at(seat)])).collect();
-        stream.weighted(&risks).map(|index| members[index])
+        let seats: Vec<_> = self.pools.seats(categories, born).collect();
+        stream.weighted(&Vec::from_iter(seats.iter().copied().map(risk))).map(|index| seats[index])
     }
 
     pub(super) fn aligned_mothers(
@@ -80,21 +82,18 @@ impl Shard {
         plan: &YearPlan,
         half: Half,
         stream: &mut Stream,
-        mothers: &mut Vec<PersonId>,
-    ) {
+    ) -> Vec<Seat> {
         let [first, second] = &plan.birth_chances;
         let share = plan.birth_chances[half as usize].over(&first.plus(second));
         let births = self.target(projection, Event::Birth, |_| true).times(&share);
-        let mut quota = Quota::new(stream);
+        let (mut quota, mut mothers, women) = (Quota::new(stream), Vec::new(), self.women());
         for age in births.span().rev().map(Age::from_slot) {
-            let women = self.women(self.year.cohort_aged(age));
+            let born = self.year.cohort_aged(age);
             quota.fill(births[age], || {
-                self.pools
-                    .pick(stream, women.clone())
-                    .map(|seat| mothers.push(self.pools.at(seat)))
-                    .is_some()
+                self.pools.pick(women, born, stream.word()).map(|seat| mothers.push(seat)).is_some()
             });
         }
+        mothers
     }
 
     /// The married and the others are aligned apart, so that widowings follow closely too.
@@ -104,35 +103,41 @@ impl Shard {
         mortality: &Mortality,
         stream: &mut Stream,
     ) {
-        let (census, layout) = (self.census(), self.ledger.layout);
+        let census = self.census();
         let (mut dying, mut quota) = (Vec::new(), Quota::new(stream));
         for sex in Sex::ALL {
             let chances = deaths::chances(mortality, &census, sex);
             let [all, married] = [Event::Death, Event::MarriedDeath]
                 .map(|event| self.target(projection, event, |g| g.sex() == sex));
+            let [of_married, of_others] = [true, false].map(|married| {
+                let fits = |of: &Category| (of.status() == Status::Married) == married;
+                Vec::from_iter(self.categories.filter(|of| of.group().sex() == sex && fits(of)))
+            });
             for age in Age::living().rev() {
-                let born = self.year.cohort_aged(age);
-                let ceiling = chances.iter().map(|chances| chances[age]).fold(0.0, f64::max);
-                for (is_married, expected) in
-                    [(true, married[age]), (false, all[age] - married[age])]
+                for (categories, expected) in
+                    [(&of_married, married[age]), (&of_others, all[age] - married[age])]
                 {
-                    let statuses = layout
-                        .statuses()
-                        .iter()
-                        .copied()
-                        .filter(|&s| (s == Status::Married) == is_married);
-                    let pools = cohort_pools(born, layout.groups_of(sex), statuses);
+                    let size = |index: usize| self.pools.size(self.pool(categories[index], age));
+                    let risk = |index: usize, dead: usize| {
+                        let chance = chances[categories[index].status().legal() as usize][age];
+                        chance * (size(index) - dead) as f64
+                    };
+                    let mut deaths = vec![0; categories.len()];
+                    let mut risks = Vec::from_iter((0..categories.len()).map(|i| risk(i, 0)));
                     let mut die = || {
-                        let risk = |person: &Person| chances[person.status.legal() as usize][age];
-                        let picked = self.pick_by_risk(pools.clone(), ceiling, risk, stream);
-                        picked
-                            .map(|seat| dying.push(self.pools.take(&mut self.people, seat)))
-                            .is_some()
+                        let Some(index) = stream.weighted(&risks) else { return false };
+                        deaths[index] += 1;
+                        risks[index] = risk(index, deaths[index]);
+                        true
                     };
                     while mortality.probability[sex][age] >= 1.0 && die() {
                         quota.owed -= 1;
                     }
                     quota.fill(expected, die);
+                    for (index, deaths) in deaths.into_iter().enumerate().filter(|(_, n)| *n > 0) {
+                        let pool = self.pool(categories[index], age);
+                        dying.extend(stream.distinct(deaths, size(index)).map(|at| pool.seat(at)));
+                    }
                 }
             }
         }
@@ -174,52 +179,45 @@ impl Shard {
                         Age::living().map(move |her_age| risk(his, hers, her_age))
                     })
                     .fold(0.0, f64::max);
-                let pools = cohort_pools(
-                    self.year.cohort_aged(age),
-                    [market.sides()[0]].into_iter(),
-                    statuses.iter().copied(),
-                );
+                let cohort = (self.partners(market, 0, statuses), self.year.cohort_aged(age));
                 quota.fill(endings[age], || {
-                    let of_person = |person: &Person| {
-                        let partner = &self.people[person.partner];
-                        risk(person.status, partner.status, self.year.age_of(partner.born))
+                    let of_couple = |seat: Seat| {
+                        let (his, hers) = (seat.pool(), self.pools[seat].partner.pool());
+                        risk(his.category().status(), hers.category().status(), hers.age(self.year))
                     };
-                    self.pick_by_risk(pools.clone(), ceiling, of_person, stream)
-                        .map(|seat| self.end_union(self.pools.at(seat), ending))
+                    self.pick_by_risk(cohort, ceiling, of_couple, stream)
+                        .map(|seat| self.end_unions(&[seat], market, ending))
                         .is_some()
                 });
             }
         }
     }
 
-    /// As [`Shard::take_first_partners`].
-    pub(super) fn aligned_first_partners(
-        &mut self,
+    /// The seats of the first partners of the year's unions, to be taken in this order.
+    pub(super) fn aligned_firsts(
+        &self,
         projection: &Ledger<f64>,
         (market, kind): (Market, UnionKind),
         unions: &Unions,
         stream: &mut Stream,
-        taken: &mut Vec<PersonId>,
-    ) -> Vec<(Age, usize)> {
+    ) -> Vec<Seat> {
         let target = |event| self.couples_target(projection, event, market);
         let formed = match kind {
             UnionKind::Marriage => target(Event::Marriage)
                 .zip(&target(Event::CohabitantMarriage), |all, some| all - some),
             UnionKind::Cohabitation => target(Event::Cohabitation),
         };
-        let (mut quota, mut runs) = (Quota::new(stream), Vec::new());
+        let (mut quota, mut firsts) = (Quota::new(stream), Vec::new());
         for age in formed.span().rev().map(Age::from_slot) {
-            let before = taken.len();
-            quota.fill(formed[age], || {
-                let can_find_partner = unions.by_age(0)[age] > 0.0;
-                can_find_partner
-                    && self
-                        .take_partner(market.sides()[0], &unions.claims[0], age, stream)
-                        .map(|id| taken.push(id))
-                        .is_some()
-            });
-            runs.push((age, taken.len() - before));
+            let singles = self.pool(Category::new(market.sides()[0], Status::Single), age);
+            let can_find_partner = unions.by_age(0)[age] > 0.0;
+            let wanted = quota.raise(formed[age]) * u32::from(can_find_partner);
+            let mut allotment = self.allot(wanted, singles, &unions.claims[0], stream);
+            for seat in std::iter::from_fn(|| allotment.draw(singles, stream.word())) {
+                firsts.push(seat);
+                quota.owed -= 1;
+            }
         }
-        runs
+        firsts
     }
 }

@@ -1,7 +1,9 @@
 //! Everything that must be true of a shard on any 1 January.
 
-use super::person::{Entry, Exit, NEVER};
-use super::pools::Pool;
+use super::people::Column;
+use super::person::{Entry, Exit};
+use super::pool::Seat;
+use super::pools::Member;
 use super::shard::Shard;
 use crate::demography::{Age, ByAge, Market, Sex, Status};
 use crate::model::Event;
@@ -23,52 +25,27 @@ impl Shard {
 
     fn audit_people(&self) -> Result<(), String> {
         let mut couples = vec![vec![ByAge::ZERO; Age::COUNT]; 3];
-        let mut present = 0;
-        for (id, person) in self.people.iter() {
-            ensure!(person.is_present() == (person.exit_year == NEVER), "{id:?} has half an exit");
-            if !person.is_present() {
-                ensure!(!person.partner.is_somebody(), "{id:?} is gone, and has a partner");
-                continue;
-            }
-            present += 1;
-            let age = self.year.age_of(person.born);
-            ensure!((Age(0)..=Age::OLDEST).contains(&age), "{id:?} is aged {age}");
-            let members = self.pools.members(Pool::of(person));
-            let is_listed = match person.status.has_partner() {
-                true => members.get(person.place as usize) == Some(&id),
-                false => members.contains(&id),
-            };
-            ensure!(is_listed, "{id:?} is not in its pool");
-            ensure!(
-                person.status.has_partner() == person.partner.is_somebody(),
-                "{id:?} is {:?}",
-                person.status
-            );
-            if person.status.has_partner() {
-                let partner = &self.people[person.partner];
-                let married = person.status == Status::Married;
-                ensure!(
-                    partner.partner == id && partner.is_present(),
-                    "{id:?}'s partner is not theirs"
-                );
-                ensure!(
-                    married == (partner.status == Status::Married),
-                    "{id:?}'s union is of two kinds"
-                );
-                ensure!(person.group.market() == partner.group.market(), "{id:?} crossed markets");
-                let opposite = person.group.market() == Market::OppositeSex;
-                ensure!(
-                    opposite == (person.sex() != partner.sex()),
-                    "{id:?}'s partner is of the wrong sex"
-                );
-                ensure!(!self.people.are_close_kin(id, person.partner), "{id:?} is with close kin");
-                if married && person.is_first_partner(id) {
-                    couples[person.group.market() as usize][age.slot()]
-                        [self.year.age_of(partner.born)] += 1.0;
+        let mut is_seated = Column::new(false, &self.people);
+        for age in Age::living() {
+            let born = self.year.cohort_aged(age);
+            for seat in self.pools.seats(self.categories, born) {
+                let (id, category) = (self.pools[seat].id, seat.pool().category());
+                let person = self.people.get(id);
+                ensure!(!std::mem::replace(&mut is_seated[id], true), "{id:?} has two seats");
+                ensure!(person.born == born, "{id:?} is in another cohort's pool");
+                ensure!(person.group == category.group(), "{id:?} is in another group's pool");
+                if category.side().is_some() {
+                    self.audit_couple(seat)?;
+                }
+                if category.side() == Some(0) && category.status() == Status::Married {
+                    let partners_age = self.pools[seat].partner.pool().age(self.year);
+                    couples[person.group.market() as usize][age.slot()][partners_age] += 1.0;
                 }
             }
         }
-        ensure!(self.census().total() == f64::from(present), "the pools hold people who are gone");
+        for (id, person) in self.people.iter() {
+            ensure!(is_seated[id] == (person.exit == Exit::NotYet), "{id:?} is {:?}", person.exit);
+        }
         for market in Market::ALL {
             let agrees = |age: Age| {
                 self.married.row(market, self.year, age) == couples[market as usize][age.slot()]
@@ -78,11 +55,26 @@ impl Shard {
         Ok(())
     }
 
+    fn audit_couple(&self, seat: Seat) -> Result<(), String> {
+        let Member { id, partner: other } = self.pools[seat];
+        let partner = self.pools.members(other.pool()).get(other.place());
+        ensure!(partner.is_some_and(|p| p.partner == seat), "{id:?}'s partner is not theirs");
+        let [own, theirs] = [seat, other].map(|seat| seat.pool().category());
+        ensure!(own.side().map(|side| 1 - side) == theirs.side(), "{id:?}'s side is taken twice");
+        let kinds = [own, theirs].map(|category| category.status().union_kind());
+        ensure!(kinds[0] == kinds[1], "{id:?}'s union is of two kinds");
+        ensure!(own.group().market() == theirs.group().market(), "{id:?} crossed markets");
+        let opposite = own.group().market() == Market::OppositeSex;
+        ensure!(opposite == (own.group() != theirs.group()), "{id:?}'s partner's sex is wrong");
+        ensure!(!self.people.are_close_kin(id, self.pools[other].id), "{id:?} is with close kin");
+        Ok(())
+    }
+
     fn audit_parents(&self) -> Result<(), String> {
         for (id, child) in self.people.iter() {
             for (parent, sex) in [(child.mother, Sex::Female), (child.father, Sex::Male)] {
                 if parent.is_somebody() {
-                    let parent = &self.people[parent];
+                    let parent = self.people.get(parent);
                     let age = child.born - parent.born;
                     ensure!(parent.sex() == sex, "{id:?} has a parent of the wrong sex");
                     ensure!((10..=120).contains(&age), "{id:?} had a parent aged {age}");

@@ -1,7 +1,7 @@
-//! Seeded random numbers, and the two ways in which expected counts become whole people.
+//! Seeded random numbers, and the rounding of expected counts to whole people.
 
 use crate::demography::Year;
-use rand::{Rng, SeedableRng};
+use rand::{Rng, RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 
@@ -30,14 +30,7 @@ pub enum Purpose {
 }
 
 #[derive(Clone, Debug)]
-pub struct Stream {
-    generator: ChaCha8Rng,
-    /// Exponential waits are made in batches, which vectorises, and used from the end.
-    waits: [f32; BATCH],
-    waits_left: usize,
-}
-
-const BATCH: usize = 64;
+pub struct Stream(ChaCha8Rng);
 
 impl Stream {
     /// The stream starts afresh for each step of each year, so two scenarios stay in step.
@@ -49,47 +42,52 @@ impl Stream {
         let mut generator = ChaCha8Rng::from_seed(key);
         generator
             .set_stream((purpose as u64) << 32 | u64::from(year.0 as u16) << 8 | u64::from(step));
-        Self { generator, waits: [0.0; BATCH], waits_left: 0 }
+        Self(generator)
+    }
+
+    #[cfg(test)]
+    pub fn for_tests() -> Self {
+        Self::new(Seed { run: 1, replication: 1, shard: 0 }, Purpose::Deaths, Year(2000), 0)
     }
 
     #[inline]
     pub fn word(&mut self) -> u32 {
-        self.generator.next_u32()
+        self.0.next_u32()
     }
 
-    /// Strictly between 0 and 1.
+    #[inline]
+    pub fn fill(&mut self, words: &mut [u32]) {
+        self.0.fill(words);
+    }
+
+    /// A word for each turn of a loop, which then need not call the generator.
+    pub fn words(&mut self, count: usize) -> Vec<u32> {
+        let mut words = vec![0; count];
+        self.fill(&mut words);
+        words
+    }
+
     #[inline]
     pub fn uniform(&mut self) -> f64 {
-        (f64::from(self.word()) + 0.5) / 4_294_967_296.0
+        uniform(self.word())
     }
 
-    /// From 0 to `count` - 1; uneven by less than `count` in four billion.
     #[inline]
     pub fn below(&mut self, count: usize) -> usize {
-        ((u64::from(self.word()) * count as u64) >> 32) as usize
+        below(self.word(), count)
     }
 
-    #[inline]
     pub fn exponential(&mut self) -> f64 {
-        if self.waits_left == 0 {
-            self.make_waits();
-        }
-        self.waits_left -= 1;
-        self.waits[self.waits_left % BATCH].into()
-    }
-
-    #[inline(never)]
-    fn make_waits(&mut self) {
-        let mut bytes = [[0; 4]; BATCH];
-        self.generator.fill_bytes(bytes.as_flattened_mut());
-        for (wait, bytes) in self.waits.iter_mut().zip(bytes) {
-            *wait = wait_from(u32::from_le_bytes(bytes));
-        }
-        self.waits_left = BATCH;
+        -libm::log(self.uniform())
     }
 
     pub fn normal(&mut self) -> f64 {
-        StandardNormal.sample(&mut self.generator)
+        StandardNormal.sample(&mut self.0)
+    }
+
+    /// So many different numbers below `count`, or all of them.
+    pub fn distinct(&mut self, wanted: usize, count: usize) -> impl Iterator<Item = usize> + use<> {
+        rand::seq::index::sample(&mut self.0, count, wanted.min(count)).into_iter()
     }
 
     /// An index with a chance in proportion to its weight, unless no weight is above zero.
@@ -103,89 +101,28 @@ impl Stream {
     }
 }
 
-/// -ln(u) for the uniform number u that `word` stands for, good to a millionth.
-#[inline]
-fn wait_from(word: u32) -> f32 {
-    let uniform = ((word >> 1) | 1) as i32 as f32 * (1.0 / 2_147_483_648.0);
-    // u = m · 2^exponent with m within √2 of 1, where the series of ln(m) = 2 artanh(z) is short.
-    let exponent =
-        (uniform.to_bits() as i32 - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
-    let m = f32::from_bits((uniform.to_bits() as i32 - (exponent << 23)) as u32);
-    let z = (1.0 - m) / (1.0 + m);
-    let zz = z * z;
-    z * (2.0 + zz * (2.0 / 3.0 + zz * (2.0 / 5.0 + zz * (2.0 / 7.0))))
-        - exponent as f32 * std::f32::consts::LN_2
+/// Strictly between 0 and 1.
+#[inline(always)]
+pub fn uniform(word: u32) -> f64 {
+    (f64::from(word) + 0.5) / 4_294_967_296.0
 }
 
-/// Gives every member of one pool after another an independent chance, at a cost per member chosen.
-///
-/// The members' hazards are laid end to end, and an exponential wait finds the next event.
-pub struct Sieve {
-    wait: f64,
+/// From 0 to `count` - 1; uneven by less than `count` in four billion.
+#[inline(always)]
+pub fn below(word: u32, count: usize) -> usize {
+    ((u64::from(word) * count as u64) >> 32) as usize
 }
 
-impl Sieve {
-    pub fn new(stream: &mut Stream) -> Self {
-        Self { wait: stream.exponential() }
+/// The items marked true, picked out without a branch, since chance decides.
+#[inline(always)]
+pub fn those_marked<T: Copy + Default>(items: impl ExactSizeIterator<Item = (T, bool)>) -> Vec<T> {
+    let (mut kept, mut count) = (vec![T::default(); items.len()], 0);
+    for (item, keep) in items {
+        kept[count] = item;
+        count += usize::from(keep);
     }
-
-    /// Calls `chosen` with falling indexes, so that it may swap-remove from the pool.
-    #[inline]
-    pub fn sift(
-        &mut self,
-        stream: &mut Stream,
-        members: usize,
-        chance: f64,
-        mut chosen: impl FnMut(usize),
-    ) {
-        if members == 0 || chance <= 0.0 {
-            return;
-        }
-        if chance >= 1.0 {
-            return (0..members).rev().for_each(chosen);
-        }
-        let hazard = hazard_of(chance);
-        let all = f64::from(members as u32) * hazard;
-        if self.wait >= all {
-            self.wait -= all;
-            return;
-        }
-        let members_per_wait = 1.0 / hazard;
-
-        let (mut left, mut wait) = (members as u32, self.wait);
-        loop {
-            let passed = wait * members_per_wait;
-            if passed >= f64::from(left) {
-                self.wait = (wait - f64::from(left) * hazard).max(0.0);
-                return;
-            }
-            left -= 1 + nearest_whole(passed - 0.5).min(left - 1);
-            chosen(left as usize);
-            wait = stream.exponential();
-        }
-    }
-}
-
-/// For numbers from -0.5 to four billion. The addition leaves the answer in the low bits, which
-/// is cheaper than a checked conversion.
-#[inline]
-pub(super) fn nearest_whole(number: f64) -> u32 {
-    (number + (3u64 << 51) as f64).to_bits() as u32
-}
-
-/// -ln(1 - chance), good to two parts in ten million.
-#[inline]
-fn hazard_of(chance: f64) -> f64 {
-    if chance < 0.02 {
-        chance * (1.0 + chance * (0.5 + chance * (1.0 / 3.0 + chance * 0.25)))
-    } else if chance < 0.3 {
-        // The series of 2 artanh(z).
-        let z = chance / (2.0 - chance);
-        let zz = z * z;
-        2.0 * z * (1.0 + zz * (1.0 / 3.0 + zz * (1.0 / 5.0 + zz * (1.0 / 7.0))))
-    } else {
-        -libm::log1p(-chance)
-    }
+    kept.truncate(count);
+    kept
 }
 
 /// Rounds one expected count after another, so that each is right on average, and each running
@@ -231,48 +168,9 @@ impl Rounding {
 mod tests {
     use super::*;
 
-    fn stream() -> Stream {
-        Stream::new(Seed { run: 1, replication: 1, shard: 0 }, Purpose::Deaths, Year(2000), 0)
-    }
-
-    #[test]
-    fn hazards_are_minus_the_logarithm_of_escaping() {
-        for chance in [1e-9, 0.0199, 0.0201, 0.299, 0.301, 0.999f64] {
-            assert!((hazard_of(chance) / -(-chance).ln_1p() - 1.0).abs() < 2e-7);
-        }
-    }
-
-    #[test]
-    fn waits_are_minus_the_logarithm() {
-        for word in (0..u32::MAX).step_by(9973).chain([1, 77, u32::MAX]) {
-            let exact = -(f64::from((word >> 1) | 1) / 2f64.powi(31)).ln();
-            assert!(
-                wait_from(word) >= 0.0
-                    && (f64::from(wait_from(word)) - exact).abs() < 1e-6 * exact.max(1.0)
-            );
-        }
-    }
-
-    #[test]
-    fn the_sieve_gives_every_member_its_chance() {
-        let (mut stream, trials) = (stream(), 200_000.0);
-        let mut sieve = Sieve::new(&mut stream);
-        let chances = [0.01, 0.12, 0.5, 0.99];
-        let mut hits = [[0.0f64; 3]; 4];
-        for _ in 0..trials as usize {
-            for (hits, chance) in hits.iter_mut().zip(chances) {
-                sieve.sift(&mut stream, 3, chance, |member| hits[member] += 1.0);
-            }
-        }
-        for (hits, p) in hits.iter().zip(chances) {
-            let error = (trials * p * (1.0 - p)).sqrt();
-            assert!(hits.iter().all(|n| (n - trials * p).abs() < 4.5 * error), "{hits:?} at {p}");
-        }
-    }
-
     #[test]
     fn small_expected_counts_are_not_rounded_away() {
-        let (mut stream, trials) = (stream(), 100_000.0f64);
+        let (mut stream, trials) = (Stream::for_tests(), 100_000.0f64);
         let mut hits = [0.0f64; 3];
         for _ in 0..trials as usize {
             Rounding::new(&mut stream).spread(&[0.1, 0.0, 1.3], 1.4, |cell| hits[cell] += 1.0);

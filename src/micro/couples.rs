@@ -1,143 +1,123 @@
-//! Making and breaking the link between two partners, and the records kept of it.
+//! Making and breaking couples, and the count of the married by both ages.
 
-use super::person::{Person, PersonId};
-use super::pools::{Pool, RING, ring};
+use super::pool::{Categories, Category, Pool, RING, Seat, Transition, by_age};
+use super::pools::Taken;
 use super::shard::Shard;
+use super::unions::UnionEnd;
 use crate::demography::{Age, ByAge, Group, Market, Status, UnionKind, Year};
+use crate::model::Event;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum UnionEnd {
-    Death,
-    Divorce,
-    Separation,
-    Marriage,
-    Emigration,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Union {
-    /// The man, or in a same-sex couple the partner with the lower id.
-    pub first: PersonId,
-    pub second: PersonId,
-    pub kind: UnionKind,
-    /// Unknown for the couples among founders and immigrants.
-    pub start: Option<Year>,
-    pub end: Option<(Year, UnionEnd)>,
-}
-
-/// Every union in the order of its beginning. Only a run that writes histories keeps one.
-#[derive(Clone, Debug, Default)]
-pub struct UnionLog {
-    pub unions: Vec<Union>,
-    /// By the first partner's id.
-    latest: Vec<u32>,
-}
-
-/// Married couples by market, the first partner's cohort, and the difference in age.
+/// Married couples by the first partner's group and cohort, and the second partner's cohort.
 #[derive(Clone, Debug)]
-pub struct MarriedCouples(Box<[[u32; 2 * RING]; 3 * RING]>);
+pub struct MarriedCouples(Box<[[u32; RING]; ROWS]>);
+
+/// How many couples ahead a loop fetches.
+const AHEAD: usize = 8;
+const ROWS: usize = Group::ALL.len() * RING;
 
 impl Default for MarriedCouples {
     fn default() -> Self {
-        Self(vec![[0; 2 * RING]; 3 * RING].try_into().expect("the length is as declared"))
+        Self(vec![[0; RING]; ROWS].try_into().expect("the length is as declared"))
     }
 }
 
 impl MarriedCouples {
     pub fn clear(&mut self) {
-        self.0.fill([0; 2 * RING]);
+        self.0.fill([0; RING]);
     }
 
-    #[inline]
-    fn cell(&mut self, first: &Person) -> &mut u32 {
-        let row = &mut self.0[first.group.market() as usize * RING + ring(first.born)];
-        &mut row[(first.partner_older_by as u8 ^ 128) as usize]
+    #[inline(always)]
+    fn cell(&mut self, first: Pool, second: Pool) -> &mut u32 {
+        &mut self.0[first.index() % ROWS][second.ring()]
     }
 
     /// The couples whose first partner is `age` on 1 January of `year`, by the second's age.
     #[inline]
     pub fn row(&self, market: Market, year: Year, age: Age) -> ByAge {
-        let row = &self.0[market as usize * RING + ring(year.cohort_aged(age))];
-        let row = &row[RING - age.slot()..][..Age::COUNT];
-        ByAge(std::array::from_fn(|slot| f64::from(row[slot] as i32)))
-    }
-}
-
-impl Person {
-    /// Whether this person, with `id`, is the one under whom their couple is counted.
-    #[inline]
-    pub(super) fn is_first_partner(&self, id: PersonId) -> bool {
-        (self.group == Group::Men) | ((self.group != Group::Women) & (id < self.partner))
+        let pool = Category::of_partner(market, 0, Status::Married).pool(year.cohort_aged(age));
+        by_age(&self.0[pool.index() % ROWS], year, |&couples| f64::from(couples as i32))
     }
 }
 
 impl Shard {
-    /// Links two people who are in no pool, the man first if only one is, and puts them into the pools of the partnered.
-    #[inline(always)]
-    pub(super) fn join(&mut self, partners: [PersonId; 2], kind: UnionKind, start: Option<Year>) {
-        let [one, other] = self.people.pair(partners);
-        let gap = (one.born - other.born) as i8;
-        let mut link = |person: &mut Person, id, partner, gap| {
-            let status = if kind == UnionKind::Marriage {
-                Status::Married
-            } else {
-                person.status.on_entering(kind)
+    /// Puts couples of one kind, the first partner first, into the pools that they name.
+    #[inline(never)]
+    pub(super) fn add_couples(&mut self, couples: &[[Taken; 2]], start: Option<Year>) {
+        let married = couples.first().is_some_and(|[first, _]| first.pool.category().is_married());
+        for &couple in couples {
+            self.pools.add_couple(couple);
+            *self.married.cell(couple[0].pool, couple[1].pool) += u32::from(married);
+        }
+        if let Some(log) = &mut self.log {
+            log.begin(couples, start, self.people.rows());
+        }
+    }
+
+    /// Starts a union of `kind` for couples who have just left their pools.
+    #[inline(never)]
+    pub(super) fn unite(&mut self, couples: &mut [[Taken; 2]], market: Market, kind: UnionKind) {
+        let event = if kind == UnionKind::Marriage { Event::Marriage } else { Event::Cohabitation };
+        let unmarried = self.categories.only(|from| from.status() != Status::Married);
+        let entering = [0, 1].map(|side| {
+            let to = |from: Category| {
+                Category::of_partner(market, side, from.status().on_entering(kind))
             };
-            person.place = self.pools.add(Pool::new(person.group, status, person.born), id);
-            (person.partner, person.partner_older_by, person.status) = (partner, gap, status);
-        };
-        link(one, partners[0], partners[1], gap);
-        link(other, partners[1], partners[0], -gap);
-        let (first, person) = if one.group == Group::Men || partners[0] < partners[1] {
-            (partners[0], one)
-        } else {
-            (partners[1], other)
-        };
-        *self.married.cell(person) += u32::from(kind == UnionKind::Marriage);
+            Transition::new(unmarried, to)
+        });
+        let counts = self.events.of(event);
+        for couple in couples.iter_mut() {
+            for (partner, entering) in couple.iter_mut().zip(&entering) {
+                counts[partner.pool.index()] += 1;
+                partner.pool = entering.of(partner.pool);
+            }
+        }
+        self.add_couples(couples, Some(self.year));
+    }
+
+    /// Takes couples out of their pools, and returns them with the first partner first. `seats`
+    /// are all of one side, and fall within each pool.
+    #[inline(never)]
+    pub(super) fn part(&mut self, seats: &[Seat], end: UnionEnd) -> Vec<[Taken; 2]> {
+        let mut couples = vec![[Taken::default(); 2]; seats.len()];
+        seats.iter().take(AHEAD).for_each(|&seat| self.pools.prefetch(self.pools[seat].partner));
+        for (place, (couple, &seat)) in couples.iter_mut().zip(seats).enumerate() {
+            if let Some(&later) = seats.get(place + AHEAD) {
+                self.pools.prefetch(self.pools[later].partner);
+            }
+            *couple = self.pools.take_couple(seat);
+        }
+        if seats.first().is_some_and(|seat| seat.pool().category().side() == Some(1)) {
+            couples.iter_mut().for_each(|couple| couple.reverse());
+        }
+        for [first, second] in &couples {
+            *self.married.cell(first.pool, second.pool) -=
+                u32::from(first.pool.category().is_married());
+        }
         if let Some(log) = &mut self.log {
-            log.latest.resize(self.people.rows().len(), 0);
-            log.latest[first.index()] = log.unions.len() as u32;
-            log.unions.push(Union {
-                first,
-                second: self.people[first].partner,
-                kind,
-                start,
-                end: None,
-            });
+            log.end(&couples, self.year, end);
+        }
+        couples
+    }
+
+    /// Counts `event` for people whose union has ended, and gives them their `next` status.
+    #[inline(never)]
+    pub(super) fn settle(&mut self, people: &[Taken], event: Event, next: fn(Status) -> Status) {
+        let leaving = Transition::new(self.categories, |from| {
+            Category::new(from.group(), next(from.status()))
+        });
+        let counts = self.events.of(event);
+        for &Taken { id, pool } in people {
+            counts[pool.index()] += 1;
+            self.pools.add(Taken { id, pool: leaving.of(pool) });
         }
     }
 
-    /// Starts fetching for a loop that parts `couples` and is now at `place`: the records of those
-    /// far ahead, and the pools of the `sides` that will move among those less far.
-    #[inline(always)]
-    pub(super) fn prefetch_couples(
-        &self,
-        couples: &[[PersonId; 2]],
-        place: usize,
-        sides: &[usize],
-    ) {
-        let ahead = |by: usize| couples[(place + by).min(couples.len() - 1)];
-        ahead(10).into_iter().for_each(|id| self.people.prefetch(id));
-        sides.iter().for_each(|&side| self.pools.prefetch_removal(&self.people, ahead(4)[side]));
-    }
-
-    /// Cuts the link between a person and their partner. Statuses and pools are the caller's.
-    #[inline(always)]
-    pub(super) fn part(&mut self, id: PersonId, end: UnionEnd) {
-        let first = self.first_partner(id);
-        let person = &self.people[first];
-        let second = person.partner;
-        *self.married.cell(person) -= u32::from(person.status == Status::Married);
-        self.people[first].partner = PersonId::NOBODY;
-        self.people[second].partner = PersonId::NOBODY;
-        if let Some(log) = &mut self.log {
-            log.unions[log.latest[first.index()] as usize].end = Some((self.year, end));
-        }
-    }
-
-    #[inline]
-    fn first_partner(&self, id: PersonId) -> PersonId {
-        let person = &self.people[id];
-        if person.is_first_partner(id) { id } else { person.partner }
+    /// The categories of one side of a market's couples, in some statuses.
+    pub(super) fn partners(&self, market: Market, side: usize, statuses: &[Status]) -> Categories {
+        self.categories.only(|category| {
+            category.group().market() == market
+                && category.side() == Some(side)
+                && statuses.contains(&category.status())
+        })
     }
 }

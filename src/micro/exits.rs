@@ -1,88 +1,100 @@
 //! Deaths, and what any exit does to the partner who stays.
 
-use super::chance::{Sieve, Stream};
-use super::couples::UnionEnd;
-use super::person::{Exit, Person, PersonId};
-use super::pools::{Pool, Pools};
+use super::chance::{Stream, uniform};
+use super::person::{Exit, Fate};
+use super::pool::{Category, Seat};
+use super::pools::Taken;
 use super::shard::Shard;
-use crate::demography::{Age, BySex, Marital, Status};
+use super::unions::UnionEnd;
+use crate::demography::{BySex, Status};
 use crate::model::{Event, deaths};
 use crate::rates::Mortality;
 
 impl Shard {
     pub(super) fn deaths(&mut self, mortality: &Mortality, stream: &mut Stream) {
-        let census = self.census();
+        let (census, year) = (self.census(), self.year);
         let chances = BySex::from_fn(|sex| deaths::chances(mortality, &census, sex));
-        let mut dying = std::mem::take(&mut self.chosen);
-        dying.clear();
-        let (mut sieve, mut seats) = (Sieve::new(stream), Vec::with_capacity(dying.capacity()));
-        for (group, status) in self.kinds() {
-            let chances = &chances[group.sex()][status.legal() as usize];
-            for age in census[(group, status)].span().map(Age::from_slot) {
-                let pool = Pool::new(group, status, self.year.cohort_aged(age));
-                let members = self.pools.members(pool);
-                sieve.sift(stream, members.len(), chances[age], |place| {
-                    Pools::reserve(members, pool, place, &mut seats)
-                });
-            }
+        let chances = |category: Category| {
+            &chances[category.group().sex()][category.status().legal() as usize]
+        };
+        let dying = |shard: &Shard, side: Option<usize>, stream: &mut Stream| {
+            let categories = shard.categories.only(|category| category.side() == side);
+            shard.pools.sift(categories, year, chances, stream)
+        };
+        let alone = dying(self, None, stream);
+        self.remove_unpartnered(&alone, Exit::Death);
+
+        // Spouses die independently, so the partner of a dead first partner still runs the risk.
+        let couples = self.part(&dying(self, Some(0), stream), UnionEnd::Death);
+        let mut dead = Vec::with_capacity(2 * couples.len());
+        let mut bereaved = Vec::with_capacity(2 * couples.len());
+        for (&[first, second], word) in couples.iter().zip(stream.words(couples.len())) {
+            self.people.fates.prefetch(first.id);
+            dead.push(first);
+            let chance = chances(second.pool.category())[second.pool.age(year)];
+            if uniform(word) < chance { dead.push(second) } else { bereaved.push(second) }
         }
-        self.pools.take_all(&mut self.people, &seats, &mut dying);
-        self.remove(&dying, Exit::Death);
-        self.chosen = dying;
+        let couples = self.part(&dying(self, Some(1), stream), UnionEnd::Death);
+        couples.iter().for_each(|[_, second]| self.people.fates.prefetch(second.id));
+        dead.extend(couples.iter().map(|&[_, second]| second));
+        bereaved.extend(couples.iter().map(|&[first, _]| first));
+
+        self.leave_behind(&bereaved, Exit::Death);
+        self.see_off(&dead, Exit::Death);
     }
 
-    /// Ends the stay of people who are already out of their pools. All go at once, so someone
-    /// whose partner is also among them is not widowed.
-    pub(super) fn remove(&mut self, leaving: &[PersonId], exit: Exit) {
-        let died = exit == Exit::Death;
-        let (event, married_event, end, left_event) = match exit {
-            Exit::Death => (Event::Death, Event::MarriedDeath, UnionEnd::Death, Event::Widowing),
-            _ => (
-                Event::Emigration,
-                Event::MarriedEmigration,
-                UnionEnd::Emigration,
-                Event::LeftBehind,
-            ),
-        };
-        let (mut partnered, mut count) = (vec![[PersonId::NOBODY; 2]; leaving.len()], 0);
-        for (place, &id) in leaving.iter().enumerate() {
-            self.people.prefetch_ahead(leaving, place);
-            let person = &mut self.people[id];
-            (person.exit, person.exit_year) = (exit, self.year);
-            let Person { partner, group, status, born, .. } = *person;
-            let age = self.year.age_of(born);
-            self.count(event, group, age, 1);
-            self.count(married_event, group, age, u32::from(status == Status::Married));
-            self.count(
-                Event::WidowedDeath,
-                group,
-                age,
-                u32::from(died & (status.legal() == Marital::Widowed)),
-            );
-            partnered[count] = [id, partner];
-            count += usize::from(partner.is_somebody());
+    /// `seats` fall within each pool.
+    #[inline(never)]
+    fn remove_unpartnered(&mut self, seats: &[Seat], exit: Exit) {
+        let mut leaving = vec![Taken::default(); seats.len()];
+        for (person, &seat) in leaving.iter_mut().zip(seats) {
+            *person = self.pools.take(seat);
+            self.people.fates.prefetch(person.id);
         }
-        partnered.truncate(count);
-        for (place, &[id, _]) in partnered.iter().enumerate() {
-            self.prefetch_couples(&partnered, place, &[1]);
-            let partner = self.people[id].partner;
-            if !partner.is_somebody() {
-                continue;
-            }
-            self.part(id, end);
-            if self.people[partner].is_present() {
-                let status = self.people[partner].status;
-                self.record_if(status == Status::Married, left_event, partner);
-                self.pools.remove(&mut self.people, partner);
-                self.settle(
-                    partner,
-                    if died { status.on_bereavement() } else { status.on_parting() },
-                );
-                if died && status == Status::Married {
-                    let first_widowed = &mut self.people[partner].first_widowed;
-                    *first_widowed = self.year.min(*first_widowed);
-                }
+        self.see_off(&leaving, exit);
+    }
+
+    /// Ends the stay of the people in `seats`, which are all different and in any order. All go
+    /// at once, so someone whose partner is also among them is not left behind.
+    pub(super) fn remove(&mut self, seats: &[Seat], exit: Exit) {
+        let taken = |&seat: &Seat| Taken { id: self.pools[seat].id, pool: seat.pool() };
+        self.see_off(&Vec::from_iter(seats.iter().map(taken)), exit);
+        let (mut alone, mut firsts) = (Vec::new(), Vec::new());
+        for &seat in seats {
+            match seat.pool().category().side() {
+                None => alone.push(seat),
+                Some(0) => firsts.push(seat),
+                Some(_) => firsts.push(self.pools[seat].partner),
             }
         }
+        for seats in [&mut alone, &mut firsts] {
+            seats.sort_unstable_by(|a, b| b.cmp(a));
+            seats.dedup();
+        }
+        alone.into_iter().for_each(|seat| _ = self.pools.take(seat));
+        let end = if exit == Exit::Death { UnionEnd::Death } else { UnionEnd::Emigration };
+        let mut staying = self.part(&firsts, end).into_flattened();
+        staying.retain(|partner| self.people.fates[partner.id].is_present());
+        self.leave_behind(&staying, exit);
+    }
+
+    #[inline(never)]
+    pub(super) fn see_off(&mut self, leaving: &[Taken], exit: Exit) {
+        let event = if exit == Exit::Death { Event::Death } else { Event::Emigration };
+        let (fate, counts) = (Fate::new(exit, self.year), self.events.of(event));
+        for &Taken { id, pool } in leaving {
+            self.people.fates[id] = fate;
+            counts[pool.index()] += 1;
+        }
+    }
+
+    /// Settles people whose partners have gone by `exit`.
+    fn leave_behind(&mut self, staying: &[Taken], exit: Exit) {
+        if exit != Exit::Death {
+            return self.settle(staying, Event::LeftBehind, Status::on_parting);
+        }
+        let widowed = staying.iter().filter(|person| person.pool.category().is_married());
+        self.people.widowings.extend(widowed.map(|person| (person.id, self.year)));
+        self.settle(staying, Event::Widowing, Status::on_bereavement);
     }
 }

@@ -1,6 +1,7 @@
 //! Many draws from one set of weights.
 
-use super::chance::{Stream, nearest_whole};
+use super::chance::below;
+use crate::demography::{Age, ByAge};
 
 /// Walker's alias table: costly to build, and then one random number and no branch for a draw.
 #[derive(Clone, Debug)]
@@ -29,72 +30,84 @@ impl Lottery {
     }
 
     #[inline]
-    pub fn draw(&self, stream: &mut Stream) -> usize {
-        let point = u64::from(stream.word()) * self.0.len() as u64;
+    pub fn draw(&self, word: u32) -> usize {
+        let point = u64::from(word) * self.0.len() as u64;
         let (height, indexes) = self.0[(point >> 32) as usize];
         indexes[usize::from(point as u32 >= height)].into()
     }
 }
 
-/// Running totals of up to `N` weights, a power of two: quick to build, and searched without a branch.
-pub struct Cumulated<const N: usize> {
-    sums: [i32; N],
-    total: usize,
-}
+const LANES: usize = 8;
+const DEPTH: usize = 16;
 
-impl<const N: usize> Cumulated<N> {
-    /// `total` is the sum of the weights. One under a billionth of it is never drawn.
+/// Running totals of weights by age: quick to build, and searched without a branch.
+///
+/// They run down one lane of every eighth age and then down the next, so that building vectorises.
+/// The default has no weights, and always gives the same impossible age.
+#[derive(Clone, Default)]
+pub struct AgeLottery([[u32; LANES]; DEPTH]);
+
+impl AgeLottery {
+    /// `None` if no weight is above zero. One under a billionth of their `total` is never drawn.
     #[inline]
-    pub fn new(weights: &[f64], total: f64) -> Option<Self> {
+    pub fn new(weights: &ByAge, total: f64) -> Option<Self> {
         let unit = Some(f64::from(1 << 30) / total).filter(|unit| unit.is_finite())?;
-        let (mut sums, mut sum) = ([i32::MAX; N], 0);
-        for (place, weight) in sums.iter_mut().zip(weights) {
-            sum += nearest_whole(weight * unit) as i32;
-            *place = sum;
+        let mut sums = [[0; LANES]; DEPTH];
+        for (whole, weight) in sums.as_flattened_mut().iter_mut().zip(&weights.0) {
+            // The addition leaves the nearest whole number in the low bits.
+            *whole = (weight * unit + (3u64 << 51) as f64).to_bits() as u32;
         }
-        Some(Self { sums, total: sum as usize })
+        let add = |a: [u32; LANES], b: [u32; LANES]| std::array::from_fn(|lane| a[lane] + b[lane]);
+        let lanes = sums.iter().fold([0; LANES], |sum, &row| add(sum, row));
+        let mut running = [0; LANES];
+        (1..LANES).for_each(|lane| running[lane] = running[lane - 1] + lanes[lane - 1]);
+        for row in &mut sums {
+            running = add(running, *row);
+            *row = running;
+        }
+        Some(Self(sums))
     }
 
-    #[inline]
-    pub fn draw(&self, stream: &mut Stream) -> usize {
-        let point = stream.below(self.total) as i32;
-        let (mut index, mut step) = (0, N / 2);
-        while step > 0 {
-            index += std::hint::select_unpredictable(
-                self.sums[(index + step - 1) % N] <= point,
-                step,
-                0,
-            );
-            step /= 2;
+    #[inline(always)]
+    pub fn draw(&self, word: u32) -> Age {
+        let (sums, lanes) = (self.0.as_flattened(), &self.0[DEPTH - 1]);
+        let point = below(word, lanes[LANES - 1] as usize) as u32;
+        let mut slot = 0;
+        for step in [4, 2, 1] {
+            slot += step * usize::from(lanes[slot + step - 1] <= point);
         }
-        index
+        for step in [8 * LANES, 4 * LANES, 2 * LANES, LANES] {
+            slot += step * usize::from(sums[slot + step - LANES] <= point);
+        }
+        Age::from_slot(slot)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::demography::Year;
-    use crate::micro::{Purpose, Seed};
+    use crate::micro::Stream;
 
     #[test]
     fn both_draw_in_proportion_to_the_weights() {
-        let mut stream =
-            Stream::new(Seed { run: 1, replication: 1, shard: 0 }, Purpose::Unions, Year(0), 0);
-        let (weights, trials) = ([0.0, 0.02, 0.5, 0.0, 0.3, 0.18, 0.0], 200_000.0f64);
-        let (lottery, cumulated) =
-            (Lottery::new(&weights).unwrap(), Cumulated::<8>::new(&weights, 1.0).unwrap());
-        let mut hits = [[0.0f64; 7]; 2];
-        for _ in 0..trials as usize {
-            hits[0][lottery.draw(&mut stream)] += 1.0;
-            hits[1][cumulated.draw(&mut stream)] += 1.0;
+        let (mut stream, trials, mut weights) = (Stream::for_tests(), 200_000.0f64, ByAge::ZERO);
+        for (age, weight) in [(-1, 0.02), (7, 0.4), (22, 0.1), (64, 0.3), (118, 0.1), (119, 0.08)] {
+            weights[Age(age)] = weight;
         }
-        for (hits, p) in hits.iter().flat_map(|hits| hits.iter().zip(weights)) {
+        let (lottery, by_age) =
+            (Lottery::new(&weights.0).unwrap(), AgeLottery::new(&weights, 1.0).unwrap());
+        let mut hits = [ByAge::ZERO; 2];
+        for _ in 0..trials as usize {
+            hits[0].0[lottery.draw(stream.word())] += 1.0;
+            hits[1][by_age.draw(stream.word())] += 1.0;
+        }
+        for (hits, p) in hits.iter().flat_map(|hits| hits.0.iter().zip(weights.0)) {
             assert!(
                 (hits - trials * p).abs() <= 4.5 * (trials * p * (1.0 - p)).sqrt(),
                 "{hits} at {p}"
             );
         }
-        assert!(Lottery::new(&[0.0]).is_none() && Cumulated::<8>::new(&[0.0], 0.0).is_none());
+        assert!([0, u32::MAX].iter().all(|&word| weights[by_age.draw(word)] > 0.0));
+        assert!(Lottery::new(&[0.0]).is_none() && AgeLottery::new(&ByAge::ZERO, 0.0).is_none());
     }
 }

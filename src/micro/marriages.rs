@@ -1,15 +1,16 @@
 //! The live market: a shard's own pools go through the mating function, and its expected unions
 //! become couples.
 
-use super::chance::{Rounding, Sieve, Stream};
-use super::lottery::Cumulated;
-use super::person::{Person, PersonId};
+use super::chance::{Rounding, Stream, below};
+use super::lottery::AgeLottery;
+use super::person::PersonId;
 use super::plan::YearPlan;
-use super::pools::{Pool, Pools, RING};
+use super::pool::{Category, Pool, RING, Seat};
+use super::pools::Taken;
 use super::shard::Shard;
-use crate::demography::{Age, ByAge, Group, Market, Status, UnionKind, share_out};
+use crate::demography::{Age, Group, Market, Status, share_out};
 use crate::market::{self, Counts, Side, Unions};
-use crate::model::{Event, Ledger};
+use crate::model::Ledger;
 use crate::rates::Timing;
 
 /// How many partners who turn out to be close kin are met before the search is given up.
@@ -20,7 +21,6 @@ impl Shard {
         &mut self,
         plan: &YearPlan,
         timing: Timing,
-
         projection: Option<&Ledger<f64>>,
         stream: &mut Stream,
     ) {
@@ -34,215 +34,190 @@ impl Shard {
                 &pools,
                 Counts::Sampled,
             );
-            for ((kind, _), unions) in matings.iter().zip(&all) {
-                self.match_partners(market, *kind, unions, projection, stream);
+            for (&(kind, _), unions) in matings.iter().zip(&all) {
+                let firsts = match projection {
+                    None => self.choose_first_partners(market.sides()[0], unions, stream),
+                    Some(targets) => self.aligned_firsts(targets, (market, kind), unions, stream),
+                };
+                let mut couples = self.take_firsts(&firsts, market.sides()[1], unions, stream);
+                self.take_seconds(&mut couples, market.sides()[1], &unions.claims[1], stream);
+                self.replace_misfits(&mut couples, unions, stream);
+                self.unite(&mut couples, market, kind);
             }
         }
     }
 
-    fn match_partners(
-        &mut self,
-        market: Market,
-        kind: UnionKind,
-        unions: &Unions,
-        projection: Option<&Ledger<f64>>,
-        stream: &mut Stream,
-    ) {
-        let [first_group, second_group] = market.sides();
-        let mut firsts = std::mem::take(&mut self.chosen);
-        firsts.clear();
-        let runs = match projection {
-            None => self.take_first_partners(first_group, unions, stream, &mut firsts),
-            Some(targets) => {
-                self.aligned_first_partners(targets, (market, kind), unions, stream, &mut firsts)
-            }
-        };
-
-        let mut seconds = Vec::with_capacity(firsts.len());
-        let mut ages = Vec::with_capacity(firsts.len());
-        for &(first_age, count) in &runs {
-            let row = unions.row(first_age);
-            match Cumulated::<RING>::new(&row.0, row.total()) {
-                Some(lottery) => {
-                    ages.extend((0..count).map(|_| Age::from_slot(lottery.draw(stream))))
-                }
-                None => ages.resize(ages.len() + count, Age::NEWBORN),
-            }
-        }
-        let mut statuses = self.statuses_of(second_group, &ages, &unions.claims[1], stream);
-        for (&first, age) in firsts.iter().zip(ages) {
-            let partner = self.take_allotted(second_group, age, &mut statuses[age], stream);
-            seconds.push(partner.unwrap_or_else(|| {
-                self.take_any_partner(
-                    second_group,
-                    self.year.age_of(self.people[first].born),
-                    unions,
-                    stream,
-                )
-            }));
-        }
-
-        let event = if kind == UnionKind::Marriage { Event::Marriage } else { Event::Cohabitation };
-        for (place, (&first, &(mut second))) in firsts.iter().zip(&seconds).enumerate() {
-            self.people.prefetch_ahead(&firsts, place);
-            self.people.prefetch_ahead(&seconds, place);
-            if second.is_somebody() && self.people.are_close_kin(first, second) {
-                second = self.replace_kin(first, second, unions, stream);
-            }
-            if !second.is_somebody() {
-                self.settle(first, self.people[first].status);
-                continue;
-            }
-            for id in [first, second] {
-                let Person { group, status, born, .. } = self.people[id];
-                let remarries = (kind == UnionKind::Marriage) & (status == Status::Widowed);
-                self.count(event, group, self.year.age_of(born), 1);
-                self.count(Event::WidowedMarriage, group, self.year.age_of(born), remarries.into());
-            }
-            self.join([first, second], kind, Some(self.year));
-        }
-        self.chosen = firsts;
-    }
-
-    /// Takes those who will form a union out of their pools, and returns how many are of each age.
-    fn take_first_partners(
-        &mut self,
-        group: Group,
-        unions: &Unions,
-        stream: &mut Stream,
-        taken: &mut Vec<PersonId>,
-    ) -> Vec<(Age, usize)> {
-        let mut sieve = Sieve::new(stream);
-        let (mut runs, mut seats) =
-            (Vec::with_capacity(Age::COUNT), Vec::with_capacity(taken.capacity()));
-        for age in unions.by_age(0).span().map(Age::from_slot) {
-            let pools = self.unpartnered(group, age);
-            let sizes = pools.map(|pool| self.pools.size(pool));
-            let expected = unions.by_status(0, age, sizes.map(|size| size as f64));
-            let before = seats.len();
-            for (index, pool) in pools.into_iter().enumerate() {
-                let members = self.pools.members(pool);
-                sieve.sift(stream, sizes[index], expected[index] / sizes[index] as f64, |place| {
-                    Pools::reserve(members, pool, place, &mut seats);
-                });
-            }
-            if seats.len() > before {
-                runs.push((age, seats.len() - before));
-            }
-        }
-        self.pools.take_all(&mut self.people, &seats, taken);
-        runs
-    }
-
-    #[inline]
-    fn unpartnered(&self, group: Group, age: Age) -> [Pool; 3] {
-        let single = Pool::new(group, Status::Single, self.year.cohort_aged(age));
-        [single, single.later(1), single.later(2)]
-    }
-
-    /// How many of the partners wanted at each age come from each status. Drawn one by one, a
-    /// pool of one widow would sometimes be asked twice, and so give too few on average.
-    fn statuses_of(
+    fn choose_first_partners(
         &self,
         group: Group,
-        ages: &[Age],
-        claims: &Side,
-        stream: &mut Stream,
-    ) -> ByAge<[u32; 3]> {
-        let mut wanted = ByAge([0u32; Age::COUNT]);
-        ages.iter().for_each(|&age| wanted[age] += 1);
-        let mut allotted = ByAge([[0; 3]; Age::COUNT]);
-        for age in Age::all().filter(|&age| wanted[age] > 0) {
-            let sizes = self.unpartnered(group, age).map(|pool| self.pools.size(pool) as f64);
-            let shares = share_out(
-                wanted[age].into(),
-                [claims[0][age], claims[1][age], claims[2][age]],
-                sizes,
-            );
-            let mut rounding = Rounding::new(stream);
-            allotted[age] = shares.map(|share| rounding.next(share) as u32);
-        }
-        allotted
-    }
-
-    /// Someone of this age, in any one of the statuses still `allotted`.
-    #[inline(always)]
-    fn take_allotted(
-        &mut self,
-        group: Group,
-        age: Age,
-        allotted: &mut [u32; 3],
-        stream: &mut Stream,
-    ) -> Option<PersonId> {
-        let [single, widowed, divorced] = *allotted;
-        let point = stream.below((single + widowed + divorced) as usize) as u32;
-        let status = usize::from(point >= single) + usize::from(point >= single + widowed);
-        allotted[status] = allotted[status].checked_sub(1)?;
-        let pool = Pool::new(group, Status::Single, self.year.cohort_aged(age)).later(status);
-        let size = self.pools.size(pool);
-        (size > 0).then(|| self.pools.take(&mut self.people, (pool, stream.below(size))))
-    }
-
-    /// Someone of this age, by the claims of the statuses that have anyone left.
-    pub(super) fn take_partner(
-        &mut self,
-        group: Group,
-        claims: &Side,
-        age: Age,
-        stream: &mut Stream,
-    ) -> Option<PersonId> {
-        let pools = self.unpartnered(group, age);
-        let claim = |i: usize| if self.pools.size(pools[i]) > 0 { claims[i][age] } else { 0.0 };
-        let (single, widowed, divorced) = (claim(0), claim(1), claim(2));
-        let total = single + widowed + divorced;
-        if total <= 0.0 {
-            return None;
-        }
-        let point = stream.uniform() * total;
-        let pool = pools[usize::from(point >= single) + usize::from(point >= single + widowed)];
-        let place = stream.below(self.pools.size(pool));
-        Some(self.pools.take(&mut self.people, (pool, place)))
-    }
-
-    /// A partner of any age that fits and has someone left, or nobody.
-    fn take_any_partner(
-        &mut self,
-        group: Group,
-        first_age: Age,
         unions: &Unions,
         stream: &mut Stream,
-    ) -> PersonId {
-        let mut ages = unions.row(first_age);
-        while let Some(age) = stream.weighted(&ages.0).map(Age::from_slot) {
-            match self.take_partner(group, &unions.claims[1], age, stream) {
-                Some(partner) => return partner,
+    ) -> Vec<Seat> {
+        let present = Status::UNPARTNERED
+            .map(|status| self.pools.sizes(Category::new(group, status), self.year));
+        let chances = unions.chances(0, &present);
+        let categories = self.categories.only(|of| of.group() == group && of.side().is_none());
+        self.pools.sift(categories, self.year, |of| &chances[of.status() as usize], stream)
+    }
+
+    /// Takes the first partners out of their pools. Beside each stands nobody yet, in the pool of
+    /// the single people of `group` whose age the second partner is to have.
+    #[inline(never)]
+    fn take_firsts(
+        &mut self,
+        seats: &[Seat],
+        group: Group,
+        unions: &Unions,
+        stream: &mut Stream,
+    ) -> Vec<[Taken; 2]> {
+        let (mut lotteries, mut places) = (Vec::with_capacity(RING), [None; RING]);
+        let (singles, year) = (Category::new(group, Status::Single), self.year);
+        let mut couples = vec![[Taken::default(); 2]; seats.len()];
+        for ((couple, &seat), word) in couples.iter_mut().zip(seats).zip(stream.words(seats.len()))
+        {
+            let first = self.pools.take(seat);
+            self.people.parents.prefetch(first.id);
+            let place = *places[first.pool.ring()].get_or_insert_with(|| {
+                lotteries.push(partners_ages(unions, first.pool.age(year)));
+                lotteries.len() as u8 - 1
+            });
+            let age = lotteries[usize::from(place)].draw(word);
+            *couple = [first, Taken { id: PersonId::NOBODY, pool: self.pool(singles, age) }];
+        }
+        couples
+    }
+
+    /// Fills in the second partners, as far as their cohorts have any.
+    #[inline(never)]
+    fn take_seconds(
+        &mut self,
+        couples: &mut [[Taken; 2]],
+        group: Group,
+        claims: &Side,
+        stream: &mut Stream,
+    ) {
+        let mut wanted = [0; RING];
+        couples.iter().for_each(|[_, second]| wanted[second.pool.ring()] += 1);
+        let mut allotments = [Allotment::default(); RING];
+        for age in Age::all() {
+            let singles = self.pool(Category::new(group, Status::Single), age);
+            if wanted[singles.ring()] > 0 {
+                allotments[singles.ring()] =
+                    self.allot(wanted[singles.ring()], singles, claims, stream);
+            }
+        }
+        let mut seats = vec![None; couples.len()];
+        for ((seat, [_, second]), word) in
+            seats.iter_mut().zip(&*couples).zip(stream.words(couples.len()))
+        {
+            *seat = allotments[second.pool.ring()].draw(second.pool, word);
+            self.pools.prefetch(seat.unwrap_or_default());
+        }
+        for ([_, second], seat) in couples.iter_mut().zip(seats) {
+            if let Some(seat) = seat {
+                *second = self.pools.take(seat);
+                self.people.parents.prefetch(second.id);
+            }
+        }
+    }
+
+    /// Finds others for first partners who have met nobody, or close kin, or gives them up.
+    #[inline(never)]
+    fn replace_misfits(
+        &mut self,
+        couples: &mut Vec<[Taken; 2]>,
+        unions: &Unions,
+        stream: &mut Stream,
+    ) {
+        let mut all_found = true;
+        for [first, second] in couples.iter_mut() {
+            if !second.id.is_somebody() || self.people.are_close_kin(first.id, second.id) {
+                *second = self.other_partner(*first, *second, unions, stream).unwrap_or_default();
+                if !second.id.is_somebody() {
+                    self.pools.add(*first);
+                    all_found = false;
+                }
+            }
+        }
+        if !all_found {
+            couples.retain(|[_, second]| second.id.is_somebody());
+        }
+    }
+
+    /// How many of the partners wanted from the cohort of `singles` come from each status. Drawn
+    /// one by one, a pool of one widow would sometimes be asked twice, and give too few on average.
+    pub(super) fn allot(
+        &self,
+        wanted: u32,
+        singles: Pool,
+        claims: &Side,
+        stream: &mut Stream,
+    ) -> Allotment {
+        let age = singles.age(self.year);
+        let sizes = [0, 1, 2].map(|status| self.pools.size(singles.later(status)) as u32);
+        let claims = [claims[0][age], claims[1][age], claims[2][age]];
+        let shares = share_out(wanted.into(), claims, sizes.map(f64::from));
+        let mut rounding = Rounding::new(stream);
+        let wanted =
+            [0, 1, 2].map(|status| (rounding.next(shares[status]) as u32).min(sizes[status]));
+        Allotment { wanted, sizes }
+    }
+
+    /// Someone for `first` in place of `refused`, of any age that fits and has someone left. All
+    /// who are refused go back to their pools.
+    #[cold]
+    fn other_partner(
+        &mut self,
+        first: Taken,
+        refused: Taken,
+        unions: &Unions,
+        stream: &mut Stream,
+    ) -> Option<Taken> {
+        let singles = Category::new(refused.pool.category().group(), Status::Single);
+        let mut ages = unions.row(first.pool.age(self.year));
+        let mut kin = Vec::from_iter(Some(refused).filter(|refused| refused.id.is_somebody()));
+        let mut partner = None;
+        while partner.is_none() && kin.len() < TRIES {
+            let Some(age) = stream.weighted(&ages.0).map(Age::from_slot) else { break };
+            let singles = self.pool(singles, age);
+            let seat =
+                self.allot(1, singles, &unions.claims[1], stream).draw(singles, stream.word());
+            match seat.map(|seat| self.pools.take(seat)) {
                 None => ages[age] = 0.0,
+                Some(other) if self.people.are_close_kin(first.id, other.id) => kin.push(other),
+                other => partner = other,
             }
         }
-        PersonId::NOBODY
-    }
-
-    /// Returns `kin` to the pool, and finds `first` someone else.
-    fn replace_kin(
-        &mut self,
-        first: PersonId,
-        kin: PersonId,
-        unions: &Unions,
-        stream: &mut Stream,
-    ) -> PersonId {
-        let (group, age) = (self.people[kin].group, self.year.age_of(self.people[first].born));
-        let mut refused = vec![kin];
-        let partner = loop {
-            let partner = self.take_any_partner(group, age, unions, stream);
-            if !partner.is_somebody() || !self.people.are_close_kin(first, partner) {
-                break partner;
-            }
-            refused.push(partner);
-            if refused.len() == TRIES {
-                break PersonId::NOBODY;
-            }
-        };
-        refused.into_iter().for_each(|id| self.settle(id, self.people[id].status));
+        kin.into_iter().for_each(|kin| self.pools.add(kin));
         partner
+    }
+}
+
+#[inline(never)]
+fn partners_ages(unions: &Unions, first: Age) -> AgeLottery {
+    let row = unions.row(first);
+    AgeLottery::new(&row, row.total()).unwrap_or_default()
+}
+
+/// The partners still to be drawn from one cohort, and the sizes of its pools, by prior status.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Allotment {
+    wanted: [u32; 3],
+    sizes: [u32; 3],
+}
+
+impl Allotment {
+    /// A seat in the cohort of `singles`, as it will be once the earlier draws have been taken.
+    #[inline(always)]
+    pub(super) fn draw(&mut self, singles: Pool, word: u32) -> Option<Seat> {
+        let [single, widowed, divorced] = self.wanted;
+        // The word's high part settles the status, and what is left of it the person.
+        let product = u64::from(word) * u64::from(single + widowed + divorced);
+        let (point, word) = ((product >> 32) as u32, product as u32);
+        let status = usize::from(point >= single) + usize::from(point >= single + widowed);
+        self.wanted[status] = self.wanted[status].checked_sub(1)?;
+        let place = below(word, self.sizes[status] as usize);
+        self.sizes[status] -= 1;
+        Some(singles.later(status).seat(place))
     }
 }

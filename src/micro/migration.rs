@@ -1,27 +1,24 @@
-//! Arrivals and departures: married couples first, then those who move alone, then the parents
-//! of the children who arrive.
+//! Arrivals and departures: married couples first, then those who move alone.
 
 use super::chance::{Rounding, Stream};
-use super::lottery::Cumulated;
-use super::person::{Entry, Exit, Person, PersonId};
-use super::pools::{Pool, RING, cohort_pools};
+use super::dependants::Arrivals;
+use super::lottery::AgeLottery;
+use super::person::{Entry, Exit, PersonId};
+use super::pool::{Category, Seat};
+use super::pools::Taken;
 use super::shard::Shard;
+use super::unions::UnionEnd;
 use crate::demography::{Age, ByAge, BySex, Census, Group, Market, Sex, Status, UnionClass};
-use crate::model::Event;
-use crate::model::births::{self, YOUNGEST_FATHER};
 use crate::model::migration::{CoupleRatios, Flow};
+use crate::model::{Event, births};
 use crate::rates::{Rules, YearRates};
-
-/// Immigrants up to this age on 1 January come with a parent, where one fits.
-const OLDEST_DEPENDANT: Age = Age(17);
-const TRIES: usize = 4;
 
 /// A year's migrants in one direction.
 struct Movers {
-    couples: Vec<(Market, [Age; 2])>,
+    /// By `Market`: the ages of each couple.
+    couples: [Vec<[Age; 2]>; 3],
     /// The expected numbers of those who move alone.
     alone: BySex<ByAge>,
-    census: Census,
 }
 
 impl Shard {
@@ -29,17 +26,14 @@ impl Shard {
         &self,
         flow: Flow,
         migrants: &BySex<ByAge>,
+        census: &Census,
         rules: &Rules,
         stream: &mut Stream,
-    ) -> Option<Movers> {
+    ) -> Movers {
         let all = BySex::from_fn(|sex| migrants[sex].scaled(self.scale));
-        if all.0.iter().all(|migrants| migrants.total() == 0.0) {
-            return None;
-        }
-        let census = self.census();
-        let mut couples = Vec::new();
+        let mut couples = [const { Vec::new() }; 3];
         let (mut expected, mut drawn) = (BySex([ByAge::ZERO; 2]), BySex([ByAge::ZERO; 2]));
-        let ratios = CoupleRatios::new(flow, &all, &census);
+        let ratios = CoupleRatios::new(flow, &all, census);
         let mut rounding = Rounding::new(stream);
         for market in Market::ALL.into_iter().filter(|_| !rules.unmarried_migrants) {
             let [his, her] = market.sides().map(Group::sex);
@@ -51,12 +45,16 @@ impl Shard {
                 let total = row.total();
                 expected[his][first] += total;
                 expected[her].add_scaled(&row, 1.0);
-                rounding.spread(&row.0, total, |slot| {
-                    let second = Age::from_slot(slot);
-                    couples.push((market, [first, second]));
+                let count = rounding.next(total);
+                let Some(ages) = (count > 0).then(|| AgeLottery::new(&row, total)).flatten() else {
+                    continue;
+                };
+                for _ in 0..count {
+                    let second = ages.draw(stream.word());
+                    couples[market as usize].push([first, second]);
                     drawn[his][first] += 1.0;
                     drawn[her][second] += 1.0;
-                });
+                }
             }
         }
         // Those who move alone make up each age's exact total where the couples cannot have
@@ -68,168 +66,107 @@ impl Shard {
                 (all - if safe { drawn[sex][age] } else { expected }).max(0.0)
             })
         });
-        Some(Movers { couples, alone, census })
+        Movers { couples, alone }
     }
 
     pub(super) fn immigrate(&mut self, rates: &YearRates, rules: &Rules, stream: &mut Stream) {
-        let Some(movers) = self.movers(Flow::In, &rates.migration.arrivals, rules, stream) else {
+        if is_nobody(&rates.migration.arrivals) {
             return;
-        };
-        let first_arrival = self.people.rows().len() as u32;
-        for (market, ages) in movers.couples {
-            for id in self.admit_couple(UnionClass::married(market), ages, Entry::Immigration) {
-                self.record(Event::MarriedImmigration, id);
+        }
+        let census = self.census();
+        let movers = self.movers(Flow::In, &rates.migration.arrivals, &census, rules, stream);
+        let mut arrivals = Arrivals::new(self.year);
+        for (market, ages) in Market::ALL.into_iter().zip(&movers.couples) {
+            for couple in self.admit_couples(UnionClass::married(market), ages, Entry::Immigration)
+            {
+                couple
+                    .iter()
+                    .for_each(|spouse| self.events.add(Event::Immigration, spouse.pool, 1));
+                arrivals.add_couple(couple);
             }
         }
         for sex in Sex::ALL {
             let mut rounding = Rounding::new(stream);
-            let kinds: Vec<_> =
-                self.kinds().filter(|&(g, s)| g.sex() == sex && s != Status::Married).collect();
+            let unmarried = self.categories.filter(|category| {
+                category.group().sex() == sex && category.status() != Status::Married
+            });
+            let kinds: Vec<_> = unmarried.map(|of| (of.group(), of.status())).collect();
             let mut peers = vec![0.0; kinds.len()];
             for age in movers.alone[sex].span().map(Age::from_slot) {
-                peers
-                    .iter_mut()
-                    .zip(&kinds)
-                    .for_each(|(peers, &kind)| *peers = movers.census[kind][age]);
+                let count = rounding.next(movers.alone[sex][age]);
+                if count == 0 {
+                    continue;
+                }
+                peers.iter_mut().zip(&kinds).for_each(|(peers, &kind)| *peers = census[kind][age]);
                 if peers.iter().all(|&peers| peers == 0.0) {
                     let share = |&(group, status): &_| {
                         f64::from(status == Status::Single) * births::share_of_sex(group, rules)
                     };
                     peers = kinds.iter().map(share).collect();
                 }
-                let born = self.year.cohort_aged(age);
-                for _ in 0..rounding.next(movers.alone[sex][age]) {
+                for _ in 0..count {
                     let (group, status) = kinds[stream.weighted(&peers).unwrap_or(0)];
-                    self.admit(Person::new(
-                        group,
-                        status.legal().into(),
-                        born,
-                        Entry::Immigration,
-                        self.year,
-                    ));
+                    let pool = self.pool(Category::new(group, status.legal().into()), age);
+                    let id = PersonId(self.admit(pool, 1, Entry::Immigration).start);
+                    self.events.add(Event::Immigration, pool, 1);
+                    arrivals.add(Taken { id, pool });
                 }
             }
         }
-        let arrivals = (first_arrival..self.people.rows().len() as u32).map(PersonId);
-        arrivals.clone().for_each(|id| self.record(Event::Immigration, id));
-        self.unite_families(arrivals, &rates.fertility.rate, stream);
-    }
-
-    /// Gives each child who arrived a mother among the women who did, by the birth rate of the
-    /// age she had then. Her husband is the father; otherwise the father is unknown.
-    fn unite_families(
-        &mut self,
-        arrivals: impl Iterator<Item = PersonId>,
-        birth_rates: &ByAge,
-        stream: &mut Stream,
-    ) {
-        let (mut children, mut women) = (Vec::new(), Vec::new());
-        for id in arrivals {
-            let person = &self.people[id];
-            let age = self.year.age_of(person.born);
-            if age <= OLDEST_DEPENDANT && !person.status.has_partner() {
-                children.push((age, id));
-            } else if person.sex() == Sex::Female {
-                women.push((age, id));
-            }
-        }
-        children.sort_unstable();
-        women.sort_unstable();
-        let mut by_age = ByAge([&women[..0]; Age::COUNT]);
-        women.chunk_by(|a, b| a.0 == b.0).for_each(|women| by_age[women[0].0] = women);
-        let numbers = ByAge(by_age.0.map(|women| women.len() as f64));
-        for children in children.chunk_by(|a, b| a.0 == b.0).rev() {
-            let (age, born) = (children[0].0, self.year.cohort_aged(children[0].0));
-            // The birth rates of the ages that the women had when these children were born.
-            let mut rates = ByAge::ZERO;
-            let since = age.0.max(0) as usize;
-            rates.0[since..].copy_from_slice(&birth_rates.0[..Age::COUNT - since]);
-            let weights = numbers.times(&rates);
-            let Some(ages) = Cumulated::<RING>::new(&weights.0, weights.total()) else { continue };
-            for &(_, child) in children {
-                let mut draws = (0..TRIES).map(|_| {
-                    let women = by_age.0[ages.draw(stream)];
-                    women[stream.below(women.len())].1
-                });
-                let Some(mother) = draws.find(|&id| !self.people[id].gave_birth_in(born)) else {
-                    continue;
-                };
-                self.people[mother].give_birth(born);
-                let (group, husband) = (self.people[mother].group, self.people[mother].partner);
-                self.people[child].mother = mother;
-                if group == Group::Women
-                    && husband.is_somebody()
-                    && born.age_of(self.people[husband].born) >= YOUNGEST_FATHER
-                {
-                    self.people[child].father = husband;
-                }
-            }
-        }
+        arrivals.unite_families(self, &rates.fertility.rate, stream);
     }
 
     pub(super) fn emigrate(&mut self, rates: &YearRates, rules: &Rules, stream: &mut Stream) {
-        let Some(movers) = self.movers(Flow::Out, &rates.migration.departures, rules, stream)
-        else {
+        let departures = &rates.migration.departures;
+        if is_nobody(departures) {
             return;
-        };
-        let mut leaving = std::mem::take(&mut self.chosen);
-        leaving.clear();
-        for (market, ages) in movers.couples {
-            for id in self.find_couple(market, ages, stream).into_iter().flatten() {
-                self.pools.remove(&mut self.people, id);
-                leaving.push(id);
+        }
+        let movers = self.movers(Flow::Out, departures, &self.census(), rules, stream);
+        let mut leaving = Vec::new();
+        for (market, couples) in Market::ALL.into_iter().zip(movers.couples) {
+            for ages in couples {
+                let seat = self.find_couple(market, ages, stream);
+                leaving.extend(self.part(seat.as_slice(), UnionEnd::Emigration).into_flattened());
             }
         }
-        let layout = self.ledger.layout;
+        // The partnered keep their seats until all are known, since both partners may be drawn.
+        let mut partnered = Vec::new();
         for (sex, main_group) in Sex::ALL.into_iter().zip(Group::ALL) {
+            let of_sex = self.categories.only(|category| category.group().sex() == sex);
+            let [unmarried, married] = [false, true]
+                .map(|married| of_sex.only(|of| (of.status() == Status::Married) == married));
             let mut rounding = Rounding::new(stream);
             for age in movers.alone[sex].span().map(Age::from_slot) {
-                let pools = |married: bool| {
-                    let statuses = layout
-                        .statuses()
-                        .iter()
-                        .copied()
-                        .filter(move |&s| (s == Status::Married) == married);
-                    cohort_pools(self.year.cohort_aged(age), layout.groups_of(sex), statuses)
-                };
-                let (unmarried, married) = (pools(false), pools(true));
-                for left in (1..=rounding.next(movers.alone[sex][age])).rev() {
-                    match self
-                        .pools
-                        .pick(stream, unmarried.clone())
-                        .or_else(|| self.pools.pick(stream, married.clone()))
-                    {
-                        Some(seat) => leaving.push(self.pools.take(&mut self.people, seat)),
-                        None => {
-                            self.count(Event::MissingEmigrant, main_group, age, left as u32);
-                            break;
+                let (born, mut wanted) =
+                    (self.year.cohort_aged(age), rounding.next(movers.alone[sex][age]));
+                for categories in [unmarried, married] {
+                    for seat in self.pools.sample(categories, born, wanted, stream) {
+                        wanted -= 1;
+                        match seat.pool().category().side() {
+                            None => leaving.push(self.pools.take(seat)),
+                            Some(_) => partnered.push(seat),
                         }
                     }
                 }
+                let pool = Category::new(main_group, Status::Single).pool(born);
+                self.events.add(Event::MissingEmigrant, pool, wanted);
             }
         }
-        self.remove(&leaving, Exit::Emigration);
-        self.chosen = leaving;
+        self.see_off(&leaving, Exit::Emigration);
+        self.remove(&partnered, Exit::Emigration);
     }
 
     /// A married couple of the given ages, searched for from a random place in the pool.
-    fn find_couple(
-        &self,
-        market: Market,
-        [first, second]: [Age; 2],
-        stream: &mut Stream,
-    ) -> Option<[PersonId; 2]> {
-        let members = self.pools.members(Pool::new(
-            market.sides()[0],
-            Status::Married,
-            self.year.cohort_aged(first),
-        ));
-        let (before, after) = members.split_at(stream.below(members.len()));
-        after.iter().chain(before).find_map(|&id| {
-            let person = &self.people[id];
-            let fits =
-                first + i16::from(person.partner_older_by) == second && person.is_first_partner(id);
-            fits.then_some([id, person.partner])
-        })
+    fn find_couple(&self, market: Market, ages: [Age; 2], stream: &mut Stream) -> Option<Seat> {
+        let [first, second] = [0, 1]
+            .map(|side| self.pool(Category::of_partner(market, side, Status::Married), ages[side]));
+        let members = self.pools.members(first);
+        let start = stream.below(members.len());
+        let mut places = (start..members.len()).chain(0..start);
+        places.find(|&place| members[place].partner.pool() == second).map(|place| first.seat(place))
     }
+}
+
+fn is_nobody(migrants: &BySex<ByAge>) -> bool {
+    migrants.0.iter().all(|migrants| migrants.total() == 0.0)
 }

@@ -1,6 +1,6 @@
 //! What can be worked out once from the rates, for every shard to read.
 
-use super::parentage::Parentage;
+use super::families::Parentage;
 use crate::demography::{ByAge, Grid, Market, Population, UnionKind};
 use crate::market::Mating;
 use crate::model::{Half, Layout, births};

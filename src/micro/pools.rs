@@ -1,64 +1,43 @@
 //! The living, in one list for each cohort, group and status. Nobody needs ageing, and a census
-//! is the lists' lengths.
+//! is the lists' lengths. Partners hold each other's seats.
 
-use super::chance::Stream;
+use super::chance::{Stream, below};
 use super::memory;
-use super::person::{People, Person, PersonId};
-use crate::demography::{Age, ByAge, Group, Status, Year};
+use super::person::PersonId;
+use super::pool::{Categories, Category, LARGEST_POOL, POOLS, Pool, RING, Seat, by_age};
+use super::sieve::{Depth, Sieve, hazard_of};
+use crate::demography::{Age, ByAge, Year};
+use std::ops::Index;
 
-/// More cohorts than are ever alive, so that a new cohort takes over the lists of an extinct one.
-pub const RING: usize = 128;
-
-#[inline]
-pub fn ring(born: Year) -> usize {
-    born.0 as usize % RING
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(8))]
+pub struct Member {
+    pub id: PersonId,
+    /// Means nothing in a pool of the unpartnered.
+    pub partner: Seat,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Pool(u32);
-
-impl Pool {
-    #[inline]
-    pub fn new(group: Group, status: Status, born: Year) -> Self {
-        Self(((group as usize * 8 + status as usize) * RING + ring(born)) as u32)
-    }
-
-    #[inline]
-    pub fn of(person: &Person) -> Self {
-        Self::new(person.group, person.status, person.born)
-    }
-
-    /// The pool of the same cohort and group, so many places on in `Status::ALL`.
-    #[inline]
-    pub fn later(self, statuses: usize) -> Self {
-        Self(self.0 + (statuses * RING) as u32)
-    }
-
-    #[inline]
-    fn is_partnered(self) -> bool {
-        self.0 as usize / RING % 8 >= Status::Married as usize
-    }
-
-    #[inline]
-    fn index(self) -> usize {
-        self.0 as usize % POOLS
-    }
+/// Someone between two pools, with the one just left or the one to be entered.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Taken {
+    pub id: PersonId,
+    pub pool: Pool,
 }
-
-/// A pool, and a place in it.
-pub type Seat = (Pool, usize);
-
-/// The same, for long lists.
-pub type ShortSeat = (Pool, u32);
-
-const POOLS: usize = 4 * 8 * RING;
 
 #[derive(Clone, Debug)]
-pub struct Pools(Box<[Vec<PersonId>; POOLS]>);
+pub struct Pools(Box<[Vec<Member>; POOLS]>);
 
 impl Default for Pools {
     fn default() -> Self {
         Self(Box::new([const { Vec::new() }; POOLS]))
+    }
+}
+
+impl Index<Seat> for Pools {
+    type Output = Member;
+    #[inline]
+    fn index(&self, seat: Seat) -> &Member {
+        &self.members(seat.pool())[seat.place()]
     }
 }
 
@@ -68,7 +47,7 @@ impl Pools {
     }
 
     #[inline]
-    pub fn members(&self, pool: Pool) -> &[PersonId] {
+    pub fn members(&self, pool: Pool) -> &[Member] {
         &self.0[pool.index()]
     }
 
@@ -77,126 +56,158 @@ impl Pools {
         self.members(pool).len()
     }
 
-    /// The sizes of the pools of a group and status, by age on 1 January of `year`.
-    pub fn sizes(&self, year: Year, group: Group, status: Status) -> ByAge<u32> {
-        let cohorts = &self.0[Pool::new(group, status, Year(0)).index()..][..RING];
-        let mut sizes = ByAge([0; Age::COUNT]);
-        for (slot, size) in sizes.0.iter_mut().enumerate() {
-            *size = cohorts[ring(year).wrapping_sub(slot) % RING].len() as u32;
-        }
-        sizes
-    }
-
-    /// Puts a person into the pool of their status.
+    /// The sizes of a category's pools, by age on 1 January of `year`.
     #[inline]
-    pub fn put(&mut self, person: &mut Person, id: PersonId) {
-        person.place = self.add(Pool::of(person), id);
+    pub fn sizes<T: Copy + Default + From<u32>>(&self, category: Category, year: Year) -> ByAge<T> {
+        let cohorts = &self.0.as_chunks::<RING>().0[category.index()];
+        by_age(cohorts, year, |members| T::from(members.len() as u32))
     }
 
-    /// Adds a member, and returns its place.
-    #[inline]
-    pub fn add(&mut self, pool: Pool, id: PersonId) -> u32 {
-        let members = &mut self.0[pool.index()];
-        members.push(id);
-        members.len() as u32 - 1
+    /// Every seat of a cohort in some categories.
+    pub fn seats(&self, categories: Categories, born: Year) -> impl Iterator<Item = Seat> {
+        let pools = categories.map(move |category| category.pool(born));
+        pools.flat_map(|pool| (0..self.size(pool)).map(move |place| pool.seat(place)))
     }
 
-    /// Takes out a member, whose place the last member takes.
-    #[inline]
-    pub fn take(&mut self, people: &mut People, (pool, place): Seat) -> PersonId {
-        let members = &mut self.0[pool.index()];
-        if pool.is_partnered() {
-            people[members[members.len() - 1]].place = place as u32;
-        }
-        members.swap_remove(place)
+    #[inline(always)]
+    pub fn prefetch(&self, seat: Seat) {
+        memory::prefetch(self.members(seat.pool()), seat.place());
     }
 
-    /// Takes out someone who has a partner.
-    #[inline]
-    pub fn remove(&mut self, people: &mut People, id: PersonId) {
-        let person = &people[id];
-        debug_assert!(person.status.has_partner());
-        let seat = (Pool::of(person), person.place as usize);
-        self.take(people, seat);
+    /// Adds someone without a partner.
+    #[inline(always)]
+    pub fn add(&mut self, Taken { id, pool }: Taken) {
+        self.0[pool.index()].push(Member { id, partner: Seat::default() });
     }
 
-    /// Starts fetching what [`Pools::remove`] will touch.
-    #[inline]
-    pub fn prefetch_removal(&self, people: &People, id: PersonId) {
-        let members = self.members(Pool::of(&people[id]));
-        memory::prefetch(members, people[id].place as usize);
-        people.prefetch(members.get(members.len().wrapping_sub(3)).copied().unwrap_or(id));
-        people.prefetch(members.last().copied().unwrap_or(id));
+    /// Takes out someone without a partner, whose place the last member takes.
+    #[inline(always)]
+    pub fn take(&mut self, seat: Seat) -> Taken {
+        Taken { id: self.0[seat.pool().index()].swap_remove(seat.place()).id, pool: seat.pool() }
     }
 
-    /// Takes out each of `seats`, which are in falling order within a pool, in passes whose
-    /// scattered reads and writes do not wait for one another.
-    pub fn take_all(
-        &mut self,
-        people: &mut People,
-        seats: &[ShortSeat],
-        taken: &mut Vec<PersonId>,
-    ) {
-        let mut moved = Vec::with_capacity(seats.len());
-        taken.extend(seats.iter().map(|&(pool, place)| {
-            let members = &mut self.0[pool.index()];
-            if pool.is_partnered() {
-                moved.push((members[members.len() - 1], place));
+    /// Adds people without partners.
+    #[inline(always)]
+    pub fn add_all(&mut self, pool: Pool, ids: impl Iterator<Item = PersonId>) {
+        self.0[pool.index()].extend(ids.map(|id| Member { id, partner: Seat::default() }));
+    }
+
+    /// The two pools are different ones.
+    #[inline(always)]
+    fn both(&mut self, pools: [Pool; 2]) -> [&mut Vec<Member>; 2] {
+        self.0.get_disjoint_mut(pools.map(Pool::index)).expect("partners never share a pool")
+    }
+
+    #[inline(always)]
+    pub fn add_couple(&mut self, [one, other]: [Taken; 2]) {
+        let [ones, others] = self.both([one.pool, other.pool]);
+        let places = [ones.len(), others.len()];
+        assert!((places[0] | places[1]) < LARGEST_POOL, "a run's growth is checked beforehand");
+        ones.push(Member { id: one.id, partner: other.pool.seat(places[1]) });
+        others.push(Member { id: other.id, partner: one.pool.seat(places[0]) });
+    }
+
+    /// Takes out the member in `seat`, and their partner.
+    #[inline(always)]
+    pub fn take_couple(&mut self, seat: Seat) -> [Taken; 2] {
+        let pools = &mut *self.0;
+        let mut take = |seat: Seat| {
+            let members = &mut pools[seat.pool().index()];
+            let moved = (seat.place() + 1 < members.len()).then(|| members[members.len() - 1]);
+            let member = members.swap_remove(seat.place());
+            if let Some(Member { partner, .. }) = moved {
+                pools[partner.pool().index()][partner.place()].partner = seat;
             }
-            members.swap_remove(place as usize)
-        }));
-        for (index, &(id, place)) in moved.iter().enumerate() {
-            people.prefetch(moved[(index + 16).min(moved.len() - 1)].0);
-            people[id].place = place;
+            (Taken { id: member.id, pool: seat.pool() }, member.partner)
+        };
+        let (one, partner) = take(seat);
+        [one, take(partner).0]
+    }
+
+    /// Gives each member of `categories` an independent chance, and returns the seats of those
+    /// chosen. Within a pool they fall, so that taking one out leaves the rest where they are.
+    pub fn sift<'a>(
+        &self,
+        categories: Categories,
+        year: Year,
+        chances: impl Fn(Category) -> &'a ByAge,
+        stream: &mut Stream,
+    ) -> Vec<Seat> {
+        let mut sieve = Sieve::new(stream);
+        for category in categories {
+            self.sift_category(category, year, chances(category), &mut sieve, |seat, _| seat);
+        }
+        sieve.finish()
+    }
+
+    /// Starts fetching the members chosen, too, for the pass that follows.
+    #[inline(never)]
+    pub fn sift_category<T: Copy + Default>(
+        &self,
+        category: Category,
+        year: Year,
+        chances: &ByAge,
+        sieve: &mut Sieve<T>,
+        note: impl Fn(Seat, Depth) -> T,
+    ) {
+        for age in chances.span().map(Age::from_slot) {
+            let pool = category.pool(year.cohort_aged(age));
+            let members = self.members(pool);
+            if !members.is_empty() {
+                sieve.sift(members.len(), hazard_of(chances[age]), |place, depth| {
+                    memory::prefetch(members, place);
+                    note(pool.seat(place), depth)
+                });
+            }
         }
     }
 
-    /// Notes a seat for a later pass, and starts fetching it.
+    /// Any one member of a cohort in some categories, each as likely as another.
     #[inline]
-    pub fn reserve(members: &[PersonId], pool: Pool, place: usize, seats: &mut Vec<ShortSeat>) {
-        memory::prefetch(members, place);
-        seats.push((pool, place as u32));
+    pub fn pick(&self, categories: Categories, born: Year, word: u32) -> Option<Seat> {
+        let pools = categories.map(|category| category.pool(born));
+        self.nth(pools.clone(), below(word, pools.map(|pool| self.size(pool)).sum()))
     }
 
-    #[inline]
-    pub fn at(&self, (pool, place): Seat) -> PersonId {
-        self.members(pool)[place]
-    }
-
-    /// Any one member of several pools, each member as likely as another.
-    #[inline]
-    pub fn pick(
+    /// So many different members of a cohort in some categories, or all of them, in falling seats.
+    pub fn sample(
         &self,
+        categories: Categories,
+        born: Year,
+        wanted: usize,
         stream: &mut Stream,
-        pools: impl Iterator<Item = Pool> + Clone,
-    ) -> Option<Seat> {
-        let mut place = stream.below(pools.clone().map(|pool| self.size(pool)).sum());
-        pools.into_iter().find_map(|pool| {
-            let seat = (place < self.size(pool)).then_some((pool, place));
+    ) -> Vec<Seat> {
+        if wanted == 0 {
+            return Vec::new();
+        }
+        let pools = categories.map(|category| category.pool(born));
+        let places = stream.distinct(wanted, pools.clone().map(|pool| self.size(pool)).sum());
+        let mut seats: Vec<_> = places.filter_map(|place| self.nth(pools.clone(), place)).collect();
+        seats.sort_unstable_by(|a, b| b.cmp(a));
+        seats
+    }
+
+    #[inline]
+    fn nth(&self, mut pools: impl Iterator<Item = Pool>, mut place: usize) -> Option<Seat> {
+        pools.find_map(|pool| {
+            let seat = (place < self.size(pool)).then(|| pool.seat(place));
             place = place.wrapping_sub(self.size(pool));
             seat
         })
     }
 
-    /// As [`Pools::pick`], without a branch, among one cohort's three pools from `first` on.
-    #[inline]
-    pub fn pick_of_three(&self, stream: &mut Stream, first: Pool) -> PersonId {
-        let [a, b, c] = [self.size(first), self.size(first.later(1)), self.size(first.later(2))];
-        let (starts, place) = ([0, a, a + b], stream.below(a + b + c));
-        let index = usize::from(place >= a) + usize::from(place >= a + b);
-        self.members(first.later(index))
-            .get(place - starts[index])
-            .copied()
-            .unwrap_or(PersonId::NOBODY)
+    /// As [`Pools::pick`], without a branch, among the pools of `N` statuses from `first` on.
+    #[inline(always)]
+    pub fn pick_from<const N: usize>(&self, first: Pool, word: u32) -> Option<Seat> {
+        let sizes: [usize; N] = std::array::from_fn(|status| self.size(first.later(status)));
+        let all = sizes.iter().sum();
+        let point = below(word, all);
+        let (mut seat, mut passed) = (first.seat(0).plus(point), 0);
+        for (status, size) in sizes[..N - 1].iter().enumerate() {
+            passed += size;
+            let later = first.later(status + 1).seat(0).plus(point.wrapping_sub(passed));
+            seat = std::hint::select_unpredictable(point >= passed, later, seat);
+        }
+        (all > 0).then_some(seat)
     }
-}
-
-/// The pools of one cohort in some groups and statuses.
-#[inline]
-pub fn cohort_pools<'a>(
-    born: Year,
-    groups: impl Iterator<Item = Group> + Clone + 'a,
-    statuses: impl Iterator<Item = Status> + Clone + 'a,
-) -> impl Iterator<Item = Pool> + Clone + 'a {
-    groups.flat_map(move |group| statuses.clone().map(move |status| Pool::new(group, status, born)))
 }

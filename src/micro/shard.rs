@@ -1,12 +1,19 @@
 //! One shard, and its passage through a year.
 
 use super::chance::{Purpose, Seed, Stream};
-use super::couples::{MarriedCouples, Union, UnionLog};
-use super::person::{People, Person, PersonId};
+use super::couples::MarriedCouples;
+use super::events::Events;
+use super::families::Women;
+use super::fertility::Childbearing;
+use super::people::People;
+use super::person::{Entry, Origin, PersonId};
 use super::plan::Plan;
-use super::pools::{Pool, Pools};
-use crate::demography::{Age, ByAge, Census, Group, Status, Year};
-use crate::model::{Ending, Event, Layout, Ledger, Step, steps};
+use super::pool::{Categories, Category, Pool};
+use super::pools::Pools;
+use super::unions::{Union, UnionLog};
+use crate::demography::{Age, ByAge, Census, Group, Marital, Market, Status, Year};
+use crate::model::{Ending, Layout, Ledger, Step, steps};
+use std::ops::Range;
 
 /// What sets one shard apart from the others of its run.
 #[derive(Clone, Copy, Debug)]
@@ -33,12 +40,13 @@ pub struct Shard {
     pub(super) seed: Seed,
     /// Agents per real person.
     pub(super) scale: f64,
-    /// The people to whom the current step's event happens.
-    pub(super) chosen: Vec<PersonId>,
+    /// Those that the scenario has.
+    pub(super) categories: Categories,
     /// This year's census of `Step::CountUnpartnered`.
     pub(super) earlier: Box<Census>,
-    /// This year's events, by `Group` and `Event`, until the ledger gets them.
-    events: Box<[[ByAge<u32>; Event::ALL.len()]; 4]>,
+    pub(super) events: Events,
+    pub(super) possible_mothers: Women,
+    pub(super) childbearing: Childbearing,
 }
 
 impl Shard {
@@ -52,9 +60,11 @@ impl Shard {
             log: None,
             seed: Seed { run: 0, replication: 0, shard: 0 },
             scale: 0.0,
-            chosen: Vec::new(),
+            categories: Categories::of(&layout),
             earlier: Box::default(),
-            events: Box::default(),
+            events: Events::default(),
+            possible_mothers: Women::default(),
+            childbearing: Childbearing::default(),
         }
     }
 
@@ -63,16 +73,15 @@ impl Shard {
         self.year = plan.layout.start_year;
         self.seed = setup.seed;
         self.scale = f64::from(setup.agents) / plan.origins.size;
-        self.log = setup.keep_unions.then(UnionLog::default);
+        self.log = setup.keep_unions.then(|| self.log.take().unwrap_or_default());
+        self.log.iter_mut().for_each(UnionLog::clear);
         // Room that is never used costs no memory.
         self.people.reset(5 * setup.agents as usize);
         self.pools.clear();
         self.married.clear();
-        self.draw_founders(
-            &plan.origins.population,
-            setup.agents,
-            &mut self.stream(Purpose::Founders, 0),
-        );
+        self.childbearing = Childbearing::new(&plan.rates.rules);
+        let stream = &mut self.stream(Purpose::Founders, 0);
+        self.draw_founders(&plan.origins.population, setup.agents, stream);
         self.draw_families(plan, setup.grandparents, &mut self.stream(Purpose::Families, 0));
         self.take_census();
     }
@@ -86,12 +95,31 @@ impl Shard {
         self.log.as_ref().map_or(&[], |log| &log.unions)
     }
 
+    /// The living, pool by pool.
+    pub fn residents(
+        &self,
+    ) -> impl Iterator<Item = (Group, Status, Age, impl Iterator<Item = PersonId>)> {
+        self.categories.flat_map(move |category| {
+            Age::living().map(move |age| {
+                let members = self.pools.members(self.pool(category, age));
+                (category.group(), category.status(), age, members.iter().map(|member| member.id))
+            })
+        })
+    }
+
+    /// The husbands of one age and their wives.
+    pub fn married_couples(&self, age: Age) -> impl Iterator<Item = [PersonId; 2]> {
+        let husbands =
+            self.pool(Category::of_partner(Market::OppositeSex, 0, Status::Married), age);
+        self.pools.members(husbands).iter().map(|man| [man.id, self.pools[man.partner].id])
+    }
+
     /// Carries the shard to the next 1 January, with its events aligned to `projection` if given.
     pub fn step(&mut self, plan: &Plan, projection: Option<&Ledger<f64>>) {
         for number in 0..steps(plan.rates.rules.timing).len() {
             self.take_step(plan, number, projection);
         }
-        self.end_year(plan);
+        self.end_year();
     }
 
     /// Takes the year's step with this number.
@@ -118,14 +146,9 @@ impl Shard {
         }
     }
 
-    pub fn end_year(&mut self, plan: &Plan) {
-        for &group in plan.layout.groups() {
-            for (event, counts) in Event::ALL.into_iter().zip(&mut self.events[group as usize]) {
-                if plan.layout.has(event) {
-                    *self.ledger.event_mut(self.year, group, event) = std::mem::take(counts);
-                }
-            }
-        }
+    pub fn end_year(&mut self) {
+        self.events.hand_over(&mut self.ledger, self.year, self.categories);
+        self.childbearing.end_year();
         self.year = self.year + 1;
         self.take_census();
     }
@@ -135,70 +158,49 @@ impl Shard {
     }
 
     fn take_census(&mut self) {
-        for (group, status) in self.kinds() {
-            *self.ledger.stock_mut(self.year, group, status) =
-                self.pools.sizes(self.year, group, status);
+        for category in self.categories {
+            let mut sizes: ByAge<u32> = self.pools.sizes(category, self.year);
+            let stock = self.ledger.stock_mut(self.year, category.group(), category.status());
+            if category.is_second_spouse() {
+                sizes.0.iter_mut().zip(stock.0).for_each(|(size, firsts)| *size += firsts);
+            }
+            *stock = sizes;
         }
-    }
-
-    /// The groups and statuses that this scenario has.
-    pub(super) fn kinds(&self) -> impl Iterator<Item = (Group, Status)> + Clone + use<> {
-        let layout = self.ledger.layout;
-        layout
-            .groups()
-            .iter()
-            .flat_map(move |&group| layout.statuses().iter().map(move |&status| (group, status)))
     }
 
     fn count_unpartnered(&mut self) {
-        for (group, status) in self.kinds().filter(|(_, status)| !status.has_partner()) {
-            self.earlier[(group, status)] = self.sizes(group, status);
+        for category in self.categories.filter(|category| category.side().is_none()) {
+            self.earlier[(category.group(), category.status())] =
+                self.pools.sizes(category, self.year);
         }
-    }
-
-    #[inline]
-    fn sizes(&self, group: Group, status: Status) -> ByAge {
-        let sizes = self.pools.sizes(self.year, group, status);
-        ByAge(std::array::from_fn(|slot| f64::from(sizes.0[slot] as i32)))
     }
 
     pub(super) fn census(&self) -> Census {
         let mut census = Census::default();
-        self.kinds().for_each(|kind| census[kind] = self.sizes(kind.0, kind.1));
+        for category in self.categories {
+            let sizes = self.pools.sizes(category, self.year);
+            census[(category.group(), category.status())].add_scaled(&sizes, 1.0);
+        }
         census
     }
 
-    /// Adds someone without a partner to the living.
+    /// The pool of those who are `age` on this 1 January.
     #[inline]
-    pub(super) fn admit(&mut self, person: Person) -> PersonId {
-        let id = self.people.push(person);
-        self.pools.add(Pool::of(&person), id);
-        id
+    pub(super) fn pool(&self, category: Category, age: Age) -> Pool {
+        category.pool(self.year.cohort_aged(age))
     }
 
-    /// Puts someone who is in no pool into that of `status`.
-    #[inline]
-    pub(super) fn settle(&mut self, id: PersonId, status: Status) {
-        let person = &mut self.people[id];
-        person.status = status;
-        self.pools.put(person, id);
-    }
-
-    /// Counts an event for a person, if it `happened`.
-    #[inline]
-    pub(super) fn record_if(&mut self, happened: bool, event: Event, id: PersonId) {
-        let person = &self.people[id];
-        self.count(event, person.group, self.year.age_of(person.born), u32::from(happened));
-    }
-
-    #[inline]
-    pub(super) fn record(&mut self, event: Event, id: PersonId) {
-        self.record_if(true, event, id);
-    }
-
-    #[inline]
-    pub(super) fn count(&mut self, event: Event, group: Group, age: Age, people: u32) {
-        self.events[group as usize][event as usize][age] += people;
+    /// Gives rows to so many people who enter this year, bound for `pool`.
+    #[inline(always)]
+    pub(super) fn enrol(&mut self, pool: Pool, count: usize, entry: Entry) -> Range<u32> {
+        let (category, year) = (pool.category(), self.year);
+        let marital = category.status().legal();
+        let origin = Origin::new(pool.born(year), category.group(), entry, year, marital);
+        let ids = self.people.extend(std::iter::repeat_n(origin, count));
+        if marital == Marital::Widowed {
+            self.people.widowings.extend(ids.clone().map(|id| (PersonId(id), year + -1)));
+        }
+        ids
     }
 }
 

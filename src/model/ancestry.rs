@@ -92,17 +92,10 @@ impl Ancestry {
     }
 
     /// The chance that someone alive on 1 January of `alive_in` is alive at the start.
+    #[inline]
     pub fn survival(&self, sex: Sex, born: Year, alive_in: Year) -> f64 {
         let then = self.surviving(sex, born, alive_in);
         if then > 0.0 { self.surviving(sex, born, self.start_year) / then } else { 0.0 }
-    }
-
-    /// The year in which the share of a cohort still alive falls to `share`, from `alive_in` on.
-    pub fn year_of_death(&self, sex: Sex, born: Year, alive_in: Year, share: f64) -> Year {
-        let alive = &self.survivors[sex][self.start_year.age_of(born).0 as usize].0;
-        let possible = &alive
-            [alive_in.age_of(born).slot()..self.start_year.age_of(born).slot().min(Age::COUNT)];
-        alive_in + (possible.partition_point(|&alive| alive > share).max(1) - 1) as i16
     }
 
     /// The number of women of a cohort at age 0.

@@ -24,6 +24,11 @@ impl CoupleChances<'_> {
     pub fn of_rate(&self, rate: f64) -> f64 {
         chance(self.level * rate, self.timing)
     }
+
+    /// Whether couples' hazards are in proportion to their rates.
+    pub fn is_proportional(&self) -> bool {
+        self.timing == Timing::MidYear
+    }
 }
 
 /// Mid-year timing has two steps of half a year. Study 84 has one, and takes rates as chances.

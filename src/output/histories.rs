@@ -124,7 +124,7 @@ fn unions(shard: &Shard, seed: Seed) -> impl Iterator<Item = Row<8>> {
         // Couples who were there at the start come first; those who immigrate join their year's.
         let began = match union.start {
             Some(start) => start + 1,
-            None => shard.people[union.first].first_census(),
+            None => shard.people.origins[union.first].first_census(),
         };
         place = if latest.replace(began) == Some(began) { place + 1 } else { 1 };
         let year = i64::from(began - shard.ledger.layout.start_year);

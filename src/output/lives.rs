@@ -9,7 +9,7 @@ use crate::micro::Shard;
 pub fn lives(shard: &Shard) -> File {
     let mut csv = Csv::new("lives.csv", "person,sex,birth_year,year,event,marital,cohabiting");
     for id in choose(&shard.people, &shard.ledger.layout) {
-        let person = &shard.people[id];
+        let person = shard.people.get(id);
         for moment in life(&shard.people, shard.unions(), id) {
             csv.cell(i64::from(id.0)).cell(person.sex().name()).cell(person.born);
             csv.cell(moment.year).cell(moment.event);

@@ -6,7 +6,7 @@ use super::paths;
 use crate::calibrate;
 use crate::demography::{Age, Couples, Year};
 use crate::error::{Error, Result};
-use crate::micro::{Origins, Plan, Seed, Setup};
+use crate::micro::{LARGEST_POOL, Origins, Plan, Seed, Setup};
 use crate::model::{Event, Layout, Ledger};
 use crate::output::{Manifest, Part, Simulation, Totals};
 use crate::projection::children::Children;
@@ -17,8 +17,10 @@ use crate::validate;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// A shard keeps everyone who ever lived in it, in 32 bytes each.
+/// A shard keeps everyone who ever lived in it, in 14 bytes each.
 const MOST_LIVES_IN_A_SHARD: f64 = 8e7;
+/// Of one age, sex and status. The rest of a pool is left to chance.
+const MOST_ALIKE_IN_A_SHARD: f64 = 0.6 * LARGEST_POOL as f64;
 
 /// One shard of one replication, counted through the whole run from 0.
 pub type Unit = u64;
@@ -130,8 +132,12 @@ impl Study {
     fn check_growth(&self, replication: &Replication) -> Result<()> {
         let entries = replication.projection.total(Event::Birth)
             + replication.projection.total(Event::Immigration);
-        let lives = entries / self.design.weight / f64::from(self.design.shards);
-        if lives <= MOST_LIVES_IN_A_SHARD {
+        let cells = replication.projection.ledger.rows.iter().flat_map(|row| row.0);
+        let alike = cells.fold(0.0, |most, cell| if cell > most { cell } else { most });
+        let per_shard = 1.0 / self.design.weight / f64::from(self.design.shards);
+        if entries * per_shard <= MOST_LIVES_IN_A_SHARD
+            && alike * per_shard <= MOST_ALIKE_IN_A_SHARD
+        {
             return Ok(());
         }
         let growth = entries / replication.plan.origins.size;

@@ -2,7 +2,7 @@
 
 use super::study::{Replication, Study, Unit};
 use crate::courses::Lexis;
-use crate::courses::family_size::{Families, FamilyCensus};
+use crate::courses::family_size::Families;
 use crate::courses::kin::Kin;
 use crate::courses::orphanhood::Orphanhood;
 use crate::courses::widowhood::EverWidowed;
@@ -142,11 +142,11 @@ impl Bench {
         let (setup, layout) = (study.setup(unit), study.layout());
         let counts_families =
             study.rates().breakdowns.children.is_some() && unit < study.design.kin.shards;
-        let mut families = counts_families.then(FamilyCensus::default);
+        let mut families = counts_families.then(Families::default);
         self.simulate(replication, setup, study.design.aligned, &mut tally.moments, |shard| {
-            families.iter_mut().for_each(|census| census.count(&shard.people, shard.year));
+            families.iter_mut().for_each(|census| census.count(shard));
             if study.counts_kin(unit, shard.year) {
-                tally.kin.add(&shard.people, shard.year, layout.start_year);
+                tally.kin.add(shard);
             }
         });
         let (shard, number) = (&self.shard, setup.seed.replication);
@@ -154,7 +154,7 @@ impl Bench {
         tally.ledger.merge(&shard.ledger);
         tally.orphans.0.merge(&self.orphans.0);
         tally.temporary.add_scaled(&self.temporary, 1.0);
-        families.iter().for_each(|census| tally.families.merge(&census.families));
+        families.iter().for_each(|census| tally.families.merge(census));
         tally.ever_widowed.add(&shard.people, &layout);
         let fates = |year, age| self.orphans.fates(year, age).map(|agents| agents as f64);
         tally.add_totals(number, &Totals::by_year(&shard.ledger, fates));

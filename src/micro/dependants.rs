@@ -1,0 +1,104 @@
+//! The parents of the children who immigrate.
+
+use super::chance::Stream;
+use super::lottery::AgeLottery;
+use super::person::PersonId;
+use super::pools::Taken;
+use super::shard::Shard;
+use crate::demography::{Age, ByAge, Sex, Year};
+use crate::model::births::YOUNGEST_FATHER;
+
+/// Immigrants up to this age on 1 January come with a parent, where one fits.
+const OLDEST_DEPENDANT: Age = Age(17);
+const TRIES: usize = 4;
+
+#[derive(Clone, Copy)]
+struct Woman {
+    id: PersonId,
+    age: Age,
+    /// The age of the last child that she was given.
+    has_child: Option<Age>,
+    husband: Option<Taken>,
+}
+
+/// The children and women among a year's immigrants.
+pub struct Arrivals {
+    year: Year,
+    children: Vec<(Age, PersonId)>,
+    women: Vec<Woman>,
+}
+
+impl Arrivals {
+    pub fn new(year: Year) -> Self {
+        Self { year, children: Vec::new(), women: Vec::new() }
+    }
+
+    /// Adds someone without a partner.
+    #[inline]
+    pub fn add(&mut self, person: Taken) {
+        let age = person.pool.age(self.year);
+        if age <= OLDEST_DEPENDANT {
+            self.children.push((age, person.id));
+        } else {
+            self.add_adult(person, None);
+        }
+    }
+
+    #[inline]
+    pub fn add_couple(&mut self, [first, second]: [Taken; 2]) {
+        self.add_adult(first, None);
+        self.add_adult(second, second.pool.category().has_husband().then_some(first));
+    }
+
+    #[inline]
+    fn add_adult(&mut self, Taken { id, pool }: Taken, husband: Option<Taken>) {
+        if pool.category().group().sex() == Sex::Female {
+            self.women.push(Woman { id, age: pool.age(self.year), has_child: None, husband });
+        }
+    }
+
+    /// Gives each child a mother among the women, by the birth rate of the age she had then.
+    /// Her husband is the father; otherwise the father is unknown.
+    pub fn unite_families(mut self, shard: &mut Shard, birth_rates: &ByAge, stream: &mut Stream) {
+        let mut numbers = ByAge([0u32; Age::COUNT]);
+        self.women.iter().for_each(|woman| numbers[woman.age] += 1);
+        // Sorted by counting: each age's start falls back from its end as it is filled.
+        let (mut starts, mut women) = (numbers, self.women.clone());
+        (1..Age::COUNT).for_each(|slot| starts.0[slot] += starts.0[slot - 1]);
+        for &woman in &self.women {
+            starts[woman.age] -= 1;
+            women[starts[woman.age] as usize] = woman;
+        }
+        shard.childbearing.this_years_mothers.widen(shard.people.rows());
+        let weights = ByAge(numbers.0.map(f64::from));
+        self.children.sort_by_key(|&(age, _)| age);
+        for children in self.children.chunk_by(|a, b| a.0 == b.0).rev() {
+            let (age, born) = (children[0].0, self.year.cohort_aged(children[0].0));
+            // The birth rates of the ages that the women had when these children were born.
+            let mut rates = ByAge::ZERO;
+            let since = age.0.max(0) as usize;
+            rates.0[since..].copy_from_slice(&birth_rates.0[..Age::COUNT - since]);
+            let weights = weights.times(&rates);
+            let Some(ages) = AgeLottery::new(&weights, weights.total()) else { continue };
+            for &(_, child) in children {
+                let mut draws = (0..TRIES).map(|_| {
+                    let age = ages.draw(stream.word());
+                    starts[age] as usize + stream.below(numbers[age] as usize)
+                });
+                let Some(place) = draws.find(|&place| women[place].has_child != Some(age)) else {
+                    continue;
+                };
+                let mother = &mut women[place];
+                mother.has_child = Some(age);
+                shard.childbearing.raise_parity(mother.id);
+                if age == Age::NEWBORN {
+                    shard.childbearing.this_years_mothers.insert(mother.id);
+                }
+                let is_grown =
+                    |man: &Taken| born.age_of(man.pool.born(self.year)) >= YOUNGEST_FATHER;
+                let father = mother.husband.filter(is_grown).unwrap_or_default();
+                shard.people.parents[child] = [mother.id, father.id];
+            }
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! Everyone who has been in a shard, and their known parents, in columns: an event touches only
+//! the few bytes that it changes. The pools say who is married to whom.
+
+use super::memory;
+use super::person::{Entry, Exit, Fate, Origin, Person, PersonId};
+use crate::demography::{Group, Marital, Year};
+use std::ops::{Deref, Index, IndexMut, Range};
+
+/// The columns that start blank are kept up to this many rows ahead, so that a new person costs
+/// one write.
+const BLANK_ROWS: usize = 1024;
+
+/// One value for each [`PersonId`], that of [`PersonId::NOBODY`] included.
+#[derive(Clone, Debug)]
+pub struct Column<T>(Vec<T>);
+
+impl<T: Clone> Column<T> {
+    pub fn new(blank: T, people: &People) -> Self {
+        Self(vec![blank; people.rows()])
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, id: PersonId) {
+        memory::prefetch(&self.0, id.index());
+    }
+
+    fn reset(&mut self, room_for: usize) {
+        self.0.clear();
+        if self.0.capacity() < room_for {
+            self.0 = Vec::with_capacity(room_for);
+            memory::use_large_pages(&mut self.0);
+        }
+    }
+}
+
+impl<T> Default for Column<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T> FromIterator<T> for Column<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
+        Self(values.into_iter().collect())
+    }
+}
+
+impl<T> Deref for Column<T> {
+    type Target = [T];
+    #[inline]
+    fn deref(&self) -> &[T] {
+        &self.0
+    }
+}
+
+impl<T> Column<T> {
+    pub fn rows_mut(&mut self, ids: Range<u32>) -> &mut [T] {
+        &mut self.0[ids.start as usize..ids.end as usize]
+    }
+}
+
+impl<T> Index<PersonId> for Column<T> {
+    type Output = T;
+    #[inline]
+    fn index(&self, id: PersonId) -> &T {
+        &self.0[id.index()]
+    }
+}
+
+impl<T> IndexMut<PersonId> for Column<T> {
+    #[inline]
+    fn index_mut(&mut self, id: PersonId) -> &mut T {
+        &mut self.0[id.index()]
+    }
+}
+
+/// A set of people, in a bit each.
+#[derive(Clone, Debug, Default)]
+pub struct Marks(Vec<u64>);
+
+impl Marks {
+    /// Empties the set, and gives it room for `rows`.
+    pub fn reset(&mut self, rows: usize) {
+        self.0.clear();
+        self.widen(rows);
+    }
+
+    pub fn widen(&mut self, rows: usize) {
+        self.0.resize(rows.div_ceil(64), 0);
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, id: PersonId) -> bool {
+        self.0[id.index() / 64] >> (id.0 % 64) & 1 == 1
+    }
+
+    #[inline(always)]
+    pub fn insert(&mut self, id: PersonId) {
+        self.0[id.index() / 64] |= 1 << (id.0 % 64);
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct People {
+    /// The only column without blank rows at its end.
+    pub origins: Column<Origin>,
+    /// Mother and father.
+    pub parents: Column<[PersonId; 2]>,
+    pub fates: Column<Fate>,
+    /// Every widowing, the earliest first. Those who enter widowed have one in the year before.
+    pub widowings: Vec<(PersonId, Year)>,
+}
+
+impl People {
+    /// Leaves only the row of [`PersonId::NOBODY`], who reads as gone abroad long ago.
+    pub(super) fn reset(&mut self, room_for: usize) {
+        self.origins.reset(room_for);
+        self.parents.reset(room_for);
+        self.fates.reset(room_for);
+        self.widowings.clear();
+        let long_ago = Year(i16::MIN / 4);
+        self.push_ancestor(Group::Men, long_ago, long_ago);
+        self.fates[PersonId::NOBODY] = Fate::new(Exit::Emigration, long_ago);
+    }
+
+    /// The number of rows, that of [`PersonId::NOBODY`] included.
+    #[inline]
+    pub fn rows(&self) -> usize {
+        self.origins.len()
+    }
+
+    #[inline(always)]
+    pub(super) fn push(&mut self, origin: Origin) -> PersonId {
+        PersonId(self.extend([origin].into_iter()).start)
+    }
+
+    #[inline(always)]
+    pub(super) fn push_ancestor(&mut self, group: Group, born: Year, died: Year) -> PersonId {
+        let id = self.push(Origin::new(born, group, Entry::Ancestor, born, Marital::Single));
+        self.fates[id] = Fate::new(Exit::Death, died);
+        id
+    }
+
+    /// Adds a row for each of `origins`, and returns their ids.
+    #[inline(always)]
+    pub(super) fn extend(&mut self, origins: impl Iterator<Item = Origin>) -> Range<u32> {
+        let first = self.rows() as u32;
+        self.origins.0.extend(origins);
+        if self.rows() > self.parents.len() {
+            self.add_blank_rows();
+        }
+        first..self.rows() as u32
+    }
+
+    #[cold]
+    fn add_blank_rows(&mut self) {
+        let rows = self.rows() + BLANK_ROWS;
+        self.parents.0.resize(rows, [PersonId::NOBODY; 2]);
+        self.fates.0.resize(rows, Fate::PRESENT);
+    }
+
+    pub fn get(&self, id: PersonId) -> Person {
+        Person::new(self.origins[id], self.parents[id], self.fates[id])
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (PersonId, Person)> + Clone {
+        let rows = self.origins.iter().zip(&*self.parents).zip(&*self.fates).enumerate();
+        rows.skip(1).map(|(row, ((&origin, &parents), &fate))| {
+            (PersonId(row as u32), Person::new(origin, parents, fate))
+        })
+    }
+
+    /// Whether two people are parent and child, or share a parent.
+    #[inline(always)]
+    pub fn are_close_kin(&self, one: PersonId, other: PersonId) -> bool {
+        let ([a_mother, a_father], [b_mother, b_father]) = (self.parents[one], self.parents[other]);
+        a_mother == other
+            || a_father == other
+            || b_mother == one
+            || b_father == one
+            || (a_mother == b_mother && a_mother.is_somebody())
+            || (a_father == b_father && a_father.is_somebody())
+    }
+}

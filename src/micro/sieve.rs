@@ -1,0 +1,172 @@
+//! An independent chance for every member of one pool after another, at a cost per member chosen.
+//!
+//! The members' hazards are laid end to end, and an exponential wait finds the next event.
+
+use super::chance::Stream;
+
+/// Waits are made this many at a time, which vectorises.
+const BATCH: usize = 128;
+/// Added to a number below 2^31, this leaves its whole part in the bits from [`FRACTION_BITS`] up,
+/// which is cheaper than a checked conversion.
+const ALIGNER: f64 = (1u64 << 32) as f64;
+const FRACTION_BITS: u32 = 20;
+/// More than any wait, so that nobody escapes.
+const CERTAIN: f64 = 32.0;
+
+/// How far into a member's hazard the event fell. Under a lower hazard it would still have
+/// happened if this is less than their ratio, so thinning needs no random number of its own.
+#[derive(Clone, Copy, Default)]
+pub struct Depth(u32);
+
+impl Depth {
+    #[inline(always)]
+    pub fn share(self) -> f64 {
+        f64::from(self.0 % (1 << FRACTION_BITS)) / f64::from(1 << FRACTION_BITS)
+    }
+}
+
+/// Collects a `T` for each member chosen.
+pub struct Sieve<'a, T> {
+    stream: &'a mut Stream,
+    /// The hazard that is left before the next event.
+    wait: f64,
+    /// Each event of a batch uses up one wait, so one count serves both.
+    waits: [f32; BATCH],
+    batch: [T; BATCH],
+    count: usize,
+    earlier: Vec<T>,
+}
+
+impl<'a, T: Copy + Default> Sieve<'a, T> {
+    pub fn new(stream: &'a mut Stream) -> Self {
+        let (waits, batch) = (waits(stream), [T::default(); BATCH]);
+        let (wait, earlier) = (f64::from(waits[0]) + f64::MIN_POSITIVE, Vec::with_capacity(4096));
+        Self { stream, wait, waits, batch, count: 0, earlier }
+    }
+
+    #[inline(never)]
+    fn next_batch(&mut self) {
+        self.earlier.extend_from_slice(&self.batch);
+        self.waits = waits(self.stream);
+    }
+
+    /// Calls `chosen` with falling indexes.
+    #[inline(always)]
+    pub fn sift(&mut self, members: usize, hazard: f64, mut chosen: impl FnMut(usize, Depth) -> T) {
+        if members == 0 || hazard <= 0.0 {
+            return;
+        }
+        let members_per_wait = 1.0 / hazard;
+        let (mut left, mut wait, mut count) = (members as u64, self.wait, self.count % BATCH);
+        loop {
+            let aligned = (wait * members_per_wait + ALIGNER).to_bits();
+            let passed = (aligned - ALIGNER.to_bits()) >> FRACTION_BITS;
+            if passed >= left {
+                break;
+            }
+            left -= passed + 1;
+            self.batch[count] = chosen(left as usize, Depth(aligned as u32));
+            count += 1;
+            if count >= BATCH {
+                self.next_batch();
+                count = 0;
+            }
+            wait = self.waits[count].into();
+        }
+        // The least wait is above zero, since a hazard can be so small that its inverse is infinite.
+        let wait = wait - f64::from(left as u32) * hazard;
+        self.wait = if wait > f64::MIN_POSITIVE { wait } else { f64::MIN_POSITIVE };
+        self.count = count;
+    }
+
+    pub fn finish(mut self) -> Vec<T> {
+        self.earlier.extend_from_slice(&self.batch[..self.count]);
+        self.earlier
+    }
+}
+
+#[inline(always)]
+fn waits(stream: &mut Stream) -> [f32; BATCH] {
+    let (mut words, mut waits) = ([0; BATCH], [0.0; BATCH]);
+    stream.fill(&mut words);
+    waits.iter_mut().zip(words).for_each(|(wait, word)| *wait = wait_from(word));
+    waits
+}
+
+/// -ln(u) for the uniform number u that `word` stands for, good to a millionth.
+#[inline]
+fn wait_from(word: u32) -> f32 {
+    let uniform = ((word >> 1) | 1) as i32 as f32 * (1.0 / 2_147_483_648.0);
+    // u = m · 2^exponent with m within √2 of 1, where the series of ln(m) = 2 artanh(z) is short.
+    let exponent =
+        (uniform.to_bits() as i32 - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let m = f32::from_bits((uniform.to_bits() as i32 - (exponent << 23)) as u32);
+    let z = (1.0 - m) / (1.0 + m);
+    let zz = z * z;
+    z * (2.0 + zz * (2.0 / 3.0 + zz * (2.0 / 5.0 + zz * (2.0 / 7.0))))
+        - exponent as f32 * std::f32::consts::LN_2
+}
+
+/// -ln(1 - chance), good to two parts in ten million.
+#[inline]
+pub fn hazard_of(chance: f64) -> f64 {
+    if chance < 0.02 {
+        chance * (1.0 + chance * (0.5 + chance * (1.0 / 3.0 + chance * 0.25)))
+    } else if chance < 0.3 {
+        // The series of 2 artanh(z).
+        let z = chance / (2.0 - chance);
+        let zz = z * z;
+        2.0 * z * (1.0 + zz * (1.0 / 3.0 + zz * (1.0 / 5.0 + zz * (1.0 / 7.0))))
+    } else if chance < 1.0 {
+        -libm::log1p(-chance)
+    } else {
+        CERTAIN
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn hazards_are_minus_the_logarithm_of_escaping() {
+        for chance in [1e-9, 0.0199, 0.0201, 0.299, 0.301, 0.999f64] {
+            assert!((hazard_of(chance) / -(-chance).ln_1p() - 1.0).abs() < 2e-7);
+        }
+    }
+
+    #[test]
+    fn waits_are_minus_the_logarithm() {
+        for word in (0..u32::MAX).step_by(9973).chain([1, 77, u32::MAX]) {
+            let exact = -(f64::from((word >> 1) | 1) / 2f64.powi(31)).ln();
+            assert!(
+                wait_from(word) >= 0.0
+                    && (f64::from(wait_from(word)) - exact).abs() < 1e-6 * exact.max(1.0)
+            );
+        }
+    }
+
+    #[test]
+    fn every_member_has_its_chance_and_thinning_by_depth_a_lower_one() {
+        let (mut stream, trials) = (Stream::for_tests(), 200_000.0);
+        let mut sieve = Sieve::new(&mut stream);
+        let chances = [0.01, 1e-320, 0.12, 1e-30, 0.5, 0.99, 1.0];
+        for _ in 0..trials as usize {
+            for (pool, &chance) in chances.iter().enumerate() {
+                sieve.sift(3, hazard_of(chance), |member, depth| (pool, member, depth));
+            }
+        }
+        let mut hits = [[[0.0f64; 2]; 3]; 7];
+        for (pool, member, depth) in sieve.finish() {
+            hits[pool][member][0] += 1.0;
+            let thinned = depth.share() * hazard_of(chances[pool]) < hazard_of(chances[pool] / 3.0);
+            hits[pool][member][1] += f64::from(thinned && chances[pool] > 1e-9);
+        }
+        for (hits, p) in hits.iter().zip(chances) {
+            for (n, p) in hits.iter().flat_map(|&[all, thinned]| [(all, p), (thinned, p / 3.0)]) {
+                let error = (trials * p * (1.0 - p)).sqrt();
+                assert!((n - trials * p).abs() <= 4.5 * error, "{hits:?} at {p}");
+            }
+        }
+    }
+}
