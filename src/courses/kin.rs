@@ -2,7 +2,8 @@
 
 use crate::demography::{Age, Sex, Year};
 use crate::micro::{
-    Column, Entry, Fate, NEVER, OLDEST_ANCESTOR_WITH_PARENTS, People, PersonId, Shard, those_marked,
+    Column, Entry, Fate, Marks, NEVER, OLDEST_ANCESTOR_WITH_PARENTS, People, PersonId, Shard,
+    prefetch, those_marked,
 };
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -33,20 +34,10 @@ pub type Counts = [u64; Count::MaternalSisters as usize + 1];
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Kin(pub BTreeMap<Year, [Vec<Counts>; 2]>);
 
-/// What others need to know of a person, living or not.
-#[derive(Clone, Copy, Default)]
-struct Relative {
-    /// Living descendants.
-    children: u32,
-    daughters: u32,
-    grandchildren: u32,
-    /// Sums of [`standing`]: the person's own, and that of their parents with the mother's twice.
-    own: u8,
-    parents: u8,
-    /// Where the fathers of a woman's living children are listed.
-    fathers: u32,
-}
-
+/// How many people ahead a loop fetches.
+const AHEAD: usize = 16;
+/// A mother's children are compared this many at a time.
+const SIBLINGS_AT_ONCE: usize = 8;
 /// [`standing`] counts the living in its low bits, and those unknown or abroad from this bit up.
 const ABROAD: u8 = 16;
 
@@ -54,97 +45,139 @@ fn standing(fate: Fate) -> u8 {
     u8::from(fate.is_present()) + ABROAD * u8::from(fate.emigrated() != NEVER)
 }
 
-/// A mother's children are compared this many at a time.
-const SIBLINGS_AT_ONCE: usize = 8;
+/// What others need to know of a person, living or not.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(16))]
+struct Relative {
+    /// Living descendants.
+    children: u32,
+    grandchildren: u32,
+    daughters: u16,
+    /// Sums of [`standing`]: the person's own, and that of their parents with the mother's twice.
+    own: u8,
+    parents: u8,
+    /// Where the fathers of a woman's living children are listed.
+    fathers: u32,
+}
 
-/// The links of a shard on one 1 January, followed downwards.
-struct Tree {
+/// The links of a shard on one 1 January, followed downwards. People are taken in the order of
+/// their rows, in which their parents' rows lie close together.
+struct Tree<'a> {
+    people: &'a People,
+    living: Vec<PersonId>,
     relatives: Column<Relative>,
     /// The father of each living child, by mother.
     fathers: Vec<PersonId>,
 }
 
-impl Tree {
-    fn new(people: &People, start_year: Year) -> Self {
-        let rows = || people.origins.iter().zip(&*people.parents).zip(&*people.fates);
-        let mut relatives = Column::from_iter(rows().map(|((origin, parents), &fate)| {
+impl<'a> Tree<'a> {
+    fn new(people: &'a People, start_year: Year) -> Self {
+        let standings = Column::from_iter(people.fates.iter().map(|&fate| standing(fate)));
+        let rows = people.origins.iter().zip(&*people.parents).zip(&*standings);
+        let relatives = rows.map(|((origin, &[mother, father]), &own)| {
             // An ancestor too old to have been given parents has none alive.
             let too_old = origin.entered_by(Entry::Ancestor)
-                & (start_year.age_of(origin.born) > OLDEST_ANCESTOR_WITH_PARENTS);
-            let [mother, father] = parents.map(|parent| standing(people.fates[parent]));
-            let parents = if too_old { 0 } else { 2 * mother + father };
-            Relative { own: standing(fate), parents, ..Relative::default() }
-        }));
-        let living = rows().map(|((origin, &parents), fate)| {
-            ((parents, origin.group().sex() as u32), fate.is_present())
+                && start_year.age_of(origin.born) > OLDEST_ANCESTOR_WITH_PARENTS;
+            let parents = if too_old { 0 } else { 2 * standings[mother] + standings[father] };
+            Relative { own, parents, ..Relative::default() }
         });
-        let living = those_marked(living);
-        for &(parents, daughter) in &living {
-            for parent in parents {
-                let parent = &mut relatives[parent];
+        let ids = (0..people.rows() as u32).map(PersonId);
+        let living = those_marked(ids.map(|id| (id, standings[id] == 1)));
+        let mut tree = Self { people, living, relatives: relatives.collect(), fathers: Vec::new() };
+        tree.count_children();
+        tree.count_grandchildren();
+        tree.list_fathers();
+        tree
+    }
+
+    /// The parents of the living person at `place`, once those of a later one are on their way.
+    #[inline(always)]
+    fn parents_at(&self, place: usize) -> [PersonId; 2] {
+        if let Some(&later) = self.living.get(place + AHEAD) {
+            self.people.parents[later].iter().for_each(|&parent| self.relatives.prefetch(parent));
+        }
+        self.people.parents[self.living[place]]
+    }
+
+    fn count_children(&mut self) {
+        for place in 0..self.living.len() {
+            let daughter = self.people.origins[self.living[place]].group().sex() as u16;
+            for parent in self.parents_at(place) {
+                let parent = &mut self.relatives[parent];
                 parent.children += 1;
-                parent.daughters += daughter;
+                parent.daughters = parent.daughters.saturating_add(daughter);
             }
         }
-        let mut listed = living.len() as u32;
-        for (id, (origin, parents)) in
-            (0..).zip(people.origins.iter().zip(&*people.parents)).skip(1)
-        {
-            let children = relatives[PersonId(id)].children;
-            for &parent in parents {
-                relatives[parent].grandchildren += children;
+    }
+
+    fn count_grandchildren(&mut self) {
+        let ids = (1..self.people.rows() as u32).map(PersonId);
+        let parents = those_marked(ids.map(|id| (id, self.relatives[id].children > 0)));
+        let mut listed = 0;
+        for (place, &id) in parents.iter().enumerate() {
+            if let Some(&later) = parents.get(place + AHEAD) {
+                self.people.parents[later].iter().for_each(|&id| self.relatives.prefetch(id));
+            }
+            let children = self.relatives[id].children;
+            for grandparent in self.people.parents[id] {
+                self.relatives[grandparent].grandchildren += children;
             }
             // Each list is filled from its end, and so ends up pointing at its start.
-            relatives[PersonId(id)].fathers = listed;
-            listed -= children * origin.group().sex() as u32;
+            listed += children * self.people.origins[id].group().sex() as u32;
+            self.relatives[id].fathers = listed;
         }
-        let mut fathers = vec![PersonId::NOBODY; living.len() + SIBLINGS_AT_ONCE];
-        for &([mother, father], _) in living.iter().filter(|([mother, _], _)| mother.is_somebody())
-        {
-            relatives[mother].fathers -= 1;
-            fathers[relatives[mother].fathers as usize] = father;
+    }
+
+    fn list_fathers(&mut self) {
+        self.fathers = vec![PersonId::NOBODY; self.living.len() + SIBLINGS_AT_ONCE];
+        for place in 0..self.living.len() {
+            let [mother, father] = self.parents_at(place);
+            if mother.is_somebody() {
+                self.relatives[mother].fathers -= 1;
+                self.fathers[self.relatives[mother].fathers as usize] = father;
+            }
         }
-        Self { relatives, fathers }
     }
 
     /// The living children of both `mother` and `father`.
-    #[inline]
+    #[inline(always)]
     fn children_of_both(&self, mother: &Relative, father: PersonId) -> u32 {
         let (mut place, mut left, mut count) = (mother.fathers as usize, mother.children as i32, 0);
         while left > 0 {
             let fathers = &self.fathers[place..][..SIBLINGS_AT_ONCE];
-            let shared =
-                (0..).zip(fathers).map(|(nth, &id)| u32::from((nth < left) & (id == father)));
-            count += shared.sum::<u32>();
+            for (nth, &id) in (0..SIBLINGS_AT_ONCE as i32).zip(fathers) {
+                count += u32::from((nth < left) & (id == father));
+            }
             (place, left) = (place + SIBLINGS_AT_ONCE, left - SIBLINGS_AT_ONCE as i32);
         }
         count
     }
 
-    #[inline]
+    #[inline(always)]
     fn count_descendants(&self, id: PersonId, has_partner: bool, counts: &mut Counts) {
         let mut add = |count: Count, kin: u32| counts[count as usize] += u64::from(kin);
         let own = &self.relatives[id];
         add(Count::WithKnownChildren, 1);
         add(Count::Children, own.children);
-        add(Count::Daughters, own.daughters);
+        add(Count::Daughters, own.daughters.into());
         add(Count::Grandchildren, own.grandchildren);
         add(Count::NoSpouseNoChild, u32::from((own.children == 0) & !has_partner));
     }
 
-    #[inline]
+    #[inline(always)]
     fn count_forebears_and_siblings(&self, parents: [PersonId; 2], sex: Sex, counts: &mut Counts) {
         let mut add = |count: Count, kin: u32| counts[count as usize] += u64::from(kin);
-        let [mother, father] = parents.map(|parent| &self.relatives[parent]);
+        let (mother, father) = (&self.relatives[parents[0]], &self.relatives[parents[1]]);
         if mother.own + father.own >= ABROAD {
             return;
         }
         add(Count::WithKnownParents, 1);
         add(Count::Parents, (mother.own + father.own).into());
         add(Count::Mothers, mother.own.into());
-        let of_either = mother.children + father.children;
-        add(Count::Siblings, of_either - self.children_of_both(mother, parents[1]) - 1);
-        add(Count::MaternalSisters, mother.daughters - sex as u32);
+        let of_either =
+            mother.children + father.children - self.children_of_both(mother, parents[1]);
+        add(Count::Siblings, of_either - 1);
+        add(Count::MaternalSisters, u32::from(mother.daughters) - sex as u32);
 
         let known = u32::from(mother.parents + father.parents < ABROAD);
         let alive = |parents: u8| u32::from((parents & 1) + (parents >> 1 & 1));
@@ -159,22 +192,29 @@ impl Kin {
     pub fn add(&mut self, shard: &Shard) {
         let people = &shard.people;
         let tree = Tree::new(people, shard.ledger.layout.start_year);
-        let table = self.table(shard.year);
+        let mut partnered = Marks::default();
+        partnered.reset(people.rows());
+        for (_, _, _, residents) in shard.residents().filter(|(_, status, ..)| status.has_partner())
+        {
+            residents.for_each(|id| partnered.insert(id));
+        }
         // A scenario with no births, past or present, says nothing of anyone's children.
         let has_links = people.parents.iter().any(|[mother, _]| mother.is_somebody());
-        for (group, status, age, residents) in shard.residents() {
-            let mut counts = table[group.sex() as usize][age.slot()];
-            for id in residents {
-                counts[Count::Sampled as usize] += 1;
-                let origin = people.origins[id];
-                let came_grown = origin.entered_by(Entry::Immigration)
-                    && origin.entry_year().age_of(origin.born) > OLDEST_CHILDLESS_IMMIGRANT;
-                if has_links && !came_grown {
-                    tree.count_descendants(id, status.has_partner(), &mut counts);
-                }
-                tree.count_forebears_and_siblings(people.parents[id], group.sex(), &mut counts);
+        let table = self.table(shard.year);
+        for (place, &id) in tree.living.iter().enumerate() {
+            if let Some(&later) = tree.living.get(place + AHEAD / 2) {
+                prefetch(&tree.fathers, tree.relatives[people.parents[later][0]].fathers as usize);
             }
-            table[group.sex() as usize][age.slot()] = counts;
+            let (origin, parents) = (people.origins[id], tree.parents_at(place));
+            let sex = origin.group().sex();
+            let counts = &mut table[sex as usize][shard.year.age_of(origin.born).slot()];
+            counts[Count::Sampled as usize] += 1;
+            let came_grown = origin.entered_by(Entry::Immigration)
+                && origin.entry_year().age_of(origin.born) > OLDEST_CHILDLESS_IMMIGRANT;
+            if has_links && !came_grown {
+                tree.count_descendants(id, partnered.contains(id), counts);
+            }
+            tree.count_forebears_and_siblings(parents, sex, counts);
         }
     }
 

@@ -33,7 +33,7 @@ impl Orphanhood<i32> {
     pub fn tally(&mut self, people: &People, layout: &Layout) {
         self.0.clear();
         let chunks = people.origins.chunks(CHUNK).zip(people.parents.chunks(CHUNK));
-        let mut arrivals = Vec::new();
+        let (mut arrivals, oldest) = (Vec::new(), layout.start_year.cohort_aged(Age::OLDEST));
         for ((origins, parents), fates) in chunks.zip(people.fates.chunks(CHUNK)) {
             if origins.iter().all(|origin| origin.entered_by(Entry::Ancestor)) {
                 continue;
@@ -43,19 +43,26 @@ impl Orphanhood<i32> {
                 [*mother, *father] = parents.map(|parent| people.fates[parent]);
             }
             let [mut exits, mut of_mothers, mut of_fathers] = [[0; CHUNK]; 3];
-            for (row, (&origin, &fate)) in (0..CHUNK).zip(origins.iter().zip(fates)) {
+            let (mut cohorts, mut any_arrived) = ([0; CHUNK], false);
+            for (row, (&origin, &fate)) in (0..CHUNK as u16).zip(origins.iter().zip(fates)) {
+                let (uncounted, row) = (UNCOUNTED + row % 32, usize::from(row));
+                let fates = [fate, mothers[row], fathers[row]];
                 [exits[row], of_mothers[row], of_fathers[row]] =
-                    changes(origin, [fate, mothers[row], fathers[row]], layout.end_year);
+                    changes(origin, fates, layout.end_year, uncounted);
+                cohorts[row] = (origin.born - oldest).max(0) as u16;
+                any_arrived |= origin.entered_by(Entry::Immigration);
             }
-            for (row, origin) in (0..CHUNK).zip(origins).filter(|&(row, _)| exits[row] != UNCOUNTED)
-            {
-                let cells = self.0.cohort_mut(origin.born).as_flattened_mut();
+            let cells = self.0.cohorts_mut();
+            for row in 0..origins.len().min(CHUNK) {
+                let cells = cells[usize::from(cohorts[row])].as_flattened_mut();
                 for cell in [exits[row], of_mothers[row], of_fathers[row]] {
                     cells[usize::from(cell) % (8 * PLACES)] += 1;
                 }
-                if origin.entered_by(Entry::Immigration) {
-                    arrivals.push((origin.born, origin.first_census()));
-                }
+            }
+            if any_arrived {
+                let followed = origins.iter().zip(exits).filter(|&(_, exit)| exit < UNCOUNTED);
+                let arrived = followed.filter(|(origin, _)| origin.entered_by(Entry::Immigration));
+                arrivals.extend(arrived.map(|(origin, _)| (origin.born, origin.first_census())));
             }
         }
         self.put_in_order(&arrivals);
@@ -65,7 +72,7 @@ impl Orphanhood<i32> {
     /// by birth year and first 1 January, was followed from birth.
     fn put_in_order(&mut self, arrivals: &[(Year, Year)]) {
         for cells in self.0.cohorts_mut() {
-            cells[PLACES - 1] = [0; 8];
+            cells[usize::from(UNCOUNTED) / 8..].fill([0; 8]);
             let mut followed = 0;
             for cell in cells.iter_mut() {
                 let [with_both, motherless, fatherless, with_none] = cell[..4] else {
@@ -102,14 +109,20 @@ impl Orphanhood<i32> {
 
 /// People are taken this many at a time, so that the arithmetic on their years vectorises.
 const CHUNK: usize = 256;
-/// The first count of the last place, which nobody lives to reach.
-const UNCOUNTED: u16 = 8 * (PLACES as u16 - 1);
+/// What is not to be counted goes to the 32 counts from this one on, of places that nobody reaches.
+/// That is quicker than a branch, or than one count that everyone must wait for.
+const UNCOUNTED: u16 = 8 * (PLACES as u16 - 4);
 
 /// Three counts among a cohort's that a person adds to, given the fates of the person and of both
 /// parents. A place's first four count the exits with both parents, no mother, no father and
 /// neither; the others a mother lost first or last, and a father lost first or last.
 #[inline(always)]
-fn changes(origin: Origin, [own, mother, father]: [Fate; 3], end_year: Year) -> [u16; 3] {
+fn changes(
+    origin: Origin,
+    [own, mother, father]: [Fate; 3],
+    end_year: Year,
+    uncounted: u16,
+) -> [u16; 3] {
     let min = |a: Year, b: Year| Year(a.0.min(b.0));
     let last =
         min(min(own.exit_year(), end_year + 1), min(mother.emigrated(), father.emigrated())).0;
@@ -117,10 +130,10 @@ fn changes(origin: Origin, [own, mother, father]: [Fate; 3], end_year: Year) -> 
         if origin.entered_by(Entry::Immigration) { origin.entry_year() + 1 } else { origin.born };
     let is_followed = !origin.entered_by(Entry::Ancestor) & (last >= first.0);
     let (mother, father) = (mother.died().0, father.died().0);
-    let (motherless, fatherless) = (mother < last, father < last);
+    let (motherless, fatherless) = (is_followed & (mother < last), is_followed & (father < last));
     let count = |counted: bool, year: i16, column: u16| {
         let place = year.wrapping_sub(origin.born.0).wrapping_add(1) as u16;
-        if counted { place.wrapping_mul(8).wrapping_add(column) } else { UNCOUNTED }
+        if counted { place.wrapping_mul(8).wrapping_add(column) } else { uncounted }
     };
     [
         count(is_followed, last, u16::from(motherless) + 2 * u16::from(fatherless)),

@@ -30,8 +30,9 @@ impl Age {
     }
 
     /// The position of this age in a [`ByAge`].
+    #[inline]
     pub const fn slot(self) -> usize {
-        (self.0 + 1) as usize
+        (self.0 + 1) as u16 as usize
     }
 
     pub const fn from_slot(slot: usize) -> Age {
@@ -155,6 +156,7 @@ impl fmt::Display for Year {
 pub struct ByAge<T = f64>(pub [T; Age::COUNT]);
 
 impl<T> ByAge<T> {
+    #[inline]
     pub fn from_fn(mut value: impl FnMut(Age) -> T) -> Self {
         Self(std::array::from_fn(|slot| value(Age::from_slot(slot))))
     }
@@ -166,9 +168,10 @@ impl<T: Copy + std::iter::Sum> ByAge<T> {
     pub fn total(&self) -> T {
         let add = |a: T, b: T| [a, b].into_iter().sum::<T>();
         let (chunks, rest) = self.0.as_chunks::<8>();
-        let lanes = chunks[1..].iter().fold(chunks[0], |sums, chunk| {
-            std::array::from_fn(|lane| add(sums[lane], chunk[lane]))
-        });
+        let mut lanes = chunks[0];
+        for chunk in &chunks[1..] {
+            lanes.iter_mut().zip(chunk).for_each(|(sum, &value)| *sum = add(*sum, value));
+        }
         lanes.iter().chain(rest).copied().sum()
     }
 
@@ -192,9 +195,10 @@ impl ByAge {
     }
 }
 
-impl<T: Default> Default for ByAge<T> {
+impl<T: Copy + Default> Default for ByAge<T> {
+    #[inline]
     fn default() -> Self {
-        Self::from_fn(|_| T::default())
+        Self([T::default(); Age::COUNT])
     }
 }
 

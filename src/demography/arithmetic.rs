@@ -19,9 +19,18 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
         (left.as_chunks::<LANES>(), right.as_chunks::<LANES>());
     let mut lanes = [0.0; LANES];
     for (left, right) in left.iter().zip(right) {
-        lanes = std::array::from_fn(|lane| lanes[lane] + left[lane] * right[lane]);
+        (0..LANES).for_each(|lane| lanes[lane] += left[lane] * right[lane]);
     }
     left_rest.iter().zip(right_rest).fold(add_lanes(lanes), |sum, (l, r)| sum + l * r)
+}
+
+#[inline]
+pub fn sum(values: &[f64]) -> f64 {
+    let ((chunks, rest), mut lanes) = (values.as_chunks::<LANES>(), [0.0; LANES]);
+    for chunk in chunks {
+        (0..LANES).for_each(|lane| lanes[lane] += chunk[lane]);
+    }
+    rest.iter().fold(add_lanes(lanes), |sum, value| sum + value)
 }
 
 /// Divides `total` in proportion to `claims`. What would exceed a limit goes to the others, and
@@ -104,7 +113,9 @@ impl ByAge {
 
     /// The same people a year later. The oldest age drops out.
     pub fn aged(&self) -> ByAge {
-        ByAge::from_fn(|age| if age == Age::NEWBORN { 0.0 } else { self[age - 1] })
+        let mut aged = ByAge::ZERO;
+        aged.0[1..].copy_from_slice(&self.0[..Age::COUNT - 1]);
+        aged
     }
 
     /// The slots from the first to the last value above zero.

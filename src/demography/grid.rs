@@ -16,6 +16,12 @@ impl Grid {
         Self(Age::all().map(|first| ByAge::from_fn(|second| value(first, second))).collect())
     }
 
+    #[inline]
+    pub fn rows(&self) -> &[ByAge; Age::COUNT] {
+        self.0.as_slice().try_into().expect("a grid has a row for each age")
+    }
+
+    #[inline]
     pub fn row(&self, first: Age) -> &ByAge {
         &self.0[first.slot()]
     }

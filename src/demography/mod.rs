@@ -17,7 +17,7 @@ mod trend;
 mod ungroup;
 
 pub use age::{Age, AgeGroup, ByAge, Year};
-pub use arithmetic::{chance_of, dot, harmonic_factors, share_out};
+pub use arithmetic::{chance_of, dot, harmonic_factors, share_out, sum};
 pub use exposure::Exposure;
 pub use graduation::Graduation;
 pub use grid::Grid;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 #[derive(Clone, Debug)]
 pub struct Lattice {
     grid: Arc<Grid>,
-    /// For each row, the slots from its first to its last cell above zero.
+    /// For each row, the slots outside which it is zero.
     spans: Arc<[Range<usize>]>,
     /// The grid's totals by each side's age.
     pub totals: Arc<[ByAge; 2]>,
@@ -15,7 +15,7 @@ pub struct Lattice {
 
 impl Lattice {
     pub fn new(grid: &Arc<Grid>) -> Self {
-        let spans = Age::all().map(|age| grid.row(age).span()).collect();
+        let spans = Age::all().map(|age| in_whole_blocks(grid.row(age).span())).collect();
         Self { grid: grid.clone(), spans, totals: Arc::new(grid.margins()) }
     }
 
@@ -52,4 +52,9 @@ impl Lattice {
     pub fn row(&self, first: Age, factor: f64, weights: &ByAge) -> ByAge {
         self.grid.row(first).zip(weights, |cell, weight| factor * cell * weight)
     }
+}
+
+/// Loops over whole blocks of eight have no odd cells at their ends to deal with one by one.
+fn in_whole_blocks(slots: Range<usize>) -> Range<usize> {
+    slots.start / 8 * 8..slots.end.next_multiple_of(8).min(Age::COUNT)
 }

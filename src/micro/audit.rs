@@ -24,7 +24,7 @@ impl Shard {
     }
 
     fn audit_people(&self) -> Result<(), String> {
-        let mut couples = vec![vec![ByAge::ZERO; Age::COUNT]; 3];
+        let mut couples = vec![vec![ByAge::<u32>::default(); Age::COUNT]; 3];
         let mut is_seated = Column::new(false, &self.people);
         for age in Age::living() {
             let born = self.year.cohort_aged(age);
@@ -39,7 +39,7 @@ impl Shard {
                 }
                 if category.side() == Some(0) && category.status() == Status::Married {
                     let partners_age = self.pools[seat].partner.pool().age(self.year);
-                    couples[person.group.market() as usize][age.slot()][partners_age] += 1.0;
+                    couples[person.group.market() as usize][age.slot()][partners_age] += 1;
                 }
             }
         }

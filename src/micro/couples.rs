@@ -9,15 +9,13 @@ use crate::model::Event;
 
 /// Married couples by the first partner's group and cohort, and the second partner's cohort.
 #[derive(Clone, Debug)]
-pub struct MarriedCouples(Box<[[u32; RING]; ROWS]>);
+pub struct MarriedCouples([[u32; RING]; ROWS]);
 
-/// How many couples ahead a loop fetches.
-const AHEAD: usize = 8;
 const ROWS: usize = Group::ALL.len() * RING;
 
 impl Default for MarriedCouples {
     fn default() -> Self {
-        Self(vec![[0; RING]; ROWS].try_into().expect("the length is as declared"))
+        Self([[0; RING]; ROWS])
     }
 }
 
@@ -33,9 +31,9 @@ impl MarriedCouples {
 
     /// The couples whose first partner is `age` on 1 January of `year`, by the second's age.
     #[inline]
-    pub fn row(&self, market: Market, year: Year, age: Age) -> ByAge {
+    pub fn row(&self, market: Market, year: Year, age: Age) -> ByAge<u32> {
         let pool = Category::of_partner(market, 0, Status::Married).pool(year.cohort_aged(age));
-        by_age(&self.0[pool.index() % ROWS], year, |&couples| f64::from(couples as i32))
+        by_age(&self.0[pool.index() % ROWS], year, |&couples| couples)
     }
 }
 
@@ -44,9 +42,10 @@ impl Shard {
     #[inline(never)]
     pub(super) fn add_couples(&mut self, couples: &[[Taken; 2]], start: Option<Year>) {
         let married = couples.first().is_some_and(|[first, _]| first.pool.category().is_married());
+        let (pools, grid) = (&mut *self.pools, &mut *self.married);
         for &couple in couples {
-            self.pools.add_couple(couple);
-            *self.married.cell(couple[0].pool, couple[1].pool) += u32::from(married);
+            pools.add_couple(couple);
+            *grid.cell(couple[0].pool, couple[1].pool) += u32::from(married);
         }
         if let Some(log) = &mut self.log {
             log.begin(couples, start, self.people.rows());
@@ -78,14 +77,9 @@ impl Shard {
     /// are all of one side, and fall within each pool.
     #[inline(never)]
     pub(super) fn part(&mut self, seats: &[Seat], end: UnionEnd) -> Vec<[Taken; 2]> {
-        let mut couples = vec![[Taken::default(); 2]; seats.len()];
-        seats.iter().take(AHEAD).for_each(|&seat| self.pools.prefetch(self.pools[seat].partner));
-        for (place, (couple, &seat)) in couples.iter_mut().zip(seats).enumerate() {
-            if let Some(&later) = seats.get(place + AHEAD) {
-                self.pools.prefetch(self.pools[later].partner);
-            }
-            *couple = self.pools.take_couple(seat);
-        }
+        let pools = &mut *self.pools;
+        seats.iter().for_each(|&seat| pools.prefetch(pools[seat].partner));
+        let mut couples = Vec::from_iter(seats.iter().map(move |&seat| pools.take_couple(seat)));
         if seats.first().is_some_and(|seat| seat.pool().category().side() == Some(1)) {
             couples.iter_mut().for_each(|couple| couple.reverse());
         }
@@ -105,10 +99,10 @@ impl Shard {
         let leaving = Transition::new(self.categories, |from| {
             Category::new(from.group(), next(from.status()))
         });
-        let counts = self.events.of(event);
+        let (counts, pools) = (self.events.of(event), &mut *self.pools);
         for &Taken { id, pool } in people {
             counts[pool.index()] += 1;
-            self.pools.add(Taken { id, pool: leaving.of(pool) });
+            pools.add(Taken { id, pool: leaving.of(pool) });
         }
     }
 

@@ -70,7 +70,7 @@ impl Arrivals {
             women[starts[woman.age] as usize] = woman;
         }
         shard.childbearing.this_years_mothers.widen(shard.people.rows());
-        let weights = ByAge(numbers.0.map(f64::from));
+        let (weights, mut ages) = (ByAge(numbers.0.map(f64::from)), AgeLottery::default());
         self.children.sort_by_key(|&(age, _)| age);
         for children in self.children.chunk_by(|a, b| a.0 == b.0).rev() {
             let (age, born) = (children[0].0, self.year.cohort_aged(children[0].0));
@@ -79,7 +79,11 @@ impl Arrivals {
             let since = age.0.max(0) as usize;
             rates.0[since..].copy_from_slice(&birth_rates.0[..Age::COUNT - since]);
             let weights = weights.times(&rates);
-            let Some(ages) = AgeLottery::new(&weights, weights.total()) else { continue };
+            let total = weights.total();
+            if total < f64::EPSILON {
+                continue;
+            }
+            ages.renew(&weights, total);
             for &(_, child) in children {
                 let mut draws = (0..TRIES).map(|_| {
                     let age = ages.draw(stream.word());

@@ -3,8 +3,9 @@
 use super::chance::{Stream, those_marked};
 use super::plan::YearPlan;
 use super::pool::{Category, Seat};
+use super::pools::{Chosen, Member};
 use super::shard::Shard;
-use super::sieve::{Sieve, hazard_of};
+use super::sieve::{Depth, Sieve, hazard_of};
 use super::unions::UnionEnd;
 use crate::demography::{ByAge, Market, Status, UnionKind};
 use crate::model::dissolution::{self, Chances, CoupleChances};
@@ -53,19 +54,22 @@ impl Shard {
         let (year, ceilings) = (self.year, highest_rates.map(|rate| chances.of_rate(rate)));
         let mut sieve = Sieve::new(stream);
         let firsts = Category::of_partner(market, 0, Status::Married);
-        self.pools.sift_category(firsts, year, &ceilings, &mut sieve, |seat, depth| (seat, depth));
-        let drawn = sieve.finish();
-        let rate = |seat: Seat| {
-            chances.grid[(seat.pool().age(year), self.pools[seat].partner.pool().age(year))]
-        };
+        let note = |Chosen { seat, member }, depth| (seat, depth, Some(member));
+        self.pools.sift_category(firsts, year, &ceilings, &mut sieve, note);
+        let (drawn, rates) = (sieve.finish(), chances.grid.rows());
+        let drawn =
+            drawn.iter().map(move |&(seat, depth, member): &(Seat, Depth, Option<&Member>)| {
+                let age = seat.pool().age(year);
+                let partners_age = member.map_or(age, |member| member.partner.pool().age(year));
+                (seat, age, depth.share(), rates[age.slot()][partners_age])
+            });
         if chances.is_proportional() {
-            those_marked(drawn.iter().map(|&(seat, depth)| {
-                (seat, depth.share() * highest_rates[seat.pool().age(year)] < rate(seat))
-            }))
+            those_marked(
+                drawn.map(|(seat, age, depth, rate)| (seat, depth * highest_rates[age] < rate)),
+            )
         } else {
-            those_marked(drawn.iter().map(|&(seat, depth)| {
-                let hazard = hazard_of(chances.of_rate(rate(seat)));
-                (seat, depth.share() * hazard_of(ceilings[seat.pool().age(year)]) < hazard)
+            those_marked(drawn.map(|(seat, age, depth, rate)| {
+                (seat, depth * hazard_of(ceilings[age]) < hazard_of(chances.of_rate(rate)))
             }))
         }
     }

@@ -45,12 +45,13 @@ impl Shard {
 
     /// `seats` fall within each pool.
     #[inline(never)]
-    fn remove_unpartnered(&mut self, seats: &[Seat], exit: Exit) {
-        let mut leaving = vec![Taken::default(); seats.len()];
-        for (person, &seat) in leaving.iter_mut().zip(seats) {
-            *person = self.pools.take(seat);
-            self.people.fates.prefetch(person.id);
-        }
+    pub(super) fn remove_unpartnered(&mut self, seats: &[Seat], exit: Exit) {
+        let (pools, fates) = (&mut *self.pools, &self.people.fates);
+        let leaving = Vec::from_iter(seats.iter().map(move |&seat| {
+            let person = pools.take(seat);
+            fates.prefetch(person.id);
+            person
+        }));
         self.see_off(&leaving, exit);
     }
 

@@ -1,53 +1,48 @@
 //! The fathers of the newborn. A mother's male partner is the father. Any other mother gets a man
 //! without a partner, of the age of the partner of some woman as old as she is.
 
-use super::chance::Stream;
+use super::chance::{Stream, uniform};
+use super::mothers::Mothers;
 use super::person::PersonId;
-use super::pool::{Category, Pool, Seat};
+use super::pool::{Category, Pool};
 use super::pools::{Member, Taken};
 use super::shard::Shard;
-use crate::demography::{Age, Group, Status};
+use crate::demography::{Age, Group, Status, Year};
 use crate::model::births::{self, YOUNGEST_FATHER};
-
-/// The women who give birth in one step.
-pub struct Mothers {
-    /// Those with a male partner.
-    pub wives: Vec<Member>,
-    pub alone: Vec<Taken>,
-}
-
-impl Mothers {
-    pub fn with_room_for(births: usize) -> Self {
-        Self { wives: Vec::with_capacity(births), alone: Vec::with_capacity(births) }
-    }
-}
 
 impl Shard {
     /// Each child's parents. Each pass starts fetching what the next one reads.
     #[inline(never)]
     pub(super) fn with_fathers(&self, mothers: Mothers, stream: &mut Stream) -> Vec<[PersonId; 2]> {
-        let Mothers { wives, alone } = mothers;
-        let mut parents = vec![[PersonId::NOBODY; 2]; wives.len() + alone.len()];
-        let (of_wives, of_others) = parents.split_at_mut(wives.len());
-        let mut seats = vec![None; alone.len()];
-        for ((peer, mother), word) in seats.iter_mut().zip(&alone).zip(stream.words(alone.len())) {
-            *peer = self.peer(mother.pool, word);
-            self.pools.prefetch(peer.unwrap_or_default());
+        let (Mothers { wives, alone }, pools, year) = (mothers, &*self.pools, self.year);
+        let all_parents = &self.people.parents;
+        let words = stream.words(2 * alone.len());
+        let (for_peers, for_men) = words.split_at(alone.len());
+
+        let draws = alone.iter().zip(for_peers);
+        let mut members: Vec<_> = if self.ledger.layout.cohabitation {
+            draws
+                .map(move |(mother, &word)| pools.pick_from::<4>(wives_of(mother.pool), word))
+                .collect()
+        } else {
+            draws
+                .map(move |(mother, &word)| pools.pick_from::<1>(wives_of(mother.pool), word))
+                .collect()
+        };
+        for (member, (mother, (&first, &word))) in
+            members.iter_mut().zip(alone.iter().zip(for_peers.iter().zip(for_men)))
+        {
+            *member = pools.pick_from::<3>(single_men_for(mother.pool, *member, first, year), word);
+            all_parents.prefetch(mother.id);
         }
-        for ((seat, mother), word) in seats.iter_mut().zip(&alone).zip(stream.words(alone.len())) {
-            *seat =
-                self.pools.pick_from::<3>(self.single_men_for(mother.pool, *seat, stream), word);
-            self.pools.prefetch(seat.unwrap_or_default());
-            self.people.parents.prefetch(mother.id);
-        }
-        for ((parents, mother), seat) in of_others.iter_mut().zip(&alone).zip(seats) {
-            *parents = [mother.id, seat.map_or(PersonId::NOBODY, |seat| self.pools[seat].id)];
-            self.people.parents.prefetch(parents[1]);
-        }
-        for (parents, wife) in of_wives.iter_mut().zip(wives) {
-            *parents = [wife.id, self.pools[wife.partner].id];
-        }
-        for ([_, father], &mother) in of_others.iter_mut().zip(&alone) {
+        let mut parents = Vec::with_capacity(alone.len() + wives.len());
+        parents.extend(alone.iter().zip(members).map(move |(mother, man)| {
+            let father = man.map_or(PersonId::NOBODY, |man| man.id);
+            all_parents.prefetch(father);
+            [mother.id, father]
+        }));
+        parents.extend(wives.into_iter().map(|(wife, husband)| [wife, husband.id]));
+        for ([_, father], &mother) in parents.iter_mut().zip(&alone) {
             if !father.is_somebody() || self.people.are_close_kin(mother.id, *father) {
                 *father = self.any_father(mother, stream);
             }
@@ -55,32 +50,12 @@ impl Shard {
         parents
     }
 
-    /// A woman with a male partner, of the cohort of `pool`.
-    #[inline(always)]
-    fn peer(&self, pool: Pool, word: u32) -> Option<Seat> {
-        let wives = pool.of(Category::new(Group::Women, Status::Married));
-        if self.ledger.layout.cohabitation {
-            self.pools.pick_from::<4>(wives, word)
-        } else {
-            self.pools.pick_from::<1>(wives, word)
-        }
-    }
-
-    /// The single men of the cohort that fathers the child of a lone mother from `pool`.
-    #[inline(always)]
-    fn single_men_for(&self, pool: Pool, peer: Option<Seat>, stream: &mut Stream) -> Pool {
-        let men = Category::new(Group::Men, Status::Single);
-        match peer {
-            Some(peer) => self.pools[peer].partner.pool().of(men),
-            None => self.pool(men, births::assumed_father(pool.age(self.year), stream.uniform())),
-        }
-    }
-
     /// Where the first choice fails: a man of any status, of an ever wider range of ages.
     #[cold]
-    fn any_father(&self, Taken { id: mother, pool }: Taken, stream: &mut Stream) -> PersonId {
-        let wanted =
-            self.single_men_for(pool, self.peer(pool, stream.word()), stream).age(self.year);
+    fn any_father(&self, mother: Taken, stream: &mut Stream) -> PersonId {
+        let word = stream.word();
+        let peer = self.pools.pick_from::<4>(wives_of(mother.pool), word);
+        let wanted = single_men_for(mother.pool, peer, word, self.year).age(self.year);
         let men = self.categories.only(|category| category.group() == Group::Men);
         let nearest_first = (0..2 * Age::COUNT as i16)
             .map(|n| wanted + if n % 2 == 0 { -n / 2 } else { n / 2 + 1 });
@@ -88,7 +63,23 @@ impl Shard {
             .filter(|age| (YOUNGEST_FATHER..=Age::OLDEST).contains(age))
             .filter_map(|age| self.pools.pick(men, self.year.cohort_aged(age), stream.word()))
             .map(|seat| self.pools[seat].id)
-            .find(|&man| !self.people.are_close_kin(mother, man))
+            .find(|&man| !self.people.are_close_kin(mother.id, man))
             .unwrap_or(PersonId::NOBODY)
+    }
+}
+
+#[inline(always)]
+fn wives_of(cohort: Pool) -> Pool {
+    cohort.of(Category::new(Group::Women, Status::Married))
+}
+
+/// The single men of the cohort that fathers the child of a lone mother from `pool`. If she has
+/// no `peer`, the `word` that would have picked one settles it.
+#[inline(always)]
+fn single_men_for(pool: Pool, peer: Option<&Member>, word: u32, year: Year) -> Pool {
+    let men = Category::new(Group::Men, Status::Single);
+    match peer {
+        Some(peer) => peer.partner.pool().of(men),
+        None => men.pool(year.cohort_aged(births::assumed_father(pool.age(year), uniform(word)))),
     }
 }

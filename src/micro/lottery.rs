@@ -2,6 +2,7 @@
 
 use super::chance::below;
 use crate::demography::{Age, ByAge};
+use std::hint::select_unpredictable;
 
 /// Walker's alias table: costly to build, and then one random number and no branch for a draw.
 #[derive(Clone, Debug)]
@@ -43,29 +44,32 @@ const DEPTH: usize = 16;
 /// Running totals of weights by age: quick to build, and searched without a branch.
 ///
 /// They run down one lane of every eighth age and then down the next, so that building vectorises.
-/// The default has no weights, and always gives the same impossible age.
-#[derive(Clone, Default)]
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
 pub struct AgeLottery([[u32; LANES]; DEPTH]);
 
 impl AgeLottery {
-    /// `None` if no weight is above zero. One under a billionth of their `total` is never drawn.
+    /// `total` is the sum of the weights, within a factor of two, and above zero. A weight under
+    /// a billionth of it is never drawn.
     #[inline]
-    pub fn new(weights: &ByAge, total: f64) -> Option<Self> {
-        let unit = Some(f64::from(1 << 30) / total).filter(|unit| unit.is_finite())?;
-        let mut sums = [[0; LANES]; DEPTH];
-        for (whole, weight) in sums.as_flattened_mut().iter_mut().zip(&weights.0) {
+    pub fn renew(&mut self, weights: &ByAge, total: f64) {
+        let (unit, sums) = (f64::from(1 << 30) / total, &mut self.0);
+        let (wholes, beyond) = sums.as_flattened_mut().split_at_mut(Age::COUNT);
+        for (whole, weight) in wholes.iter_mut().zip(&weights.0) {
             // The addition leaves the nearest whole number in the low bits.
             *whole = (weight * unit + (3u64 << 51) as f64).to_bits() as u32;
         }
-        let add = |a: [u32; LANES], b: [u32; LANES]| std::array::from_fn(|lane| a[lane] + b[lane]);
-        let lanes = sums.iter().fold([0; LANES], |sum, &row| add(sum, row));
-        let mut running = [0; LANES];
-        (1..LANES).for_each(|lane| running[lane] = running[lane - 1] + lanes[lane - 1]);
-        for row in &mut sums {
-            running = add(running, *row);
+        beyond.fill(0);
+        let add = |sums: &mut [u32; LANES], row: &[u32; LANES]| {
+            sums.iter_mut().zip(row).for_each(|(sum, &whole)| *sum = sum.wrapping_add(whole));
+        };
+        let (mut lanes, mut running) = ([0; LANES], [0u32; LANES]);
+        sums.iter().for_each(|row| add(&mut lanes, row));
+        (1..LANES).for_each(|lane| running[lane] = running[lane - 1].wrapping_add(lanes[lane - 1]));
+        for row in sums {
+            add(&mut running, row);
             *row = running;
         }
-        Some(Self(sums))
     }
 
     #[inline(always)]
@@ -74,10 +78,10 @@ impl AgeLottery {
         let point = below(word, lanes[LANES - 1] as usize) as u32;
         let mut slot = 0;
         for step in [4, 2, 1] {
-            slot += step * usize::from(lanes[slot + step - 1] <= point);
+            slot = select_unpredictable(lanes[slot + step - 1] <= point, slot + step, slot);
         }
         for step in [8 * LANES, 4 * LANES, 2 * LANES, LANES] {
-            slot += step * usize::from(sums[slot + step - LANES] <= point);
+            slot = select_unpredictable(sums[slot + step - LANES] <= point, slot + step, slot);
         }
         Age::from_slot(slot)
     }
@@ -94,8 +98,8 @@ mod tests {
         for (age, weight) in [(-1, 0.02), (7, 0.4), (22, 0.1), (64, 0.3), (118, 0.1), (119, 0.08)] {
             weights[Age(age)] = weight;
         }
-        let (lottery, by_age) =
-            (Lottery::new(&weights.0).unwrap(), AgeLottery::new(&weights, 1.0).unwrap());
+        let (lottery, mut by_age) = (Lottery::new(&weights.0).unwrap(), AgeLottery::default());
+        by_age.renew(&weights, 1.0);
         let mut hits = [ByAge::ZERO; 2];
         for _ in 0..trials as usize {
             hits[0].0[lottery.draw(stream.word())] += 1.0;
@@ -108,6 +112,6 @@ mod tests {
             );
         }
         assert!([0, u32::MAX].iter().all(|&word| weights[by_age.draw(word)] > 0.0));
-        assert!(Lottery::new(&[0.0]).is_none() && AgeLottery::new(&ByAge::ZERO, 0.0).is_none());
+        assert!(Lottery::new(&[0.0]).is_none());
     }
 }

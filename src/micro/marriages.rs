@@ -2,10 +2,9 @@
 //! become couples.
 
 use super::chance::{Rounding, Stream, below};
-use super::lottery::AgeLottery;
 use super::person::PersonId;
 use super::plan::YearPlan;
-use super::pool::{Category, Pool, RING, Seat};
+use super::pool::{Category, Pool, RING, Seat, ring};
 use super::pools::Taken;
 use super::shard::Shard;
 use crate::demography::{Age, Group, Market, Status, share_out};
@@ -70,19 +69,23 @@ impl Shard {
         unions: &Unions,
         stream: &mut Stream,
     ) -> Vec<[Taken; 2]> {
-        let (mut lotteries, mut places) = (Vec::with_capacity(RING), [None; RING]);
-        let (singles, year) = (Category::new(group, Status::Single), self.year);
-        let mut couples = vec![[Taken::default(); 2]; seats.len()];
-        for ((couple, &seat), word) in couples.iter_mut().zip(seats).zip(stream.words(seats.len()))
-        {
-            let first = self.pools.take(seat);
-            self.people.parents.prefetch(first.id);
-            let place = *places[first.pool.ring()].get_or_insert_with(|| {
-                lotteries.push(partners_ages(unions, first.pool.age(year)));
-                lotteries.len() as u8 - 1
-            });
-            let age = lotteries[usize::from(place)].draw(word);
-            *couple = [first, Taken { id: PersonId::NOBODY, pool: self.pool(singles, age) }];
+        let (pools, parents, year) = (&mut *self.pools, &self.people.parents, self.year);
+        let mut couples = Vec::from_iter(seats.iter().map(move |&seat| {
+            let first = pools.take(seat);
+            parents.prefetch(first.id);
+            [first, Taken::default()]
+        }));
+        let mut is_wanted = [false; RING];
+        seats.iter().for_each(|seat| is_wanted[seat.pool().ring()] = true);
+        for first in Age::all() {
+            let ring = ring(year.cohort_aged(first));
+            if is_wanted[ring] {
+                self.lotteries[ring].renew(&unions.row(first), unions.by_age(0)[first]);
+            }
+        }
+        let (singles, lotteries) = (Category::new(group, Status::Single), &*self.lotteries);
+        for ([first, second], word) in couples.iter_mut().zip(stream.words(seats.len())) {
+            second.pool = singles.pool(year.cohort_aged(lotteries[first.pool.ring()].draw(word)));
         }
         couples
     }
@@ -106,17 +109,17 @@ impl Shard {
                     self.allot(wanted[singles.ring()], singles, claims, stream);
             }
         }
-        let mut seats = vec![None; couples.len()];
-        for ((seat, [_, second]), word) in
-            seats.iter_mut().zip(&*couples).zip(stream.words(couples.len()))
-        {
-            *seat = allotments[second.pool.ring()].draw(second.pool, word);
-            self.pools.prefetch(seat.unwrap_or_default());
-        }
+        let (pools, parents) = (&mut *self.pools, &self.people.parents);
+        let draws = couples.iter().zip(stream.words(couples.len()));
+        let seats = Vec::from_iter(draws.map(|([_, second], word)| {
+            let seat = allotments[second.pool.ring()].draw(second.pool, word)?;
+            pools.prefetch(seat);
+            Some(seat)
+        }));
         for ([_, second], seat) in couples.iter_mut().zip(seats) {
             if let Some(seat) = seat {
-                *second = self.pools.take(seat);
-                self.people.parents.prefetch(second.id);
+                *second = pools.take(seat);
+                parents.prefetch(second.id);
             }
         }
     }
@@ -191,12 +194,6 @@ impl Shard {
         kin.into_iter().for_each(|kin| self.pools.add(kin));
         partner
     }
-}
-
-#[inline(never)]
-fn partners_ages(unions: &Unions, first: Age) -> AgeLottery {
-    let row = unions.row(first);
-    AgeLottery::new(&row, row.total()).unwrap_or_default()
 }
 
 /// The partners still to be drawn from one cohort, and the sizes of its pools, by prior status.

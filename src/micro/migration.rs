@@ -2,16 +2,16 @@
 
 use super::chance::{Rounding, Stream};
 use super::dependants::Arrivals;
-use super::lottery::AgeLottery;
 use super::person::{Entry, Exit, PersonId};
 use super::pool::{Category, Seat};
 use super::pools::Taken;
 use super::shard::Shard;
 use super::unions::UnionEnd;
-use crate::demography::{Age, ByAge, BySex, Census, Group, Market, Sex, Status, UnionClass};
+use crate::demography::{Age, ByAge, BySex, Census, Group, Market, Sex, Status, UnionClass, sum};
 use crate::model::migration::{CoupleRatios, Flow};
 use crate::model::{Event, births};
 use crate::rates::{Rules, YearRates};
+use std::ops::Range;
 
 /// A year's migrants in one direction.
 struct Movers {
@@ -34,27 +34,32 @@ impl Shard {
         let mut couples = [const { Vec::new() }; 3];
         let (mut expected, mut drawn) = (BySex([ByAge::ZERO; 2]), BySex([ByAge::ZERO; 2]));
         let ratios = CoupleRatios::new(flow, &all, census);
-        let mut rounding = Rounding::new(stream);
+        let (mut rounding, mut row) = (Rounding::new(stream), ByAge::ZERO);
         for market in Market::ALL.into_iter().filter(|_| !rules.unmarried_migrants) {
             let [his, her] = market.sides().map(Group::sex);
             let married = &census[(market.sides()[0], Status::Married)];
             for first in
                 married.span().map(Age::from_slot).filter(|&first| ratios.any(market, first))
             {
-                let row = ratios.movers(market, first, &self.married.row(market, self.year, first));
-                let total = row.total();
+                let residents = self.married.row(market, self.year, first);
+                let slots = occupied(&residents);
+                let row = &mut row.0[slots.clone()];
+                row.iter_mut()
+                    .zip(&residents.0[slots.clone()])
+                    .for_each(|(cell, &n)| *cell = f64::from(n as i32));
+                ratios.scale(market, first, row, slots.start);
+                let total = sum(row);
                 expected[his][first] += total;
-                expected[her].add_scaled(&row, 1.0);
-                let count = rounding.next(total);
-                let Some(ages) = (count > 0).then(|| AgeLottery::new(&row, total)).flatten() else {
-                    continue;
-                };
-                for _ in 0..count {
-                    let second = ages.draw(stream.word());
+                expected[her].0[slots.clone()]
+                    .iter_mut()
+                    .zip(&*row)
+                    .for_each(|(sum, cell)| *sum += cell);
+                rounding.spread(row, total, |place| {
+                    let second = Age::from_slot(slots.start + place);
                     couples[market as usize].push([first, second]);
                     drawn[his][first] += 1.0;
                     drawn[her][second] += 1.0;
-                }
+                });
             }
         }
         // Those who move alone make up each age's exact total where the couples cannot have
@@ -104,8 +109,10 @@ impl Shard {
                     };
                     peers = kinds.iter().map(share).collect();
                 }
+                (1..peers.len()).for_each(|kind| peers[kind] += peers[kind - 1]);
                 for _ in 0..count {
-                    let (group, status) = kinds[stream.weighted(&peers).unwrap_or(0)];
+                    let point = stream.uniform() * peers[peers.len() - 1];
+                    let (group, status) = kinds[peers.iter().filter(|&&sum| sum < point).count()];
                     let pool = self.pool(Category::new(group, status.legal().into()), age);
                     let id = PersonId(self.admit(pool, 1, Entry::Immigration).start);
                     self.events.add(Event::Immigration, pool, 1);
@@ -129,8 +136,8 @@ impl Shard {
                 leaving.extend(self.part(seat.as_slice(), UnionEnd::Emigration).into_flattened());
             }
         }
-        // The partnered keep their seats until all are known, since both partners may be drawn.
-        let mut partnered = Vec::new();
+        // All keep their seats until all are known, since both partners may be drawn.
+        let (mut alone, mut partnered) = (Vec::new(), Vec::new());
         for (sex, main_group) in Sex::ALL.into_iter().zip(Group::ALL) {
             let of_sex = self.categories.only(|category| category.group().sex() == sex);
             let [unmarried, married] = [false, true]
@@ -142,8 +149,9 @@ impl Shard {
                 for categories in [unmarried, married] {
                     for seat in self.pools.sample(categories, born, wanted, stream) {
                         wanted -= 1;
+                        self.pools.prefetch(seat);
                         match seat.pool().category().side() {
-                            None => leaving.push(self.pools.take(seat)),
+                            None => alone.push(seat),
                             Some(_) => partnered.push(seat),
                         }
                     }
@@ -153,6 +161,7 @@ impl Shard {
             }
         }
         self.see_off(&leaving, Exit::Emigration);
+        self.remove_unpartnered(&alone, Exit::Emigration);
         self.remove(&partnered, Exit::Emigration);
     }
 
@@ -165,6 +174,16 @@ impl Shard {
         let mut places = (start..members.len()).chain(0..start);
         places.find(|&place| members[place].partner.pool() == second).map(|place| first.seat(place))
     }
+}
+
+/// Slots outside which a row is zero, in whole blocks: most spouses are near each other in age.
+fn occupied(row: &ByAge<u32>) -> Range<usize> {
+    const BLOCK: usize = 8;
+    let (blocks, rest) = row.0.as_chunks::<BLOCK>();
+    let any = |cells: &[u32]| u32::from(cells.iter().fold(0, |all, cell| all | cell) != 0);
+    let marks = blocks.iter().rev().fold(any(rest), |marks, block| marks << 1 | any(block));
+    let end = BLOCK * (u32::BITS - marks.leading_zeros()) as usize;
+    (BLOCK * marks.trailing_zeros() as usize).min(end)..end.min(Age::COUNT)
 }
 
 fn is_nobody(migrants: &BySex<ByAge>) -> bool {

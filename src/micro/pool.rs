@@ -202,14 +202,11 @@ impl Transition {
 pub struct Seat(u32);
 
 impl Seat {
+    pub const FIRST: Seat = Seat(0);
+
     #[inline]
     pub fn pool(self) -> Pool {
         Pool(self.0 >> PLACE_BITS)
-    }
-
-    #[inline]
-    pub fn plus(self, places: usize) -> Seat {
-        Seat(self.0.wrapping_add(places as u32))
     }
 
     #[inline]

@@ -7,6 +7,7 @@ use super::person::PersonId;
 use super::pool::{Categories, Category, LARGEST_POOL, POOLS, Pool, RING, Seat, by_age};
 use super::sieve::{Depth, Sieve, hazard_of};
 use crate::demography::{Age, ByAge, Year};
+use std::hint::select_unpredictable;
 use std::ops::Index;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -17,6 +18,19 @@ pub struct Member {
     pub partner: Seat,
 }
 
+/// A member who is still in the pool.
+#[derive(Clone, Copy)]
+pub struct Chosen<'a> {
+    pub seat: Seat,
+    pub member: &'a Member,
+}
+
+impl Default for Chosen<'_> {
+    fn default() -> Self {
+        Self { seat: Seat::FIRST, member: &Member { id: PersonId::NOBODY, partner: Seat::FIRST } }
+    }
+}
+
 /// Someone between two pools, with the one just left or the one to be entered.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Taken {
@@ -25,11 +39,11 @@ pub struct Taken {
 }
 
 #[derive(Clone, Debug)]
-pub struct Pools(Box<[Vec<Member>; POOLS]>);
+pub struct Pools([Vec<Member>; POOLS]);
 
 impl Default for Pools {
     fn default() -> Self {
-        Self(Box::new([const { Vec::new() }; POOLS]))
+        Self([const { Vec::new() }; POOLS])
     }
 }
 
@@ -74,10 +88,21 @@ impl Pools {
         memory::prefetch(self.members(seat.pool()), seat.place());
     }
 
+    /// The member in `seat`, who is not read yet, but is on the way.
+    #[inline(always)]
+    pub fn fetch(&self, seat: Seat) -> &Member {
+        self.prefetch(seat);
+        &self[seat]
+    }
+
+    pub fn chosen(&self, seat: Seat) -> Chosen<'_> {
+        Chosen { seat, member: &self[seat] }
+    }
+
     /// Adds someone without a partner.
     #[inline(always)]
     pub fn add(&mut self, Taken { id, pool }: Taken) {
-        self.0[pool.index()].push(Member { id, partner: Seat::default() });
+        push(&mut self.0[pool.index()], Member { id, partner: Seat::default() });
     }
 
     /// Takes out someone without a partner, whose place the last member takes.
@@ -103,14 +128,14 @@ impl Pools {
         let [ones, others] = self.both([one.pool, other.pool]);
         let places = [ones.len(), others.len()];
         assert!((places[0] | places[1]) < LARGEST_POOL, "a run's growth is checked beforehand");
-        ones.push(Member { id: one.id, partner: other.pool.seat(places[1]) });
-        others.push(Member { id: other.id, partner: one.pool.seat(places[0]) });
+        push(ones, Member { id: one.id, partner: other.pool.seat(places[1]) });
+        push(others, Member { id: other.id, partner: one.pool.seat(places[0]) });
     }
 
     /// Takes out the member in `seat`, and their partner.
     #[inline(always)]
     pub fn take_couple(&mut self, seat: Seat) -> [Taken; 2] {
-        let pools = &mut *self.0;
+        let pools = &mut self.0;
         let mut take = |seat: Seat| {
             let members = &mut pools[seat.pool().index()];
             let moved = (seat.place() + 1 < members.len()).then(|| members[members.len() - 1]);
@@ -135,20 +160,22 @@ impl Pools {
     ) -> Vec<Seat> {
         let mut sieve = Sieve::new(stream);
         for category in categories {
-            self.sift_category(category, year, chances(category), &mut sieve, |seat, _| seat);
+            self.sift_category(category, year, chances(category), &mut sieve, |chosen, _| {
+                chosen.seat
+            });
         }
         sieve.finish()
     }
 
     /// Starts fetching the members chosen, too, for the pass that follows.
     #[inline(never)]
-    pub fn sift_category<T: Copy + Default>(
-        &self,
+    pub fn sift_category<'a, T: Copy + Default>(
+        &'a self,
         category: Category,
         year: Year,
         chances: &ByAge,
         sieve: &mut Sieve<T>,
-        note: impl Fn(Seat, Depth) -> T,
+        note: impl Fn(Chosen<'a>, Depth) -> T,
     ) {
         for age in chances.span().map(Age::from_slot) {
             let pool = category.pool(year.cohort_aged(age));
@@ -156,7 +183,7 @@ impl Pools {
             if !members.is_empty() {
                 sieve.sift(members.len(), hazard_of(chances[age]), |place, depth| {
                     memory::prefetch(members, place);
-                    note(pool.seat(place), depth)
+                    note(Chosen { seat: pool.seat(place), member: &members[place] }, depth)
                 });
             }
         }
@@ -198,16 +225,23 @@ impl Pools {
 
     /// As [`Pools::pick`], without a branch, among the pools of `N` statuses from `first` on.
     #[inline(always)]
-    pub fn pick_from<const N: usize>(&self, first: Pool, word: u32) -> Option<Seat> {
-        let sizes: [usize; N] = std::array::from_fn(|status| self.size(first.later(status)));
-        let all = sizes.iter().sum();
-        let point = below(word, all);
-        let (mut seat, mut passed) = (first.seat(0).plus(point), 0);
-        for (status, size) in sizes[..N - 1].iter().enumerate() {
-            passed += size;
-            let later = first.later(status + 1).seat(0).plus(point.wrapping_sub(passed));
-            seat = std::hint::select_unpredictable(point >= passed, later, seat);
+    pub fn pick_from<const N: usize>(&self, first: Pool, word: u32) -> Option<&Member> {
+        let pools: [_; N] = std::array::from_fn(|status| self.members(first.later(status)));
+        let point = below(word, pools.iter().map(|members| members.len()).sum());
+        let (mut found, mut passed) = ((pools[0], point), 0);
+        for pair in pools.windows(2) {
+            passed += pair[0].len();
+            found =
+                select_unpredictable(point >= passed, (pair[1], point.wrapping_sub(passed)), found);
         }
-        (all > 0).then_some(seat)
+        memory::prefetch(found.0, found.1);
+        found.0.get(found.1)
     }
+}
+
+/// Starts fetching the room that the pool will grow into, too.
+#[inline(always)]
+fn push(members: &mut Vec<Member>, member: Member) {
+    memory::prefetch(members, members.len() + 16);
+    members.push(member);
 }

@@ -5,10 +5,11 @@ use super::couples::MarriedCouples;
 use super::events::Events;
 use super::families::Women;
 use super::fertility::Childbearing;
+use super::lottery::AgeLottery;
 use super::people::People;
 use super::person::{Entry, Origin, PersonId};
 use super::plan::Plan;
-use super::pool::{Categories, Category, Pool};
+use super::pool::{Categories, Category, Pool, RING};
 use super::pools::Pools;
 use super::unions::{Union, UnionLog};
 use crate::demography::{Age, ByAge, Census, Group, Marital, Market, Status, Year};
@@ -34,8 +35,8 @@ pub struct Shard {
     pub year: Year,
     pub people: People,
     pub ledger: Ledger<u32>,
-    pub(super) pools: Pools,
-    pub(super) married: MarriedCouples,
+    pub(super) pools: Box<Pools>,
+    pub(super) married: Box<MarriedCouples>,
     pub(super) log: Option<UnionLog>,
     pub(super) seed: Seed,
     /// Agents per real person.
@@ -45,6 +46,8 @@ pub struct Shard {
     /// This year's census of `Step::CountUnpartnered`.
     pub(super) earlier: Box<Census>,
     pub(super) events: Events,
+    /// By cohort: the ages of its partners, in the market at hand.
+    pub(super) lotteries: Box<[AgeLottery; RING]>,
     pub(super) possible_mothers: Women,
     pub(super) childbearing: Childbearing,
 }
@@ -55,14 +58,15 @@ impl Shard {
             year: layout.start_year,
             people: People::default(),
             ledger: Ledger::new(layout),
-            pools: Pools::default(),
-            married: MarriedCouples::default(),
+            pools: Box::default(),
+            married: Box::default(),
             log: None,
             seed: Seed { run: 0, replication: 0, shard: 0 },
             scale: 0.0,
             categories: Categories::of(&layout),
             earlier: Box::default(),
             events: Events::default(),
+            lotteries: Box::new([AgeLottery::default(); RING]),
             possible_mothers: Women::default(),
             childbearing: Childbearing::default(),
         }

@@ -36,14 +36,20 @@ impl CoupleRatios {
     /// The migrants who resemble `residents`, a row of the market's grid of couples.
     #[inline]
     pub fn movers(&self, market: Market, first: Age, residents: &ByAge) -> ByAge {
+        let mut movers = *residents;
+        self.scale(market, first, &mut movers.0, 0);
+        movers
+    }
+
+    /// Likewise in place, for the part of a row from `slot` on.
+    #[inline]
+    pub fn scale(&self, market: Market, first: Age, couples: &mut [f64], slot: usize) {
         let [his, her] = [market.sides()[0].sex(), market.sides()[1].sex()];
         let (root, limit) = (self.roots[his][first], self.limits[his][first]);
         let least = |a: f64, b: f64| if a < b { a } else { b };
-        let (roots, limits) = (&self.roots[her].0, &self.limits[her].0);
-        let mut movers = *residents;
-        for (slot, couples) in movers.0.iter_mut().enumerate() {
-            *couples *= least(root * roots[slot], least(limit, limits[slot]));
+        let hers = self.roots[her].0[slot..].iter().zip(&self.limits[her].0[slot..]);
+        for (couples, (her_root, &her_limit)) in couples.iter_mut().zip(hers) {
+            *couples *= least(root * her_root, least(limit, her_limit));
         }
-        movers
     }
 }

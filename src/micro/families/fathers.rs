@@ -130,7 +130,7 @@ impl Births<'_> {
         for _ in 0..TRIES {
             let word = self.stream.word();
             let any_man = || pools.pick_from::<4>(singles.later(Status::Married as usize), word);
-            let man = pools[pools.pick_from::<3>(singles, word).or_else(any_man)?].id;
+            let man = pools.pick_from::<3>(singles, word).or_else(any_man)?.id;
             if !(mother.is_somebody() && people.are_close_kin(mother, man)) {
                 return Some(man);
             }
