@@ -4,7 +4,7 @@
 use super::lexis::PLACES;
 use super::{Cohort, Lexis};
 use crate::demography::{Age, Year};
-use crate::micro::{Entry, Fate, Origin, People};
+use crate::micro::{Entry, Fate, Origin, People, wide};
 use crate::model::Layout;
 use serde::{Deserialize, Serialize};
 
@@ -31,6 +31,14 @@ impl Orphanhood<i32> {
     /// Replaces the counts with those of a finished shard. Founders are followed from birth,
     /// since the years of their parents' deaths are known.
     pub fn tally(&mut self, people: &People, layout: &Layout) {
+        wide(
+            #[inline(always)]
+            || self.count(people, layout),
+        );
+    }
+
+    #[inline(always)]
+    fn count(&mut self, people: &People, layout: &Layout) {
         self.0.clear();
         let chunks = people.origins.chunks(CHUNK).zip(people.parents.chunks(CHUNK));
         let (mut arrivals, oldest) = (Vec::new(), layout.start_year.cohort_aged(Age::OLDEST));
@@ -70,6 +78,7 @@ impl Orphanhood<i32> {
 
     /// Turns the counts of [`changes`] into stocks. Whoever is not among the `arrivals`, which are
     /// by birth year and first 1 January, was followed from birth.
+    #[inline(always)]
     fn put_in_order(&mut self, arrivals: &[(Year, Year)]) {
         for cells in self.0.cohorts_mut() {
             cells[usize::from(UNCOUNTED) / 8..].fill([0; 8]);

@@ -6,14 +6,19 @@
 use super::lexis::PLACES;
 use super::{Cohort, Lexis};
 use crate::demography::{Age, ByAge, Group, Marital, Sex, Year};
-use crate::micro::{Fate, Marks, NEVER, Origin, People, those_marked};
+use crate::micro::{Marks, NEVER, People};
 use crate::model::{Event, Layout, Ledger};
 use serde::{Deserialize, Serialize};
 
-// Each has a column for either sex.
-const EVER_WIDOWED: usize = 0;
-const FIRST_WIDOWINGS: usize = 2;
+// Each has a column for either sex, by the year in which it happens.
+const FIRST_WIDOWINGS: usize = 0;
+/// Founders count in the year before the start.
+const ENTRIES_WIDOWED: usize = 2;
+/// Of people who have been widowed, as are the other exits, which include the end of the run.
 const DEATHS: usize = 4;
+const OTHER_EXITS: usize = 6;
+/// Takes the place of [`ENTRIES_WIDOWED`] once the table is read: the stock on 1 January.
+const EVER_WIDOWED: usize = ENTRIES_WIDOWED;
 
 /// How many people ahead a loop fetches.
 const AHEAD: usize = 16;
@@ -26,38 +31,43 @@ const NEARLY_COMPLETE: f64 = 0.01;
 pub struct EverWidowed<T>(pub Lexis<T>);
 
 impl EverWidowed<i64> {
-    /// Adds a finished shard. Stocks are kept as changes until they are read.
+    /// Adds a finished shard.
     pub fn add(&mut self, people: &People, layout: &Layout) {
         let mut seen = Marks::default();
         seen.reset(people.rows());
-        let firsts = those_marked(people.widowings.iter().map(|&(id, year)| {
-            let is_first = !seen.contains(id);
-            seen.insert(id);
-            ((id, year.0), is_first)
-        }));
-        for (place, &(id, widowed)) in firsts.iter().enumerate() {
-            if let Some(&(later, _)) = firsts.get(place + AHEAD) {
+        for (place, &(id, widowed)) in people.widowings.iter().enumerate() {
+            if let Some(&(later, _)) = people.widowings.get(place + AHEAD) {
                 people.origins.prefetch(later);
                 people.fates.prefetch(later);
             }
-            self.add_person(people.origins[id], people.fates[id], Year(widowed), layout);
+            let (origin, fate) = (people.origins[id], people.fates[id]);
+            let is_first = i64::from(!seen.contains(id));
+            seen.insert(id);
+            let place = |year: Year| (year - origin.born) as usize % PLACES;
+            let (cells, sex) = (self.0.cohort_mut(origin.born), origin.group().sex() as usize);
+            if widowed < origin.entry_year() {
+                cells[place(origin.first_census() + -1)][ENTRIES_WIDOWED + sex] += 1;
+            } else {
+                cells[place(widowed)][FIRST_WIDOWINGS + sex] += is_first;
+            }
+            let exit = if fate.died() == NEVER { OTHER_EXITS } else { DEATHS };
+            cells[place(fate.exit_year().min(layout.end_year + 1))][exit + sex] += is_first;
         }
     }
 
-    #[inline]
-    fn add_person(&mut self, origin: Origin, fate: Fate, widowed: Year, layout: &Layout) {
-        let place = |year: Year| (year - origin.born) as usize % PLACES;
-        let (cells, sex) = (self.0.cohort_mut(origin.born), origin.group().sex() as usize);
-        let last = fate.exit_year().min(layout.end_year + 1);
-        let first = (widowed + 1).max(origin.first_census());
-        if first <= last {
-            cells[place(first)][EVER_WIDOWED + sex] += 1;
-            cells[place(last + 1)][EVER_WIDOWED + sex] -= 1;
-            cells[place(last)][DEATHS + sex] += i64::from(fate.died() != NEVER);
+    fn with_stocks(&self) -> Lexis<i64> {
+        let mut table = self.0.clone();
+        for cells in table.cohorts_mut() {
+            for sex in 0..Sex::ALL.len() {
+                let mut stock = 0;
+                for cell in cells.iter_mut() {
+                    let gained = cell[FIRST_WIDOWINGS + sex] + cell[ENTRIES_WIDOWED + sex];
+                    cell[EVER_WIDOWED + sex] = stock;
+                    stock += gained - cell[DEATHS + sex] - cell[OTHER_EXITS + sex];
+                }
+            }
         }
-        if widowed >= origin.entry_year() {
-            cells[place(widowed)][FIRST_WIDOWINGS + sex] += 1;
-        }
+        table
     }
 }
 
@@ -135,8 +145,7 @@ impl CohortTable {
 }
 
 pub fn tables(ledger: &Ledger<u64>, ever: &EverWidowed<i64>) -> Vec<CohortTable> {
-    let mut ever = ever.0.clone();
-    ever.cumulate(FIRST_WIDOWINGS);
+    let ever = ever.with_stocks();
     let mut tables = Vec::new();
     for sex in Sex::ALL {
         let years: Vec<_> =

@@ -6,14 +6,17 @@ use super::pool::{Category, Seat};
 use super::pools::Taken;
 use super::shard::Shard;
 use super::unions::UnionEnd;
-use crate::demography::{BySex, Status};
+use crate::demography::{BySex, Sex, Status};
 use crate::model::{Event, deaths};
 use crate::rates::Mortality;
 
 impl Shard {
     pub(super) fn deaths(&mut self, mortality: &Mortality, stream: &mut Stream) {
-        let (census, year) = (self.census(), self.year);
-        let chances = BySex::from_fn(|sex| deaths::chances(mortality, &census, sex));
+        self.recount();
+        let year = self.year;
+        let of_men = deaths::chances(mortality, &self.now, Sex::Male);
+        let of_women = deaths::chances(mortality, &self.now, Sex::Female);
+        let chances = BySex([&of_men, &of_women]);
         let chances = |category: Category| {
             &chances[category.group().sex()][category.status().legal() as usize]
         };

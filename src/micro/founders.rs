@@ -9,12 +9,13 @@ use crate::demography::{Age, Couples, Group, Population, Status, UnionClass};
 use std::ops::Range;
 
 impl Shard {
+    /// Returns the ids of the unpartnered of `Group::Men`, by age.
     pub(super) fn draw_founders(
         &mut self,
         population: &Population,
         agents: u32,
         stream: &mut Stream,
-    ) {
+    ) -> Vec<Range<u32>> {
         let mut left = agents as usize;
         let mut rounding = Rounding::new(stream);
         for Couples { class, grid } in &population.couples {
@@ -31,15 +32,18 @@ impl Shard {
         let unpartnered: f64 =
             population.unpartnered.as_flattened().iter().map(|ages| ages.total()).sum();
         let scale = if unpartnered > 0.0 { left as f64 / unpartnered } else { 0.0 };
-        let mut rounding = Rounding::new(stream);
+        let (mut rounding, mut men) = (Rounding::new(stream), Vec::new());
         for age in Age::living() {
             for (group, by_status) in Group::ALL.into_iter().zip(&population.unpartnered) {
+                let first = self.people.rows() as u32;
                 for (status, people) in Status::UNPARTNERED.into_iter().zip(by_status) {
                     let pool = self.pool(Category::new(group, status), age);
                     self.admit(pool, rounding.next(people[age] * scale), Entry::Founder);
                 }
+                men.extend((group == Group::Men).then(|| first..self.people.rows() as u32));
             }
         }
+        men
     }
 
     /// Adds so many people without partners, and returns their ids.

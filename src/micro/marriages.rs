@@ -23,11 +23,11 @@ impl Shard {
         projection: Option<&Ledger<f64>>,
         stream: &mut Stream,
     ) {
-        let now = self.census();
+        self.recount();
         for (market, matings) in
             Market::ALL.into_iter().zip(&plan.matings).filter(|(_, m)| !m.is_empty())
         {
-            let pools = market::Pools::new(market, timing, &self.earlier, &now);
+            let pools = market::Pools::new(market, timing, &self.earlier, &self.now);
             let all = market::clear(
                 &Vec::from_iter(matings.iter().map(|(_, mating)| mating)),
                 &pools,

@@ -7,7 +7,7 @@ use super::pool::{Category, Seat};
 use super::pools::Taken;
 use super::shard::Shard;
 use super::unions::UnionEnd;
-use crate::demography::{Age, ByAge, BySex, Census, Group, Market, Sex, Status, UnionClass, sum};
+use crate::demography::{Age, ByAge, BySex, Group, Market, Sex, Status, UnionClass, sum};
 use crate::model::migration::{CoupleRatios, Flow};
 use crate::model::{Event, births};
 use crate::rates::{Rules, YearRates};
@@ -26,18 +26,17 @@ impl Shard {
         &self,
         flow: Flow,
         migrants: &BySex<ByAge>,
-        census: &Census,
         rules: &Rules,
         stream: &mut Stream,
     ) -> Movers {
         let all = BySex::from_fn(|sex| migrants[sex].scaled(self.scale));
         let mut couples = [const { Vec::new() }; 3];
         let (mut expected, mut drawn) = (BySex([ByAge::ZERO; 2]), BySex([ByAge::ZERO; 2]));
-        let ratios = CoupleRatios::new(flow, &all, census);
+        let ratios = CoupleRatios::new(flow, &all, &self.now);
         let (mut rounding, mut row) = (Rounding::new(stream), ByAge::ZERO);
         for market in Market::ALL.into_iter().filter(|_| !rules.unmarried_migrants) {
             let [his, her] = market.sides().map(Group::sex);
-            let married = &census[(market.sides()[0], Status::Married)];
+            let married = &self.now[(market.sides()[0], Status::Married)];
             for first in
                 married.span().map(Age::from_slot).filter(|&first| ratios.any(market, first))
             {
@@ -78,8 +77,8 @@ impl Shard {
         if is_nobody(&rates.migration.arrivals) {
             return;
         }
-        let census = self.census();
-        let movers = self.movers(Flow::In, &rates.migration.arrivals, &census, rules, stream);
+        self.recount();
+        let movers = self.movers(Flow::In, &rates.migration.arrivals, rules, stream);
         let mut arrivals = Arrivals::new(self.year);
         for (market, ages) in Market::ALL.into_iter().zip(&movers.couples) {
             for couple in self.admit_couples(UnionClass::married(market), ages, Entry::Immigration)
@@ -102,7 +101,10 @@ impl Shard {
                 if count == 0 {
                     continue;
                 }
-                peers.iter_mut().zip(&kinds).for_each(|(peers, &kind)| *peers = census[kind][age]);
+                peers
+                    .iter_mut()
+                    .zip(&kinds)
+                    .for_each(|(peers, &kind)| *peers = self.now[kind][age]);
                 if peers.iter().all(|&peers| peers == 0.0) {
                     let share = |&(group, status): &_| {
                         f64::from(status == Status::Single) * births::share_of_sex(group, rules)
@@ -128,7 +130,8 @@ impl Shard {
         if is_nobody(departures) {
             return;
         }
-        let movers = self.movers(Flow::Out, departures, &self.census(), rules, stream);
+        self.recount();
+        let movers = self.movers(Flow::Out, departures, rules, stream);
         let mut leaving = Vec::new();
         for (market, couples) in Market::ALL.into_iter().zip(movers.couples) {
             for ages in couples {

@@ -222,10 +222,21 @@ pub fn by_age<T, U: Copy + Default>(
     year: Year,
     value: impl Fn(&T) -> U,
 ) -> ByAge<U> {
-    let (older, younger) = cohorts.split_at(ring(year));
-    let mut ages = ByAge([U::default(); Age::COUNT]);
-    let (young, old) = ages.0.split_at_mut(younger.len().min(Age::COUNT));
-    young.iter_mut().zip(younger).for_each(|(age, cohort)| *age = value(cohort));
-    old.iter_mut().zip(older).for_each(|(age, cohort)| *age = value(cohort));
+    let mut ages = ByAge::default();
+    in_order_of_age(cohorts, year, &mut ages, |age, cohort| *age = value(cohort));
     ages
+}
+
+/// Likewise into `ages`, by way of `update`.
+#[inline(always)]
+pub fn in_order_of_age<T, U>(
+    cohorts: &[T; RING],
+    year: Year,
+    ages: &mut ByAge<U>,
+    update: impl Fn(&mut U, &T),
+) {
+    let (older, younger) = cohorts.split_at(ring(year));
+    let (young, old) = ages.0.split_at_mut(younger.len().min(Age::COUNT));
+    young.iter_mut().zip(younger).for_each(|(age, cohort)| update(age, cohort));
+    old.iter_mut().zip(older).for_each(|(age, cohort)| update(age, cohort));
 }

@@ -4,9 +4,11 @@
 use super::chance::{Stream, below};
 use super::memory;
 use super::person::PersonId;
-use super::pool::{Categories, Category, LARGEST_POOL, POOLS, Pool, RING, Seat, by_age};
+use super::pool::{
+    Categories, Category, LARGEST_POOL, POOLS, Pool, RING, Seat, by_age, in_order_of_age,
+};
 use super::sieve::{Depth, Sieve, hazard_of};
-use crate::demography::{Age, ByAge, Year};
+use crate::demography::{Age, ByAge, Census, Year};
 use std::hint::select_unpredictable;
 use std::ops::Index;
 
@@ -75,6 +77,23 @@ impl Pools {
     pub fn sizes<T: Copy + Default + From<u32>>(&self, category: Category, year: Year) -> ByAge<T> {
         let cohorts = &self.0.as_chunks::<RING>().0[category.index()];
         by_age(cohorts, year, |members| T::from(members.len() as u32))
+    }
+
+    /// Replaces the rows of `categories` in a census.
+    pub fn count(&self, categories: Categories, year: Year, census: &mut Census) {
+        for category in categories {
+            let row = &mut census[(category.group(), category.status())];
+            let cohorts = &self.0.as_chunks::<RING>().0[category.index()];
+            if category.is_second_spouse() {
+                in_order_of_age(cohorts, year, row, |firsts, pool| {
+                    *firsts += f64::from(pool.len() as i32)
+                });
+            } else {
+                in_order_of_age(cohorts, year, row, |people, pool| {
+                    *people = f64::from(pool.len() as i32)
+                });
+            }
+        }
     }
 
     /// Every seat of a cohort in some categories.

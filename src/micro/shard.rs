@@ -45,6 +45,8 @@ pub struct Shard {
     pub(super) categories: Categories,
     /// This year's census of `Step::CountUnpartnered`.
     pub(super) earlier: Box<Census>,
+    /// The census of the last [`Shard::recount`].
+    pub(super) now: Box<Census>,
     pub(super) events: Events,
     /// By cohort: the ages of its partners, in the market at hand.
     pub(super) lotteries: Box<[AgeLottery; RING]>,
@@ -65,6 +67,7 @@ impl Shard {
             scale: 0.0,
             categories: Categories::of(&layout),
             earlier: Box::default(),
+            now: Box::default(),
             events: Events::default(),
             lotteries: Box::new([AgeLottery::default(); RING]),
             possible_mothers: Women::default(),
@@ -85,8 +88,9 @@ impl Shard {
         self.married.clear();
         self.childbearing = Childbearing::new(&plan.rates.rules);
         let stream = &mut self.stream(Purpose::Founders, 0);
-        self.draw_founders(&plan.origins.population, setup.agents, stream);
-        self.draw_families(plan, setup.grandparents, &mut self.stream(Purpose::Families, 0));
+        let unpartnered_men = self.draw_founders(&plan.origins.population, setup.agents, stream);
+        let stream = &mut self.stream(Purpose::Families, 0);
+        self.draw_families(plan, &unpartnered_men, setup.grandparents, stream);
         self.take_census();
     }
 
@@ -173,19 +177,19 @@ impl Shard {
     }
 
     fn count_unpartnered(&mut self) {
-        for category in self.categories.filter(|category| category.side().is_none()) {
-            self.earlier[(category.group(), category.status())] =
-                self.pools.sizes(category, self.year);
-        }
+        let unpartnered = self.categories.only(|category| category.side().is_none());
+        self.pools.count(unpartnered, self.year, &mut self.earlier);
     }
 
     pub(super) fn census(&self) -> Census {
         let mut census = Census::default();
-        for category in self.categories {
-            let sizes = self.pools.sizes(category, self.year);
-            census[(category.group(), category.status())].add_scaled(&sizes, 1.0);
-        }
+        self.pools.count(self.categories, self.year, &mut census);
         census
+    }
+
+    /// Brings [`Shard::now`] up to date.
+    pub(super) fn recount(&mut self) {
+        self.pools.count(self.categories, self.year, &mut self.now);
     }
 
     /// The pool of those who are `age` on this 1 January.

@@ -3,6 +3,7 @@
 //! The members' hazards are laid end to end, and an exponential wait finds the next event.
 
 use super::chance::Stream;
+use super::memory::wide;
 
 /// Waits are made this many at a time, which vectorises.
 const BATCH: usize = 128;
@@ -89,12 +90,19 @@ impl<'a, T: Copy + Default> Sieve<'a, T> {
 fn waits(stream: &mut Stream) -> [f32; BATCH] {
     let (mut words, mut waits) = ([0; BATCH], [0.0; BATCH]);
     stream.fill(&mut words);
-    waits.iter_mut().zip(words).for_each(|(wait, word)| *wait = wait_from(word));
+    wide(
+        #[inline(always)]
+        || {
+            for (wait, &word) in waits.iter_mut().zip(&words) {
+                *wait = wait_from(word);
+            }
+        },
+    );
     waits
 }
 
 /// -ln(u) for the uniform number u that `word` stands for, good to a millionth.
-#[inline]
+#[inline(always)]
 fn wait_from(word: u32) -> f32 {
     let uniform = ((word >> 1) | 1) as i32 as f32 * (1.0 / 2_147_483_648.0);
     // u = m · 2^exponent with m within √2 of 1, where the series of ln(m) = 2 artanh(z) is short.

@@ -1,7 +1,7 @@
 //! Deaths shared out by marital status (Study 112, part II.D): the total of an age and sex
 //! follows the life table, whatever the relative rates.
 
-use crate::demography::{Age, ByAge, Census, Marital, Sex, share_out};
+use crate::demography::{Age, ByAge, Census, Group, Sex, Status, share_out};
 use crate::rates::Mortality;
 
 /// The chance of dying in the year, by `Marital` and age. The newborn die with their birth's step.
@@ -11,20 +11,30 @@ pub fn chances(mortality: &Mortality, census: &Census, sex: Sex) -> [ByAge; 4] {
     let Some(relative) = &mortality.by_marital else { return [overall; 4] };
     let relative = &relative[sex];
 
-    let people = [Marital::Single, Marital::Widowed, Marital::Divorced, Marital::Married]
-        .map(|marital| census.sum(|group, status| group.sex() == sex && status.legal() == marital));
-    let claims: [ByAge; 4] = std::array::from_fn(|m| people[m].times(&relative[m]));
-    let sum = |parts: &[ByAge; 4]| parts[0].plus(&parts[1]).plus(&parts[2]).plus(&parts[3]);
-    let deaths = sum(&people).times(&overall);
-    let per_claim = deaths.over(&sum(&claims));
-    let mut chances = relative.each_ref().map(|relative| relative.times(&per_claim));
+    let mut people = [ByAge::ZERO; 4];
+    for group in Group::ALL.into_iter().filter(|group| group.sex() == sex) {
+        for status in Status::ALL {
+            people[status.legal() as usize].add_scaled(&census[(group, status)], 1.0);
+        }
+    }
+    let mut chances = [ByAge::ZERO; 4];
+    for slot in 0..Age::COUNT {
+        let (mut all, mut claims) = (0.0, 0.0);
+        for (people, relative) in people.iter().zip(relative) {
+            all += people.0[slot];
+            claims += people.0[slot] * relative.0[slot];
+        }
+        let per_claim = if claims > 0.0 { all * overall.0[slot] / claims } else { 0.0 };
+        (0..4).for_each(|marital| chances[marital].0[slot] = relative[marital].0[slot] * per_claim);
+    }
 
     for age in Age::living() {
         if overall[age] >= 1.0 {
             chances.iter_mut().for_each(|chance| chance[age] = 1.0);
         } else if chances.iter().any(|chance| chance[age] > 1.0) {
             let limits = people.each_ref().map(|people| people[age]);
-            let shares = share_out(deaths[age], claims.each_ref().map(|claim| claim[age]), limits);
+            let claims = std::array::from_fn(|marital| limits[marital] * relative[marital][age]);
+            let shares = share_out(limits.iter().sum::<f64>() * overall[age], claims, limits);
             for (m, chance) in chances.iter_mut().enumerate() {
                 chance[age] = if limits[m] > 0.0 { shares[m] / limits[m] } else { 0.0 };
             }

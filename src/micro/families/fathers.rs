@@ -3,6 +3,7 @@
 use super::parentage::{Fatherhood, Motherhood, Parents};
 use super::{Births, LONG_AGO, TRIES, Woman};
 use crate::demography::{Age, ByAge, Group, Marital, Sex, Status, Year};
+use crate::micro::chance::below;
 use crate::micro::lottery::Lottery;
 use crate::micro::person::PersonId;
 use crate::micro::pool::Category;
@@ -126,11 +127,15 @@ impl Births<'_> {
     fn living_father(&mut self, mother: PersonId, born: Year) -> Option<PersonId> {
         let (pools, people) = (&self.shard.pools, &self.shard.people);
         let age = self.living_men.for_parent(born, self.year)?;
-        let singles = self.shard.pool(Category::new(Group::Men, Status::Single), age);
+        let husbands = self.shard.pool(Category::new(Group::Men, Status::Married), age);
+        let unpartnered = &self.unpartnered_men[age.0 as usize];
         for _ in 0..TRIES {
             let word = self.stream.word();
-            let any_man = || pools.pick_from::<4>(singles.later(Status::Married as usize), word);
-            let man = pools.pick_from::<3>(singles, word).or_else(any_man)?.id;
+            let any_man = || pools.pick_from::<4>(husbands, word);
+            let man = match unpartnered.len() {
+                0 => any_man()?.id,
+                count => PersonId(unpartnered.start + below(word, count) as u32),
+            };
             if !(mother.is_somebody() && people.are_close_kin(mother, man)) {
                 return Some(man);
             }

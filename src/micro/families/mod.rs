@@ -20,6 +20,7 @@ use crate::demography::{Age, Group, Status, Year};
 use crate::model::ancestry::DEEPEST;
 use cohorts::Cohorts;
 use fathers::Fathers;
+use std::ops::Range;
 
 /// The dead get parents too if they would be no older than this, since a parent may then be alive.
 pub const OLDEST_ANCESTOR_WITH_PARENTS: Age = Age(84);
@@ -82,13 +83,21 @@ struct Births<'a> {
     stream: &'a mut Stream,
     living_women: &'a Cohorts,
     living_men: &'a Cohorts,
+    /// Their ids, by age.
+    unpartnered_men: &'a [Range<u32>],
     year: Year,
     /// Children who died before the start leave no mark on the run, so that they may be left out.
     are_founders: bool,
 }
 
 impl Shard {
-    pub(super) fn draw_families(&mut self, plan: &Plan, grandparents: bool, stream: &mut Stream) {
+    pub(super) fn draw_families(
+        &mut self,
+        plan: &Plan,
+        unpartnered_men: &[Range<u32>],
+        grandparents: bool,
+        stream: &mut Stream,
+    ) {
         let mut women = std::mem::take(&mut self.possible_mothers);
         women.clear();
         let men = self.categories.only(|category| category.group() == Group::Men);
@@ -100,8 +109,17 @@ impl Shard {
                                 stream: &mut Stream| {
             let (year, parentage) = (shard.year.cohort_aged(age), &plan.origins.parentage);
             let (living_women, living_men) = (&living_women, &living_men);
-            Births { shard, parentage, stream, living_women, living_men, year, are_founders }
-                .find_parents(children, &mut women);
+            Births {
+                shard,
+                parentage,
+                stream,
+                living_women,
+                living_men,
+                unpartnered_men,
+                year,
+                are_founders,
+            }
+            .find_parents(children, &mut women);
         };
 
         let mut known = self.people.rows();
@@ -165,25 +183,33 @@ impl Women {
 impl Births<'_> {
     /// Shares out the children, in a random order, among the mothers' cohorts and fates.
     fn find_parents(&mut self, children: &mut [PersonId], women: &mut Women) {
-        for (last, word) in (0..children.len()).zip(self.stream.words(children.len())) {
+        let words = self.stream.words(2 * children.len());
+        let (for_order, for_mothers) = words.split_at(children.len());
+        for (last, &word) in for_order.iter().enumerate() {
             children.swap(last, below(word, last + 1));
         }
-        let (mut rounding, all) = (Rounding::new(self.stream), children.len() as f64);
-        let (parents, mut left) = (self.parentage.parents(self.year), &*children);
+        let (mut rounding, mut end) = (Rounding::new(self.stream), 0);
         let mut next = |share: f64| {
-            let next;
-            (next, left) = left.split_at(rounding.next(all * share).min(left.len()));
-            next
+            let start = end;
+            end = (start + rounding.next(children.len() as f64 * share)).min(children.len());
+            (&children[start..end], &for_mothers[start..])
         };
+        let parents = self.parentage.parents(self.year);
         for motherhood in &parents.mothers {
             let survival = motherhood.alive_now / motherhood.alive_then;
-            let [of_living, of_dead] =
-                [survival, 1.0 - survival].map(|share| next(motherhood.share * share));
-            if of_living.len() + of_dead.len() > 0 {
-                let fathers = Fathers::new(self, parents, motherhood);
-                self.give_living_mothers(of_living, motherhood, &fathers, women);
-                self.give_dead_mothers(of_dead, motherhood, &fathers, women);
-            }
+            let fathers = Fathers::new(self, parents, motherhood);
+            self.give_living_mothers(
+                next(motherhood.share * survival),
+                motherhood,
+                &fathers,
+                women,
+            );
+            self.give_dead_mothers(
+                next(motherhood.share * (1.0 - survival)),
+                motherhood,
+                &fathers,
+                women,
+            );
         }
     }
 

@@ -11,11 +11,14 @@ use crate::micro::person::PersonId;
 /// How many children ahead a mother is fetched.
 const AHEAD: usize = 4;
 
+/// Some children, and at least as many random words.
+type Children<'a> = (&'a [PersonId], &'a [u32]);
+
 impl Births<'_> {
     #[inline(never)]
     pub(super) fn give_living_mothers(
         &mut self,
-        children: &[PersonId],
+        (children, words): Children,
         motherhood: &Motherhood,
         fathers: &Fathers,
         women: &mut Women,
@@ -26,8 +29,7 @@ impl Births<'_> {
         };
         let (women, birth) = (women.living(age, self.shard), self.years_ago(self.year));
         let widowhood = Widowhood::new(self.parentage.widowed_share[age]);
-        let words = self.stream.words(children.len());
-        for (place, (&child, &word)) in children.iter().zip(&words).enumerate() {
+        for (place, (&child, &word)) in children.iter().zip(words).enumerate() {
             memory::prefetch(women, below(*words.get(place + AHEAD).unwrap_or(&word), women.len()));
             let mut mother = below(word, women.len());
             if !self.accepts(&women[mother], birth) {
@@ -67,7 +69,7 @@ impl Births<'_> {
     #[inline(never)]
     pub(super) fn give_dead_mothers(
         &mut self,
-        children: &[PersonId],
+        (children, words): Children,
         motherhood: &Motherhood,
         fathers: &Fathers,
         women: &mut Women,
@@ -84,8 +86,7 @@ impl Births<'_> {
         places.resize(places.len().max(last + 1), 0);
         let (birth, share_of_word) =
             (self.years_ago(self.year), (alive_then - alive_now) / 4_294_967_296.0);
-        for &child in children {
-            let word = self.stream.word();
+        for (&child, &word) in children.iter().zip(words) {
             let place = ((u128::from(word) * u128::from(dead)) >> 48) as usize;
             let known =
                 mothers.get((places[place] as usize).wrapping_sub(1)).is_some_and(|woman| {
