@@ -3,8 +3,8 @@
 
 use super::lexis::PLACES;
 use super::{Cohort, Lexis};
-use crate::demography::{Age, Year};
-use crate::micro::{Entry, Fate, Origin, People, wide};
+use crate::demography::{Age, Year, wide};
+use crate::micro::{Entry, Fate, Origin, People};
 use crate::model::Layout;
 use serde::{Deserialize, Serialize};
 

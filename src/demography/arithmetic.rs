@@ -13,7 +13,7 @@ fn add_lanes(lanes: [f64; LANES]) -> f64 {
 }
 
 /// The sum of the products of two slices of one length.
-#[inline]
+#[inline(always)]
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     let ((left, left_rest), (right, right_rest)) =
         (left.as_chunks::<LANES>(), right.as_chunks::<LANES>());
@@ -24,7 +24,7 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     left_rest.iter().zip(right_rest).fold(add_lanes(lanes), |sum, (l, r)| sum + l * r)
 }
 
-#[inline]
+#[inline(always)]
 pub fn sum(values: &[f64]) -> f64 {
     let ((chunks, rest), mut lanes) = (values.as_chunks::<LANES>(), [0.0; LANES]);
     for chunk in chunks {
@@ -77,12 +77,12 @@ pub fn chance_of(hazard: f64) -> f64 {
 }
 
 impl ByAge {
-    #[inline]
+    #[inline(always)]
     pub fn map(&self, value: impl Fn(f64) -> f64) -> ByAge {
         self.zip(self, |own, _| value(own))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn zip(&self, other: &ByAge, value: impl Fn(f64, f64) -> f64) -> ByAge {
         let mut result = [0.0; Age::COUNT];
         for (slot, result) in result.iter_mut().enumerate() {
@@ -95,18 +95,18 @@ impl ByAge {
         parts.iter().fold(ByAge::ZERO, |sum, part| sum.plus(part))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn plus(&self, other: &ByAge) -> ByAge {
         self.zip(other, |a, b| a + b)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn times(&self, other: &ByAge) -> ByAge {
         self.zip(other, |a, b| a * b)
     }
 
     /// The ratio at each age, and zero where `other` is zero.
-    #[inline]
+    #[inline(always)]
     pub fn over(&self, other: &ByAge) -> ByAge {
         self.zip(other, |a, b| if b > 0.0 { a / b } else { 0.0 })
     }

@@ -15,6 +15,7 @@ mod shift;
 mod status;
 mod trend;
 mod ungroup;
+mod wide;
 
 pub use age::{Age, AgeGroup, ByAge, Year};
 pub use arithmetic::{chance_of, dot, harmonic_factors, share_out, sum};
@@ -30,3 +31,4 @@ pub use rectangular::rectangular_rates;
 pub use status::{BySex, Group, Marital, Market, Sex, Status, UnionKind};
 pub use trend::{Approach, Line, recent_average};
 pub use ungroup::{Block, Grouped, ungroup, ungroup_grid, ungroup_people, ungroup_rates};
+pub use wide::wide;

@@ -1,7 +1,7 @@
 //! A year's unions on mid-year exposure, found by iteration (Study 112, part II.D).
 
 use super::{Counts, Mating, Offer, Side};
-use crate::demography::{Age, ByAge, Census, Grid, Market, Sex, Status, share_out};
+use crate::demography::{Age, ByAge, Census, Grid, Market, Sex, Status, share_out, wide};
 use crate::rates::Timing;
 
 /// The iteration stops when the exposure moves by less than this share. Each round gains about
@@ -23,28 +23,32 @@ pub struct Pools {
 impl Pools {
     /// `earlier` is the census of `Step::CountUnpartnered`, and `now` that of the matching.
     pub fn new(market: Market, timing: Timing, earlier: &Census, now: &Census) -> Self {
-        let exposed = market.sides().map(|group| {
-            Status::UNPARTNERED.map(|status| {
-                earlier[(group, status)].zip(&now[(group, status)], |earlier, now| match timing {
-                    _ if now <= 0.0 => 0.0,
-                    Timing::MidYear => (earlier + now) / 2.0,
-                    Timing::Survivors => earlier,
-                })
-            })
-        });
-        let present = [0, 1].map(|side| {
-            Status::UNPARTNERED.map(|status| {
-                let now = &now[(market.sides()[side], status)];
-                now.zip(
-                    &exposed[side][status as usize],
-                    |now, exposed| if exposed > 0.0 { now } else { 0.0 },
-                )
-            })
-        });
-        Self { market, timing, exposed, present }
+        let nobody = [[ByAge::ZERO; 3]; 2];
+        let mut pools = Self { market, timing, exposed: nobody, present: nobody };
+        let share_of_now = if timing == Timing::MidYear { 0.5 } else { 0.0 };
+        for (side, group) in market.sides().into_iter().enumerate() {
+            for (index, status) in Status::UNPARTNERED.into_iter().enumerate() {
+                let now = &now[(group, status)];
+                pools.exposed[side][index] = earlier[(group, status)].zip(now, |earlier, now| {
+                    if now > 0.0 {
+                        (1.0 - share_of_now) * earlier + share_of_now * now
+                    } else {
+                        0.0
+                    }
+                });
+                pools.present[side][index] = now.zip(
+                    &pools.exposed[side][index],
+                    |now, exposed| {
+                        if exposed > 0.0 { now } else { 0.0 }
+                    },
+                );
+            }
+        }
+        pools
     }
 
     /// What a side's pool loses to `unions`: in a same-sex market, both partners.
+    #[inline(always)]
     fn drawn_from(&self, side: usize, unions: &[ByAge; 2]) -> ByAge {
         match self.market {
             Market::OppositeSex => unions[side],
@@ -67,9 +71,27 @@ pub struct Unions<'a> {
 impl<'a> Unions<'a> {
     /// What the mating function makes of these men and women, taken as person-years exposed.
     pub fn among(mating: &'a Mating, exposed: &[Side; 2]) -> Self {
-        let mut unions = apply(mating, Market::OppositeSex, exposed, Counts::Expected);
+        let mut unions = Self::none(mating);
+        unions.apply(Market::OppositeSex, exposed, Counts::Expected);
         mating.finish(&mut unions.offer);
         unions
+    }
+
+    fn none(mating: &'a Mating) -> Self {
+        let both = [ByAge::ZERO; 2];
+        let offer = Offer { margins: both, weights: both, rivals: both };
+        Self { mating, offer, supply: None, claims: [[ByAge::ZERO; 3]; 2] }
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, market: Market, exposed: &[Side; 2], counts: Counts) {
+        for (side, group) in market.sides().into_iter().enumerate() {
+            for (status, rates) in self.mating.formation.by_status[group.sex()].iter().enumerate() {
+                self.claims[side][status] = exposed[side][status].times(rates);
+            }
+        }
+        let keen = [sum(&self.claims[0]), sum(&self.claims[1])];
+        self.offer = self.mating.offer(&[sum(&exposed[0]), sum(&exposed[1])], &keen, counts);
     }
 
     /// The unions by both ages.
@@ -93,6 +115,7 @@ impl<'a> Unions<'a> {
     }
 
     /// The unions of first partners of one age, by the second partner's age.
+    #[inline(always)]
     pub fn row(&self, first: Age) -> ByAge {
         let row = self.mating.row(&self.offer, first);
         match &self.supply {
@@ -110,15 +133,24 @@ impl<'a> Unions<'a> {
     /// As [`Unions::by_status`], for every age, and as each person's chance.
     pub fn chances(&self, side: usize, present: &Side) -> Side {
         let per_claim = self.by_age(side).over(&sum(&self.claims[side]));
-        let mut shares = self.claims[side].each_ref().map(|claims| claims.times(&per_claim));
-        for age in Age::all() {
-            let present = present.each_ref().map(|present| present[age]);
-            if (0..3).any(|status| shares[status][age] > present[status]) {
-                let within = self.by_status(side, age, present);
-                (0..3).for_each(|status| shares[status][age] = within[status]);
+        let (mut chances, mut any_short) = ([ByAge::ZERO; 3], false);
+        for (status, chances) in chances.iter_mut().enumerate() {
+            let shares = self.claims[side][status].times(&per_claim);
+            any_short |=
+                shares.0.iter().zip(&present[status].0).fold(false, |any, (a, b)| any | (a > b));
+            *chances = shares.over(&present[status]);
+        }
+        for age in Age::all().filter(|_| any_short) {
+            let present = [0, 1, 2].map(|status| present[status][age]);
+            if (0..3)
+                .any(|status| self.claims[side][status][age] * per_claim[age] > present[status])
+            {
+                for (status, share) in self.by_status(side, age, present).into_iter().enumerate() {
+                    chances[status][age] = if share > 0.0 { share / present[status] } else { 0.0 };
+                }
             }
         }
-        [0, 1, 2].map(|status| shares[status].over(&present[status]))
+        chances
     }
 
     fn limit_to(&mut self, supply: [ByAge; 2]) {
@@ -136,10 +168,18 @@ impl<'a> Unions<'a> {
 /// The unions of each of `matings`, which compete for the same people.
 pub fn clear<'a>(matings: &[&'a Mating], pools: &Pools, counts: Counts) -> Vec<Unions<'a>> {
     let mut exposed = pools.exposed;
-    let mut all = Vec::new();
+    let mut all = Vec::from_iter(matings.iter().map(|mating| Unions::none(mating)));
     for _ in 0..MOST_ROUNDS {
-        all = matings.iter().map(|mating| apply(mating, pools.market, &exposed, counts)).collect();
-        if pools.timing == Timing::Survivors || deplete(&mut exposed, pools, &all) {
+        let is_settled = wide(
+            #[inline(always)]
+            || {
+                for unions in &mut all {
+                    unions.apply(pools.market, &exposed, counts);
+                }
+                pools.timing == Timing::Survivors || deplete(&mut exposed, pools, &all)
+            },
+        );
+        if is_settled {
             break;
         }
     }
@@ -158,26 +198,14 @@ pub fn clear<'a>(matings: &[&'a Mating], pools: &Pools, counts: Counts) -> Vec<U
     all
 }
 
+#[inline(always)]
 fn sum(side: &Side) -> ByAge {
     side[0].plus(&side[1]).plus(&side[2])
 }
 
-fn apply<'a>(
-    mating: &'a Mating,
-    market: Market,
-    exposed: &[Side; 2],
-    counts: Counts,
-) -> Unions<'a> {
-    let claims = [0, 1].map(|side| {
-        let rates = &mating.formation.by_status[market.sides()[side].sex()];
-        [0, 1, 2].map(|status| exposed[side][status].times(&rates[status]))
-    });
-    let offer = mating.offer(&exposed.each_ref().map(sum), &claims.each_ref().map(sum), counts);
-    Unions { mating, offer, supply: None, claims }
-}
-
 /// Takes half of the year's unions out of the exposure, and tells whether it has settled.
 /// With h unions per person-year, U = A - hU/2 gives U = A / (1 + h/2), which stays positive.
+#[inline(always)]
 fn deplete(exposed: &mut [Side; 2], pools: &Pools, all: &[Unions]) -> bool {
     let (mut moved, mut total) = (0.0, 0.0);
     for (side, exposed) in exposed.iter_mut().enumerate() {

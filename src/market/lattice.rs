@@ -1,6 +1,6 @@
 //! Arithmetic on the part of a grid that is not zero.
 
-use crate::demography::{Age, ByAge, Grid};
+use crate::demography::{Age, ByAge, Grid, dot, wide};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -24,6 +24,7 @@ impl Lattice {
     }
 
     /// The cells of a row that can be above zero, and their slots.
+    #[inline(always)]
     pub fn cells(&self, first: Age) -> (&[f64], Range<usize>) {
         let span = self.spans[first.slot()].clone();
         (&self.grid.row(first).0[span.clone()], span)
@@ -31,24 +32,40 @@ impl Lattice {
 
     /// For each age of the first side, its cells weighted by the second side's `weights`.
     pub fn row_sums(&self, weights: &ByAge) -> ByAge {
-        ByAge::from_fn(|first| {
-            let (cells, span) = self.cells(first);
-            crate::demography::dot(cells, &weights.0[span])
-        })
+        let mut sums = ByAge::ZERO;
+        wide(
+            #[inline(always)]
+            || {
+                for first in Age::all() {
+                    let (cells, span) = self.cells(first);
+                    sums[first] = dot(cells, &weights.0[span]);
+                }
+            },
+        );
+        sums
     }
 
     /// For each age of the second side, its cells weighted by the first side's `weights`.
     pub fn column_sums(&self, weights: &ByAge) -> ByAge {
         let mut sums = ByAge::ZERO;
-        for first in Age::all().filter(|&first| weights[first] > 0.0) {
-            let (cells, span) = self.cells(first);
-            let weight = weights[first];
-            sums.0[span].iter_mut().zip(cells).for_each(|(sum, cell)| *sum += weight * cell);
-        }
+        wide(
+            #[inline(always)]
+            || {
+                for first in Age::all().filter(|&first| weights[first] > 0.0) {
+                    let (cells, span) = self.cells(first);
+                    let weight = weights[first];
+                    sums.0[span]
+                        .iter_mut()
+                        .zip(cells)
+                        .for_each(|(sum, cell)| *sum += weight * cell);
+                }
+            },
+        );
         sums
     }
 
     /// One row times `factor`, each cell weighted by the second side's `weights`.
+    #[inline(always)]
     pub fn row(&self, first: Age, factor: f64, weights: &ByAge) -> ByAge {
         self.grid.row(first).zip(weights, |cell, weight| factor * cell * weight)
     }

@@ -75,6 +75,7 @@ impl Mating {
     }
 
     /// The unions of first partners of one age, by the second partner's age.
+    #[inline(always)]
     fn row(&self, offer: &Offer, first: Age) -> ByAge {
         match self.formation.function {
             MatingFunction::Rectangular => rectangular::row(&self.lattice, offer, first),

@@ -107,7 +107,8 @@ impl Shard {
         }
         let mut sieve = Sieve::new(stream);
         for (pool, places) in newborn {
-            sieve.sift(places.len(), hazard_of(chance(pool)), |place, _| {
+            let hazard = hazard_of(chance(pool));
+            sieve.sift(places.len(), [hazard, 1.0 / hazard], |place, _| {
                 pool.seat(places.start + place)
             });
         }

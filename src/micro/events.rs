@@ -1,8 +1,8 @@
 //! A year's events, counted by the pool that each person was in. The parts of an event that
 //! concern one status then cost nothing until the year ends.
 
-use super::pool::{Categories, POOLS, Pool, RING, by_age};
-use crate::demography::{Marital, Status, Year};
+use super::pool::{Categories, POOLS, Pool, RING, in_order_of_age};
+use crate::demography::{Marital, Status, Year, wide};
 use crate::model::{Event, Ledger};
 
 /// For each [`Event`]; the rows of those that are parts of others stay empty.
@@ -29,24 +29,35 @@ impl Events {
 
     /// Moves the counts into `ledger`.
     pub fn hand_over(&mut self, ledger: &mut Ledger<u32>, year: Year, categories: Categories) {
-        let layout = ledger.layout;
-        let events = || Event::ALL.into_iter().filter(|&event| layout.has(event));
-        for &group in layout.groups() {
-            let categories = categories.only(|category| category.group() == group);
-            for event in events() {
-                let (whole, concerns) = whole_of(event);
-                let mut sums = [0; RING];
-                for category in categories.filter(|category| concerns(category.status())) {
-                    let counts = &self.0[whole as usize].as_chunks::<RING>().0[category.index()];
-                    sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+        wide(
+            #[inline(always)]
+            || {
+                let layout = ledger.layout;
+                let events = || Event::ALL.into_iter().filter(|&event| layout.has(event));
+                for &group in layout.groups() {
+                    let categories = categories.only(|category| category.group() == group);
+                    for event in events() {
+                        let (whole, concerns) = whole_of(event);
+                        let mut sums = [0; RING];
+                        for category in categories.filter(|category| concerns(category.status())) {
+                            let counts =
+                                &self.0[whole as usize].as_chunks::<RING>().0[category.index()];
+                            sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+                        }
+                        in_order_of_age(
+                            &sums,
+                            year,
+                            ledger.event_mut(year, group, event),
+                            |n, &sum| *n = sum,
+                        );
+                    }
                 }
-                *ledger.event_mut(year, group, event) = by_age(&sums, year, |&sum| sum);
-            }
-        }
-        for event in events().filter(|&event| whole_of(event).0 == event) {
-            let rows = self.0[event as usize].as_chunks_mut::<RING>().0;
-            categories.for_each(|category| rows[category.index()] = [0; RING]);
-        }
+                for event in events().filter(|&event| whole_of(event).0 == event) {
+                    let rows = self.0[event as usize].as_chunks_mut::<RING>().0;
+                    categories.for_each(|category| rows[category.index()] = [0; RING]);
+                }
+            },
+        )
     }
 }
 

@@ -51,7 +51,7 @@ pub struct AgeLottery([[u32; LANES]; DEPTH]);
 impl AgeLottery {
     /// `total` is the sum of the weights, within a factor of two, and above zero. A weight under
     /// a billionth of it is never drawn.
-    #[inline]
+    #[inline(always)]
     pub fn renew(&mut self, weights: &ByAge, total: f64) {
         let (unit, sums) = (f64::from(1 << 30) / total, &mut self.0);
         let (wholes, beyond) = sums.as_flattened_mut().split_at_mut(Age::COUNT);

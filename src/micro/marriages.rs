@@ -7,7 +7,7 @@ use super::plan::YearPlan;
 use super::pool::{Category, Pool, RING, Seat, ring};
 use super::pools::Taken;
 use super::shard::Shard;
-use crate::demography::{Age, Group, Market, Status, share_out};
+use crate::demography::{Age, Group, Market, Status, share_out, wide};
 use crate::market::{self, Counts, Side, Unions};
 use crate::model::Ledger;
 use crate::rates::Timing;
@@ -80,7 +80,11 @@ impl Shard {
         for first in Age::all() {
             let ring = ring(year.cohort_aged(first));
             if is_wanted[ring] {
-                self.lotteries[ring].renew(&unions.row(first), unions.by_age(0)[first]);
+                let (lottery, total) = (&mut self.lotteries[ring], unions.by_age(0)[first]);
+                wide(
+                    #[inline(always)]
+                    || lottery.renew(&unions.row(first), total),
+                );
             }
         }
         let (singles, lotteries) = (Category::new(group, Status::Single), &*self.lotteries);

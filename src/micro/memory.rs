@@ -27,21 +27,3 @@ pub fn use_large_pages<T>(items: &mut Vec<T>) {
     }
     let _ = items;
 }
-
-/// Does `work` with the wider instructions of AVX2, where the processor has them. Sums are in
-/// lanes of a fixed order and nothing is fused, so the results are the same bits without them.
-#[inline(always)]
-pub fn wide<T>(work: impl FnOnce() -> T) -> T {
-    #[cfg(target_arch = "x86_64")]
-    {
-        #[target_feature(enable = "avx2")]
-        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        if is_x86_feature_detected!("avx2") {
-            // SAFETY: the processor has just been seen to have the one feature that is asked for.
-            return unsafe { with_avx2(work) };
-        }
-    }
-    work()
-}

@@ -7,7 +7,7 @@ use super::pool::{Category, Seat};
 use super::pools::Taken;
 use super::shard::Shard;
 use super::unions::UnionEnd;
-use crate::demography::{Age, ByAge, BySex, Group, Market, Sex, Status, UnionClass, sum};
+use crate::demography::{Age, ByAge, BySex, Group, Market, Sex, Status, UnionClass, sum, wide};
 use crate::model::migration::{CoupleRatios, Flow};
 use crate::model::{Event, births};
 use crate::rates::{Rules, YearRates};
@@ -23,6 +23,20 @@ struct Movers {
 
 impl Shard {
     fn movers(
+        &self,
+        flow: Flow,
+        migrants: &BySex<ByAge>,
+        rules: &Rules,
+        stream: &mut Stream,
+    ) -> Movers {
+        wide(
+            #[inline(always)]
+            || self.draw_movers(flow, migrants, rules, stream),
+        )
+    }
+
+    #[inline(always)]
+    fn draw_movers(
         &self,
         flow: Flow,
         migrants: &BySex<ByAge>,
@@ -63,13 +77,14 @@ impl Shard {
         }
         // Those who move alone make up each age's exact total where the couples cannot have
         // overshot it. Elsewhere they make it up on average, since a cut at zero would be a bias.
-        let alone = BySex::from_fn(|sex| {
-            ByAge::from_fn(|age| {
-                let (all, expected) = (all[sex][age], expected[sex][age]);
-                let safe = all - expected > 1.0 + 4.0 * expected.sqrt();
-                (all - if safe { drawn[sex][age] } else { expected }).max(0.0)
-            })
-        });
+        let mut alone = all;
+        for sex in Sex::ALL {
+            let couples = expected[sex].0.iter().zip(&drawn[sex].0);
+            for (alone, (&expected, &drawn)) in alone[sex].0.iter_mut().zip(couples) {
+                let safe = *alone - expected > 1.0 + 4.0 * expected.sqrt();
+                *alone = (*alone - if safe { drawn } else { expected }).max(0.0);
+            }
+        }
         Movers { couples, alone }
     }
 
@@ -180,6 +195,7 @@ impl Shard {
 }
 
 /// Slots outside which a row is zero, in whole blocks: most spouses are near each other in age.
+#[inline(always)]
 fn occupied(row: &ByAge<u32>) -> Range<usize> {
     const BLOCK: usize = 8;
     let (blocks, rest) = row.0.as_chunks::<BLOCK>();

@@ -34,7 +34,7 @@ mod unions;
 
 pub use chance::{Purpose, Seed, Stream, those_marked};
 pub use families::OLDEST_ANCESTOR_WITH_PARENTS;
-pub use memory::{prefetch, wide};
+pub use memory::prefetch;
 pub use people::{Column, Marks, People};
 pub use person::{Entry, Exit, Fate, NEVER, Origin, Person, PersonId};
 pub use plan::{Origins, Plan};

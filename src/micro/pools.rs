@@ -7,7 +7,7 @@ use super::person::PersonId;
 use super::pool::{
     Categories, Category, LARGEST_POOL, POOLS, Pool, RING, Seat, by_age, in_order_of_age,
 };
-use super::sieve::{Depth, Sieve, hazard_of};
+use super::sieve::{Depth, Hazards, Sieve};
 use crate::demography::{Age, ByAge, Census, Year};
 use std::hint::select_unpredictable;
 use std::ops::Index;
@@ -196,15 +196,14 @@ impl Pools {
         sieve: &mut Sieve<T>,
         note: impl Fn(Chosen<'a>, Depth) -> T,
     ) {
+        let hazards = Hazards::new(chances);
         for age in chances.span().map(Age::from_slot) {
             let pool = category.pool(year.cohort_aged(age));
             let members = self.members(pool);
-            if !members.is_empty() {
-                sieve.sift(members.len(), hazard_of(chances[age]), |place, depth| {
-                    memory::prefetch(members, place);
-                    note(Chosen { seat: pool.seat(place), member: &members[place] }, depth)
-                });
-            }
+            sieve.sift(members.len(), hazards.at(age), |place, depth| {
+                memory::prefetch(members, place);
+                note(Chosen { seat: pool.seat(place), member: &members[place] }, depth)
+            });
         }
     }
 

@@ -3,7 +3,7 @@
 //! The members' hazards are laid end to end, and an exponential wait finds the next event.
 
 use super::chance::Stream;
-use super::memory::wide;
+use crate::demography::{Age, ByAge, wide};
 
 /// Waits are made this many at a time, which vectorises.
 const BATCH: usize = 128;
@@ -11,6 +11,8 @@ const BATCH: usize = 128;
 /// which is cheaper than a checked conversion.
 const ALIGNER: f64 = (1u64 << 32) as f64;
 const FRACTION_BITS: u32 = 20;
+/// The chance from which the short series for a hazard no longer serves.
+const HIGH: f64 = 0.3;
 /// More than any wait, so that nobody escapes.
 const CERTAIN: f64 = 32.0;
 
@@ -23,6 +25,49 @@ impl Depth {
     #[inline(always)]
     pub fn share(self) -> f64 {
         f64::from(self.0 % (1 << FRACTION_BITS)) / f64::from(1 << FRACTION_BITS)
+    }
+}
+
+/// -ln(1 - chance), and its inverse.
+pub type Hazard = [f64; 2];
+
+/// The same for each age.
+pub struct Hazards([ByAge; 2]);
+
+impl Hazards {
+    #[inline(always)]
+    pub fn new(chances: &ByAge) -> Self {
+        let mut rows = [ByAge::ZERO; 2];
+        wide(
+            #[inline(always)]
+            || {
+                let ([hazards, inverses], mut any_high) = (&mut rows, false);
+                for (hazard, &chance) in hazards.0.iter_mut().zip(&chances.0) {
+                    *hazard = low_hazard(chance);
+                    any_high |= chance >= HIGH;
+                }
+                for (hazard, &chance) in hazards
+                    .0
+                    .iter_mut()
+                    .zip(&chances.0)
+                    .rev()
+                    .filter(|(_, c)| any_high && **c >= HIGH)
+                {
+                    *hazard = hazard_of(chance);
+                }
+                inverses
+                    .0
+                    .iter_mut()
+                    .zip(&hazards.0)
+                    .for_each(|(inverse, hazard)| *inverse = 1.0 / hazard);
+            },
+        );
+        Self(rows)
+    }
+
+    #[inline(always)]
+    pub fn at(&self, age: Age) -> Hazard {
+        [self.0[0][age], self.0[1][age]]
     }
 }
 
@@ -53,11 +98,17 @@ impl<'a, T: Copy + Default> Sieve<'a, T> {
 
     /// Calls `chosen` with falling indexes.
     #[inline(always)]
-    pub fn sift(&mut self, members: usize, hazard: f64, mut chosen: impl FnMut(usize, Depth) -> T) {
-        if members == 0 || hazard <= 0.0 {
+    pub fn sift(
+        &mut self,
+        members: usize,
+        [hazard, members_per_wait]: Hazard,
+        mut chosen: impl FnMut(usize, Depth) -> T,
+    ) {
+        let all = f64::from(members as u32) * hazard;
+        if self.wait > all {
+            self.wait -= all;
             return;
         }
-        let members_per_wait = 1.0 / hazard;
         let (mut left, mut wait, mut count) = (members as u64, self.wait, self.count % BATCH);
         loop {
             let aligned = (wait * members_per_wait + ALIGNER).to_bits();
@@ -118,18 +169,21 @@ fn wait_from(word: u32) -> f32 {
 /// -ln(1 - chance), good to two parts in ten million.
 #[inline]
 pub fn hazard_of(chance: f64) -> f64 {
-    if chance < 0.02 {
-        chance * (1.0 + chance * (0.5 + chance * (1.0 / 3.0 + chance * 0.25)))
-    } else if chance < 0.3 {
-        // The series of 2 artanh(z).
-        let z = chance / (2.0 - chance);
-        let zz = z * z;
-        2.0 * z * (1.0 + zz * (1.0 / 3.0 + zz * (1.0 / 5.0 + zz * (1.0 / 7.0))))
+    if chance < HIGH {
+        low_hazard(chance)
     } else if chance < 1.0 {
         -libm::log1p(-chance)
     } else {
         CERTAIN
     }
+}
+
+/// The series of 2 artanh(z).
+#[inline(always)]
+fn low_hazard(chance: f64) -> f64 {
+    let z = chance / (2.0 - chance);
+    let zz = z * z;
+    z * (2.0 + zz * (2.0 / 3.0 + zz * (2.0 / 5.0 + zz * (2.0 / 7.0))))
 }
 
 #[cfg(test)]
@@ -138,7 +192,7 @@ mod tests {
 
     #[test]
     fn hazards_are_minus_the_logarithm_of_escaping() {
-        for chance in [1e-9, 0.0199, 0.0201, 0.299, 0.301, 0.999f64] {
+        for chance in [1e-9, 0.02, 0.299, 0.301, 0.999f64] {
             assert!((hazard_of(chance) / -(-chance).ln_1p() - 1.0).abs() < 2e-7);
         }
     }
@@ -161,7 +215,9 @@ mod tests {
         let chances = [0.01, 1e-320, 0.12, 1e-30, 0.5, 0.99, 1.0];
         for _ in 0..trials as usize {
             for (pool, &chance) in chances.iter().enumerate() {
-                sieve.sift(3, hazard_of(chance), |member, depth| (pool, member, depth));
+                sieve.sift(3, [hazard_of(chance), 1.0 / hazard_of(chance)], |member, depth| {
+                    (pool, member, depth)
+                });
             }
         }
         let mut hits = [[[0.0f64; 2]; 3]; 7];

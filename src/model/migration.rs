@@ -1,7 +1,7 @@
 //! Who the migrants are. They resemble the residents of their age and sex (SSA 2025, equation
 //! 1.8.5), the married move as couples, and the table's totals by age and sex hold.
 
-use crate::demography::{Age, ByAge, BySex, Census, Market, Status};
+use crate::demography::{Age, ByAge, BySex, Census, Market, Sex, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flow {
@@ -17,15 +17,18 @@ pub struct CoupleRatios {
 }
 
 impl CoupleRatios {
+    #[inline(always)]
     pub fn new(flow: Flow, migrants: &BySex<ByAge>, census: &Census) -> Self {
         let most = if flow == Flow::Out { 1.0 } else { f64::INFINITY };
-        let per = |sex, keep: fn(Status) -> bool| {
-            migrants[sex].over(&census.sum(|g, s| g.sex() == sex && keep(s)))
-        };
-        Self {
-            roots: BySex::from_fn(|sex| per(sex, |_| true).map(|ratio| ratio.min(most).sqrt())),
-            limits: BySex::from_fn(|sex| per(sex, |status| status == Status::Married)),
+        let mut ratios = Self { roots: BySex([ByAge::ZERO; 2]), limits: BySex([ByAge::ZERO; 2]) };
+        for sex in Sex::ALL {
+            let all = census.sum(|group, _| group.sex() == sex);
+            let married =
+                census.sum(|group, status| group.sex() == sex && status == Status::Married);
+            ratios.roots[sex] = migrants[sex].over(&all).map(|ratio| ratio.min(most).sqrt());
+            ratios.limits[sex] = migrants[sex].over(&married);
         }
+        ratios
     }
 
     /// Whether any couple of `market` whose first partner is of this age moves.
@@ -42,7 +45,7 @@ impl CoupleRatios {
     }
 
     /// Likewise in place, for the part of a row from `slot` on.
-    #[inline]
+    #[inline(always)]
     pub fn scale(&self, market: Market, first: Age, couples: &mut [f64], slot: usize) {
         let [his, her] = [market.sides()[0].sex(), market.sides()[1].sex()];
         let (root, limit) = (self.roots[his][first], self.limits[his][first]);

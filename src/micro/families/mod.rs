@@ -197,19 +197,15 @@ impl Births<'_> {
         let parents = self.parentage.parents(self.year);
         for motherhood in &parents.mothers {
             let survival = motherhood.alive_now / motherhood.alive_then;
+            let [of_living, of_dead] =
+                [survival, 1.0 - survival].map(|share| next(motherhood.share * share));
             let fathers = Fathers::new(self, parents, motherhood);
-            self.give_living_mothers(
-                next(motherhood.share * survival),
-                motherhood,
-                &fathers,
-                women,
-            );
-            self.give_dead_mothers(
-                next(motherhood.share * (1.0 - survival)),
-                motherhood,
-                &fathers,
-                women,
-            );
+            if !of_living.0.is_empty() {
+                self.give_living_mothers(of_living, motherhood, &fathers, women);
+            }
+            if !of_dead.0.is_empty() {
+                self.give_dead_mothers(of_dead, motherhood, &fathers, women);
+            }
         }
     }
 

@@ -23,8 +23,7 @@ impl Births<'_> {
         fathers: &Fathers,
         women: &mut Women,
     ) {
-        let age = self.living_women.for_parent(motherhood.born, self.year);
-        let Some(age) = age.filter(|_| !children.is_empty()) else {
+        let Some(age) = self.living_women.for_parent(motherhood.born, self.year) else {
             return self.give_unknown_mothers(children, fathers);
         };
         let (women, birth) = (women.living(age, self.shard), self.years_ago(self.year));
@@ -75,7 +74,7 @@ impl Births<'_> {
         women: &mut Women,
     ) {
         let &Motherhood { born, alive_in, alive_then, alive_now, girls, .. } = motherhood;
-        if children.is_empty() || self.living_women.is_missing(born, alive_now / alive_then) {
+        if self.living_women.is_missing(born, alive_now / alive_then) {
             return self.give_unknown_mothers(children, fathers);
         }
         let DeadWomen { mothers, places } =
