@@ -77,7 +77,10 @@ impl Shard {
             let is_in = |word: u32| u64::from(word).wrapping_sub(start) < width;
             let children = ids.clone().zip(&words).map(|(id, &word)| (PersonId(id), is_in(word)));
             let children = those_marked(children);
-            children.iter().for_each(|&child| self.people.origins[child] = origin(group));
+            if group != groups[0] {
+                let (origins, origin) = (&mut self.people.origins, origin(group));
+                children.iter().for_each(|&child| origins[child] = origin);
+            }
             let pool = Category::new(group, Status::Single).pool(year);
             let earlier = self.pools.size(pool);
             self.pools.add_all(pool, children.into_iter());

@@ -30,7 +30,7 @@ pub struct Arrivals {
 
 impl Arrivals {
     pub fn new(year: Year) -> Self {
-        Self { year, children: Vec::new(), women: Vec::new() }
+        Self { year, children: Vec::with_capacity(512), women: Vec::with_capacity(512) }
     }
 
     /// Adds someone without a partner.

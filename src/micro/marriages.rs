@@ -2,7 +2,6 @@
 //! become couples.
 
 use super::chance::{Rounding, Stream, below};
-use super::person::PersonId;
 use super::plan::YearPlan;
 use super::pool::{Category, Pool, RING, Seat, ring};
 use super::pools::Taken;
@@ -69,12 +68,9 @@ impl Shard {
         unions: &Unions,
         stream: &mut Stream,
     ) -> Vec<[Taken; 2]> {
-        let (pools, parents, year) = (&mut *self.pools, &self.people.parents, self.year);
-        let mut couples = Vec::from_iter(seats.iter().map(move |&seat| {
-            let first = pools.take(seat);
-            parents.prefetch(first.id);
-            [first, Taken::default()]
-        }));
+        let (pools, year) = (&mut *self.pools, self.year);
+        let mut couples =
+            Vec::from_iter(seats.iter().map(move |&seat| [pools.take(seat), Taken::default()]));
         let mut is_wanted = [false; RING];
         seats.iter().for_each(|seat| is_wanted[seat.pool().ring()] = true);
         for first in Age::all() {
@@ -113,17 +109,10 @@ impl Shard {
                     self.allot(wanted[singles.ring()], singles, claims, stream);
             }
         }
-        let (pools, parents) = (&mut *self.pools, &self.people.parents);
-        let draws = couples.iter().zip(stream.words(couples.len()));
-        let seats = Vec::from_iter(draws.map(|([_, second], word)| {
-            let seat = allotments[second.pool.ring()].draw(second.pool, word)?;
-            pools.prefetch(seat);
-            Some(seat)
-        }));
-        for ([_, second], seat) in couples.iter_mut().zip(seats) {
-            if let Some(seat) = seat {
+        let (pools, words) = (&mut *self.pools, stream.words(couples.len()));
+        for ([_, second], word) in couples.iter_mut().zip(words) {
+            if let Some(seat) = allotments[second.pool.ring()].draw(second.pool, word) {
                 *second = pools.take(seat);
-                parents.prefetch(second.id);
             }
         }
     }

@@ -126,14 +126,16 @@ impl Shard {
                     };
                     peers = kinds.iter().map(share).collect();
                 }
-                (1..peers.len()).for_each(|kind| peers[kind] += peers[kind - 1]);
-                for _ in 0..count {
-                    let point = stream.uniform() * peers[peers.len() - 1];
-                    let (group, status) = kinds[peers.iter().filter(|&&sum| sum < point).count()];
-                    let pool = self.pool(Category::new(group, status.legal().into()), age);
-                    let id = PersonId(self.admit(pool, 1, Entry::Immigration).start);
-                    self.events.add(Event::Immigration, pool, 1);
-                    arrivals.add(Taken { id, pool });
+                let mut among = Rounding::new(stream);
+                let per_peer = count as f64 / peers.iter().sum::<f64>();
+                for (&(group, status), peers) in kinds.iter().zip(&peers) {
+                    let alike = among.next(peers * per_peer);
+                    if alike > 0 {
+                        let pool = self.pool(Category::new(group, status.legal().into()), age);
+                        let ids = self.admit(pool, alike, Entry::Immigration);
+                        self.events.add(Event::Immigration, pool, alike);
+                        ids.for_each(|id| arrivals.add(Taken { id: PersonId(id), pool }));
+                    }
                 }
             }
         }

@@ -121,7 +121,7 @@ impl Pools {
     /// Adds someone without a partner.
     #[inline(always)]
     pub fn add(&mut self, Taken { id, pool }: Taken) {
-        push(&mut self.0[pool.index()], Member { id, partner: Seat::default() });
+        self.0[pool.index()].push(Member { id, partner: Seat::default() });
     }
 
     /// Takes out someone without a partner, whose place the last member takes.
@@ -147,8 +147,8 @@ impl Pools {
         let [ones, others] = self.both([one.pool, other.pool]);
         let places = [ones.len(), others.len()];
         assert!((places[0] | places[1]) < LARGEST_POOL, "a run's growth is checked beforehand");
-        push(ones, Member { id: one.id, partner: other.pool.seat(places[1]) });
-        push(others, Member { id: other.id, partner: one.pool.seat(places[0]) });
+        ones.push(Member { id: one.id, partner: other.pool.seat(places[1]) });
+        others.push(Member { id: other.id, partner: one.pool.seat(places[0]) });
     }
 
     /// Takes out the member in `seat`, and their partner.
@@ -255,11 +255,4 @@ impl Pools {
         memory::prefetch(found.0, found.1);
         found.0.get(found.1)
     }
-}
-
-/// Starts fetching the room that the pool will grow into, too.
-#[inline(always)]
-fn push(members: &mut Vec<Member>, member: Member) {
-    memory::prefetch(members, members.len() + 16);
-    members.push(member);
 }
