@@ -163,6 +163,42 @@ fn living_mothers_follow_goodman_keyfitz_and_pullum() {
 }
 
 #[test]
+fn founders_have_the_sisters_of_goodman_keyfitz_and_pullum() {
+    let folder = stable(2000, 0.0);
+    folder.succeed("run world.toml --agents 2M --kin-agents full --out run");
+    let mothers = integral(20.0, 40.0, gompertz);
+    // The mother was x at the person's birth and y at the sister's, which was in another year.
+    let sisters_given = |age: f64, x: f64| {
+        integral(20.0, 40.0, |y| {
+            let (lived, other_year) =
+                ((gompertz(y) / gompertz(x)).min(1.0), (y - x).abs().min(1.0));
+            if age + x < y { 0.0 } else { lived * other_year * gompertz(age + x - y) / mothers }
+        })
+    };
+    let formula = |age| integral(20.0, 40.0, |x| gompertz(x) * sisters_given(age, x)) / mothers;
+    let kin = folder.table("run/kin.csv");
+    // Most of the young have a living mother, and most of the old a dead one.
+    for ages in [10..30, 50..70] {
+        let expected = Vec::from_iter(ages.clone().map(|age| formula(f64::from(age) + 0.5)));
+        for sex in ["male", "female"] {
+            let (mut agents, mut excess) = (0.0, 0.0);
+            for (age, expected) in ages.clone().zip(&expected) {
+                let row = row(&kin, &[("age", &age.to_string()), ("sex", sex)]);
+                agents += row.number("agents");
+                excess += row.number("agents") * (row.number("maternal_sisters") - expected);
+            }
+            // Under one sister each, nearly Poisson, and a family of three counts three times.
+            assert_near(
+                excess / agents,
+                0.0,
+                4.0 * (3.0 / agents).sqrt(),
+                &format!("{sex} {ages:?}"),
+            );
+        }
+    }
+}
+
+#[test]
 fn with_four_men_to_each_woman_the_women_run_out() {
     let people = "age,sex,persons\n20,male,80000\n20,female,20000\n";
     let marriage = "husband_age,wife_age,rate\n15-79,15-79,0.1\n";

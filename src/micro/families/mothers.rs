@@ -85,16 +85,22 @@ impl Births<'_> {
         places.resize(places.len().max(last + 1), 0);
         let (birth, share_of_word) =
             (self.years_ago(self.year), (alive_then - alive_now) / 4_294_967_296.0);
-        for (&child, &word) in children.iter().zip(words) {
-            let place = ((u128::from(word) * u128::from(dead)) >> 48) as usize;
-            let known =
-                mothers.get((places[place] as usize).wrapping_sub(1)).is_some_and(|woman| {
-                    let lived =
-                        place < last || self.shard.people.fates[woman.id].died() >= alive_in;
-                    lived && woman.latest_birth != birth
-                });
-            let mut mother = (places[place] as usize).wrapping_sub(1);
-            if !known {
+        let place_of = |word: u32| ((u128::from(word) * u128::from(dead)) >> 48) as usize;
+        for (&child, &(mut word)) in children.iter().zip(words) {
+            // Past the end of `mothers` for a place that has no woman yet.
+            let index_of = |word| (places[place_of(word)] as usize).wrapping_sub(1);
+            for _ in 1..TRIES {
+                if mothers.get(index_of(word)).is_none_or(|woman| woman.latest_birth != birth) {
+                    break;
+                }
+                word = self.stream.word();
+            }
+            let (place, mut mother) = (place_of(word), index_of(word));
+            let fits = mothers.get(mother).is_some_and(|woman| {
+                let lived = place < last || self.shard.people.fates[woman.id].died() >= alive_in;
+                lived && woman.latest_birth != birth
+            });
+            if !fits {
                 let rank = alive_now + f64::from(word) * share_of_word;
                 let died = self.parentage.year_of_death(Sex::Female, born, alive_in, rank as f32);
                 let id = self.shard.people.push_ancestor(Group::Women, born, died);
