@@ -128,6 +128,18 @@ fn orphans_agree_with_the_projection_where_the_methods_do() {
     assert!(verdicts("--agents 5M").iter().any(|verdict| verdict == "finding"));
 }
 
+/// Divorces in the wrong half of the year would give the young too many or too few remarriages,
+/// and deaths picked by their chances would leave too many old people in the frailer statuses.
+#[test]
+fn alignment_leaves_the_stocks_as_projected() {
+    let folder = Folder::new();
+    for scenario in ["ssa-1997", "ssa-1980", "cohabitation-example"] {
+        folder.succeed(&format!("run {scenario} --agents 2M --to 2020 --align --out {scenario}"));
+        let validation = folder.kinsim(&format!("validate {scenario}"));
+        assert_eq!(validation.status, 4, "{}", validation.stdout);
+    }
+}
+
 #[test]
 fn aligned_events_follow_the_projection_and_are_no_evidence() {
     let folder = Folder::new();

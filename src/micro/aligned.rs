@@ -1,15 +1,19 @@
 //! Alignment: the projection says how many events there are at each age, and chance picks the
 //! people, by their relative risks. Migration needs none, since it follows its table anyway.
+//!
+//! People are picked one after another, so the risks are hazards: in proportion to their chances,
+//! those most at risk would be picked too seldom.
 
 use super::chance::{Rounding, Stream};
 use super::person::Exit;
 use super::plan::YearPlan;
 use super::pool::{Categories, Category, Seat};
 use super::shard::Shard;
+use super::sieve::hazard_of;
 use crate::demography::{Age, ByAge, Group, Market, Sex, Status, UnionKind, Year};
 use crate::market::Unions;
 use crate::model::dissolution::{self, Chances};
-use crate::model::{Ending, Event, Half, Ledger, deaths};
+use crate::model::{Ending, Event, Half, Ledger, Targets, deaths};
 use crate::rates::{Mortality, Timing, YearRates};
 
 /// Random tries before a search through everyone who might do.
@@ -78,14 +82,14 @@ impl Shard {
 
     pub(super) fn aligned_mothers(
         &self,
-        projection: &Ledger<f64>,
+        targets: &Targets,
         plan: &YearPlan,
         half: Half,
         stream: &mut Stream,
     ) -> Vec<Seat> {
         let [first, second] = &plan.birth_chances;
         let share = plan.birth_chances[half as usize].over(&first.plus(second));
-        let births = self.target(projection, Event::Birth, |_| true).times(&share);
+        let births = self.target(&targets.whole_year, Event::Birth, |_| true).times(&share);
         let (mut quota, mut mothers, women) = (Quota::new(stream), Vec::new(), self.women());
         for age in births.span().rev().map(Age::from_slot) {
             let born = self.year.cohort_aged(age);
@@ -99,16 +103,16 @@ impl Shard {
     /// The married and the others are aligned apart, so that widowings follow closely too.
     pub(super) fn aligned_deaths(
         &mut self,
-        projection: &Ledger<f64>,
+        targets: &Targets,
         mortality: &Mortality,
         stream: &mut Stream,
     ) {
         let census = self.census();
-        let (mut dying, mut quota) = (Vec::new(), Quota::new(stream));
+        let (mut dying, mut quota, mut owed_by_the_rest) = (Vec::new(), Quota::new(stream), 0);
         for sex in Sex::ALL {
             let chances = deaths::chances(mortality, &census, sex);
             let [all, married] = [Event::Death, Event::MarriedDeath]
-                .map(|event| self.target(projection, event, |g| g.sex() == sex));
+                .map(|event| self.target(&targets.whole_year, event, |g| g.sex() == sex));
             let [of_married, of_others] = [true, false].map(|married| {
                 let fits = |of: &Category| (of.status() == Status::Married) == married;
                 Vec::from_iter(self.categories.filter(|of| of.group().sex() == sex && fits(of)))
@@ -117,10 +121,12 @@ impl Shard {
                 for (categories, expected) in
                     [(&of_married, married[age]), (&of_others, all[age] - married[age])]
                 {
+                    // What the married cannot take passes to the younger married, not to the others.
+                    std::mem::swap(&mut quota.owed, &mut owed_by_the_rest);
                     let size = |index: usize| self.pools.size(self.pool(categories[index], age));
                     let risk = |index: usize, dead: usize| {
                         let chance = chances[categories[index].status().legal() as usize][age];
-                        chance * (size(index) - dead) as f64
+                        hazard_of(chance) * (size(index) - dead) as f64
                     };
                     let mut deaths = vec![0; categories.len()];
                     let mut risks = Vec::from_iter((0..categories.len()).map(|i| risk(i, 0)));
@@ -146,10 +152,10 @@ impl Shard {
 
     pub(super) fn aligned_endings(
         &mut self,
-        projection: &Ledger<f64>,
+        targets: &Targets,
         rates: &YearRates,
         timing: Timing,
-        ending: Ending,
+        (ending, is_late): (Ending, bool),
         stream: &mut Stream,
     ) {
         let event = match ending {
@@ -157,18 +163,22 @@ impl Shard {
             Ending::Separation => Event::Separation,
             Ending::Marriage => Event::CohabitantMarriage,
         };
-        let share = if timing == Timing::MidYear { 0.5 } else { 1.0 };
         for market in Market::ALL {
             let Some(schedule) = dissolution::schedule(rates, ending, market) else { continue };
             let chances = dissolution::chances(schedule, ending, market, timing, || self.census());
-            let endings = self.couples_target(projection, event, market).scaled(share);
+            // The year's own unions can end only in its second half, so that has more endings.
+            let [all, early] = [&targets.whole_year, &targets.before_unions]
+                .map(|of| self.couples_target(of, event, market));
+            let endings = if is_late { all.zip(&early, |all, early| all - early) } else { early };
             let mut quota = Quota::new(stream);
             for age in endings.span().rev().map(Age::from_slot) {
                 let risk = |his: Status, hers: Status, her_age: Age| match &chances {
-                    Chances::OfCouple(chances) => chances.of_rate(chances.grid[(age, her_age)]),
+                    Chances::OfCouple(chances) => {
+                        hazard_of(chances.of_rate(chances.grid[(age, her_age)]))
+                    }
                     Chances::OfPartners(chances) => {
-                        chances[0][his.legal() as usize][age]
-                            + chances[1][hers.legal() as usize][her_age]
+                        hazard_of(chances[0][his.legal() as usize][age])
+                            + hazard_of(chances[1][hers.legal() as usize][her_age])
                     }
                 };
                 let statuses = dissolution::at_risk(ending);
@@ -196,12 +206,12 @@ impl Shard {
     /// The seats of the first partners of the year's unions, to be taken in this order.
     pub(super) fn aligned_firsts(
         &self,
-        projection: &Ledger<f64>,
+        targets: &Targets,
         (market, kind): (Market, UnionKind),
         unions: &Unions,
         stream: &mut Stream,
     ) -> Vec<Seat> {
-        let target = |event| self.couples_target(projection, event, market);
+        let target = |event| self.couples_target(&targets.whole_year, event, market);
         let formed = match kind {
             UnionKind::Marriage => target(Event::Marriage)
                 .zip(&target(Event::CohabitantMarriage), |all, some| all - some),

@@ -8,7 +8,7 @@ use super::pool::{Categories, Category, Pool};
 use super::shard::Shard;
 use super::sieve::{Sieve, hazard_of};
 use crate::demography::{Age, Marital, Sex, Status};
-use crate::model::{Half, Ledger, births};
+use crate::model::{Half, Targets, births};
 use crate::rates::Mortality;
 use std::ops::Range;
 
@@ -17,13 +17,12 @@ impl Shard {
         &mut self,
         plan: &Plan,
         half: Half,
-        projection: Option<&Ledger<f64>>,
+        targets: Option<&Targets>,
         stream: &mut Stream,
     ) {
         let index = plan.layout.index_of(self.year);
         let (year_plan, rates) = (&plan.years[index], &plan.rates.years[index]);
-        let aligned =
-            projection.map(|targets| self.aligned_mothers(targets, year_plan, half, stream));
+        let aligned = targets.map(|targets| self.aligned_mothers(targets, year_plan, half, stream));
         let (women, pools) = (self.women(), &*self.pools);
         let chosen = match aligned {
             Some(seats) => seats.into_iter().map(|seat| pools.chosen(seat)).collect(),
@@ -49,7 +48,7 @@ impl Shard {
 
         let shares = births::group_shares(&rates.fertility, &plan.rates.rules);
         let newborn = self.add_children(&parents, shares, stream);
-        self.deaths_of_newborn(&newborn, &rates.mortality, projection.is_some(), stream);
+        self.deaths_of_newborn(&newborn, &rates.mortality, targets.is_some(), stream);
     }
 
     pub(super) fn women(&self) -> Categories {

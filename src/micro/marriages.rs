@@ -8,7 +8,7 @@ use super::pools::Taken;
 use super::shard::Shard;
 use crate::demography::{Age, Group, Market, Status, share_out, wide};
 use crate::market::{self, Counts, Side, Unions};
-use crate::model::Ledger;
+use crate::model::Targets;
 use crate::rates::Timing;
 
 /// How many partners who turn out to be close kin are met before the search is given up.
@@ -19,7 +19,7 @@ impl Shard {
         &mut self,
         plan: &YearPlan,
         timing: Timing,
-        projection: Option<&Ledger<f64>>,
+        targets: Option<&Targets>,
         stream: &mut Stream,
     ) {
         self.recount();
@@ -33,7 +33,7 @@ impl Shard {
                 Counts::Sampled,
             );
             for (&(kind, _), unions) in matings.iter().zip(&all) {
-                let firsts = match projection {
+                let firsts = match targets {
                     None => self.choose_first_partners(market.sides()[0], unions, stream),
                     Some(targets) => self.aligned_firsts(targets, (market, kind), unions, stream),
                 };

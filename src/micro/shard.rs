@@ -13,7 +13,7 @@ use super::pool::{Categories, Category, Pool, RING};
 use super::pools::Pools;
 use super::unions::{Union, UnionLog};
 use crate::demography::{Age, ByAge, Census, Group, Marital, Market, Status, Year};
-use crate::model::{Ending, Layout, Ledger, Step, steps};
+use crate::model::{Ending, Layout, Ledger, Step, Targets, steps};
 use std::ops::Range;
 
 /// What sets one shard apart from the others of its run.
@@ -122,35 +122,38 @@ impl Shard {
         self.pools.members(husbands).iter().map(|man| [man.id, self.pools[man.partner].id])
     }
 
-    /// Carries the shard to the next 1 January, with its events aligned to `projection` if given.
-    pub fn step(&mut self, plan: &Plan, projection: Option<&Ledger<f64>>) {
+    /// Carries the shard to the next 1 January, with its events aligned to `targets` if given.
+    pub fn step(&mut self, plan: &Plan, targets: Option<&Targets>) {
         for number in 0..steps(plan.rates.rules.timing).len() {
-            self.take_step(plan, number, projection);
+            self.take_step(plan, number, targets);
         }
         self.end_year();
     }
 
     /// Takes the year's step with this number.
-    pub fn take_step(&mut self, plan: &Plan, number: usize, projection: Option<&Ledger<f64>>) {
+    pub fn take_step(&mut self, plan: &Plan, number: usize, targets: Option<&Targets>) {
         let index = plan.layout.index_of(self.year);
         let (rates, year_plan, rules) =
             (&plan.rates.years[index], &plan.years[index], &plan.rates.rules);
         let step = steps(rules.timing)[number];
         let stream = &mut self.stream(purpose(step), number as u8);
         match step {
-            Step::Births(half) => self.births(plan, half, projection, stream),
-            Step::Dissolve(ending) => match projection {
+            Step::Births(half) => self.births(plan, half, targets, stream),
+            Step::Dissolve(ending) => match targets {
                 None => self.dissolve(rates, year_plan, rules.timing, ending, stream),
-                Some(targets) => self.aligned_endings(targets, rates, rules.timing, ending, stream),
+                Some(targets) => {
+                    let is_late = steps(rules.timing)[..number].contains(&Step::FormUnions);
+                    self.aligned_endings(targets, rates, rules.timing, (ending, is_late), stream)
+                }
             },
             Step::CountUnpartnered => self.count_unpartnered(),
-            Step::Deaths => match projection {
+            Step::Deaths => match targets {
                 None => self.deaths(&rates.mortality, stream),
                 Some(targets) => self.aligned_deaths(targets, &rates.mortality, stream),
             },
             Step::Emigration => self.emigrate(rates, rules, stream),
             Step::Immigration => self.immigrate(rates, rules, stream),
-            Step::FormUnions => self.form_unions(year_plan, rules.timing, projection, stream),
+            Step::FormUnions => self.form_unions(year_plan, rules.timing, targets, stream),
         }
     }
 

@@ -3,7 +3,7 @@
 use super::{Origins, Plan, Seed, Setup, Shard};
 use crate::demography::*;
 use crate::model::Event;
-use crate::projection::project;
+use crate::projection::{project, targets};
 use crate::rates::*;
 use proptest::prelude::*;
 use std::sync::Arc;
@@ -153,7 +153,7 @@ impl World {
 }
 
 fn audited(rates: Rates, agents: u32, seed: u64, aligned: bool) -> Result<Shard, TestCaseError> {
-    let projection = aligned.then(|| project(&rates));
+    let targets = aligned.then(|| targets(&rates));
     let plan = Plan::new(rates.clone(), Arc::new(Origins::new(&rates)));
     let mut shard = Shard::new(plan.layout);
     shard.found(
@@ -168,7 +168,7 @@ fn audited(rates: Rates, agents: u32, seed: u64, aligned: bool) -> Result<Shard,
     prop_assert_eq!(shard.census().total(), f64::from(agents));
     shard.audit().map_err(TestCaseError::fail)?;
     while !shard.is_finished() {
-        shard.step(&plan, projection.as_ref());
+        shard.step(&plan, targets.as_ref());
         shard.audit().map_err(|fault| TestCaseError::fail(format!("{}: {fault}", shard.year)))?;
     }
     Ok(shard)

@@ -141,6 +141,14 @@ pub struct Ledger<T> {
     pub rows: Vec<ByAge<T>>,
 }
 
+/// What an aligned simulation follows.
+#[derive(Clone, Debug)]
+pub struct Targets {
+    pub whole_year: Ledger<f64>,
+    /// The part of its events that comes before the year's unions are formed.
+    pub before_unions: Ledger<f64>,
+}
+
 impl<T: Copy + Default> Ledger<T> {
     pub fn new(layout: Layout) -> Self {
         Self {

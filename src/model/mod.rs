@@ -11,7 +11,7 @@ pub mod noninstitutional;
 mod order;
 pub mod streams;
 
-pub use ledger::{Event, Layout, Ledger};
+pub use ledger::{Event, Layout, Ledger, Targets};
 pub use order::{Ending, Half, Step, steps};
 
 use crate::demography::{Market, UnionKind};

@@ -10,7 +10,7 @@ mod unions;
 
 use crate::demography::{Age, ByAge, Census, Couples, Group, Population, Year};
 use crate::model::migration::Flow;
-use crate::model::{Event, Layout, Ledger, Step, steps};
+use crate::model::{Event, Layout, Ledger, Step, Targets, steps};
 use crate::rates::{Rates, Rules, YearRates};
 use children::Children;
 
@@ -33,6 +33,14 @@ pub fn project_with_children(rates: &Rates) -> (Ledger<f64>, Children, Vec<Coupl
     (projection.ledger, projection.children.unwrap_or_default(), couples)
 }
 
+/// As [`project`], for a simulation to be aligned to.
+pub fn targets(rates: &Rates) -> Targets {
+    let before_unions = Some(Ledger::new(Layout::of(rates)));
+    let projection = Projection { before_unions, ..Projection::new(rates) }.finish(rates);
+    let before_unions = projection.before_unions.expect("it was asked for");
+    Targets { whole_year: projection.ledger, before_unions }
+}
+
 /// A projection under way, which can be stepped with other rates than it began with.
 #[derive(Clone, Debug)]
 pub struct Projection {
@@ -42,6 +50,7 @@ pub struct Projection {
     pub ledger: Ledger<f64>,
     rules: Rules,
     children: Option<Children>,
+    before_unions: Option<Ledger<f64>>,
 }
 
 impl Projection {
@@ -52,6 +61,7 @@ impl Projection {
             ledger: Ledger::new(Layout::of(rates)),
             rules: rates.rules.clone(),
             children: None,
+            before_unions: None,
         };
         projection.take_census();
         projection
@@ -76,11 +86,24 @@ impl Projection {
                 Step::Deaths => self.deaths(&rates.mortality),
                 Step::Emigration => self.migrate(Flow::Out, &rates.migration.departures),
                 Step::Immigration => self.migrate(Flow::In, &rates.migration.arrivals),
-                Step::FormUnions => self.form_unions(rates, &earlier),
+                Step::FormUnions => {
+                    self.note_events_so_far();
+                    self.form_unions(rates, &earlier);
+                }
             }
         }
         self.grow_older();
         self.take_census();
+    }
+
+    fn note_events_so_far(&mut self) {
+        let (Some(so_far), layout) = (&mut self.before_unions, self.ledger.layout) else { return };
+        for &group in layout.groups() {
+            for event in Event::ALL.into_iter().filter(|&event| layout.has(event)) {
+                *so_far.event_mut(self.year, group, event) =
+                    *self.ledger.event(self.year, group, event);
+            }
+        }
     }
 
     fn grow_older(&mut self) {

@@ -7,15 +7,15 @@ use crate::calibrate;
 use crate::demography::{Age, Couples, Year};
 use crate::error::{Error, Result};
 use crate::micro::{LARGEST_POOL, Origins, Plan, Seed, Setup};
-use crate::model::{Event, Layout, Ledger};
+use crate::model::{Event, Layout, Ledger, Targets};
 use crate::output::{Manifest, Part, Simulation, Totals};
 use crate::projection::children::Children;
-use crate::projection::project_with_children;
+use crate::projection::{project_with_children, targets};
 use crate::rates::{Built, Rates};
 use crate::scenario::Scenario;
 use crate::validate;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A shard keeps everyone who ever lived in it, in 14 bytes each.
 const MOST_LIVES_IN_A_SHARD: f64 = 8e7;
@@ -39,6 +39,7 @@ pub struct Replication {
     pub projection: Projected,
     /// The quantities of validation, in real people.
     pub expected: Vec<f64>,
+    targets: OnceLock<Targets>,
 }
 
 pub struct Projected {
@@ -85,7 +86,12 @@ impl Replication {
     fn new(plan: Plan, projection: Projected) -> Self {
         let mut expected = Vec::new();
         projection.measure(|_, value| expected.push(value));
-        Self { plan, projection, expected }
+        Self { plan, projection, expected, targets: OnceLock::new() }
+    }
+
+    /// Worked out only for a run that is aligned.
+    pub fn targets(&self) -> &Targets {
+        self.targets.get_or_init(|| targets(&self.plan.rates))
     }
 }
 

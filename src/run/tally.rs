@@ -113,7 +113,7 @@ impl Bench {
         shard.found(plan, setup);
         while !shard.is_finished() {
             census(shard);
-            shard.step(plan, aligned.then_some(&replication.projection.ledger));
+            shard.step(plan, aligned.then(|| replication.targets()));
         }
         self.orphans.tally(&shard.people, &plan.layout);
         self.observed.clear();
