@@ -190,6 +190,21 @@ fn uncertain_rates_are_validated_path_by_path_and_their_variance_is_kept_apart()
 }
 
 #[test]
+fn a_population_that_outgrows_its_shard_is_refused() {
+    let folder = world(
+        2001,
+        &[
+            ("population", "age,sex,persons\n30,male,500\n30,female,500\n", ""),
+            ("mortality", &constant_mortality(0.01, 0.01), ""),
+            ("migration", "age,sex,persons\n30,male,3000000\n30,female,0\n", ""),
+        ],
+    );
+    let refusal = folder.kinsim("run world.toml --agents 1000 --out run");
+    assert!(refusal.status == 2 && refusal.stderr.contains("more than a shard can hold"));
+    folder.succeed("run world.toml --agents 100 --out run");
+}
+
+#[test]
 fn an_outflow_beyond_the_people_present_is_capped_in_both_engines() {
     let people = "age,sex,marital,persons\n30,male,married,1000\n30,female,married,1000\n";
     let outflow = "age,sex,persons\n30,male,-3000\n31,male,-3000\n";

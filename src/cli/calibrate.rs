@@ -7,7 +7,7 @@ mod targets;
 use crate::calibrate::table::{BEREAVED, DEAD};
 use crate::demography::{AgeGroup, Sex, Status, Transition, TransitionRates, Year};
 use crate::error::Result;
-use crate::output::{Csv, Existing, File, Staging};
+use crate::output::{Csv, File, in_new_folder, write_file};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -46,9 +46,10 @@ impl Out {
     /// Writes the files, if they were asked for, and then prints `text`.
     fn finish(&self, text: &str, files: impl FnOnce() -> Vec<File>) -> Result<()> {
         let Some(folder) = &self.out else { return super::print(text) };
-        let staging = Staging::open(folder, Existing::default())?;
-        files().iter().try_for_each(|file| staging.write(file))?;
-        super::print(&format!("{text}\nWrote {}\n", staging.commit()?.display()))
+        in_new_folder(folder, |staged| {
+            files().iter().try_for_each(|(name, bytes)| write_file(&staged.join(name), bytes))
+        })?;
+        super::print(&format!("{text}\nWrote {}\n", folder.display()))
     }
 }
 

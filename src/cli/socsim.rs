@@ -4,7 +4,7 @@ use super::{print, warn};
 use crate::demography::Year;
 use crate::error::{Error, Result};
 use crate::input::{Files, Source, read_file};
-use crate::output::{Existing, Manifest, Staging, history_files};
+use crate::output::{Manifest, history_files, in_new_folder};
 use crate::socsim::{self, Calendar, Export, Shard};
 use std::fs;
 use std::io::{BufWriter, Write};
@@ -126,22 +126,4 @@ pub fn export(ExportTo::Socsim { run, out, replication }: &ExportTo) -> Result<(
         out.display(),
         export.december(end)
     ))
-}
-
-/// Lets `fill` write a folder that then appears as `target`, whole or not at all.
-fn in_new_folder(target: &Path, fill: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
-    if fs::read_dir(target).is_ok_and(|mut entries| entries.next().is_some()) {
-        return Err(Error::input(format!(
-            "{} is not empty: choose another --out",
-            target.display()
-        )));
-    }
-    let staging = Staging::open(target, Existing::default())?;
-    match fill(&staging.folder()) {
-        Ok(()) => staging.commit().map(drop),
-        Err(error) => {
-            staging.abandon();
-            Err(error)
-        }
-    }
 }

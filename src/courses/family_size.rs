@@ -16,7 +16,7 @@ impl Families {
     /// Counts a shard's next 1 January.
     pub fn count(&mut self, shard: &Shard) {
         let people = &shard.people;
-        let mut at_home = Column::new(0u32, people);
+        let mut at_home = Column::new(0u32, people.rows());
         let is_child = |status: Status, age: Age| age <= OLDEST_AT_HOME && !status.has_partner();
         for (_, _, _, children) in shard.residents().filter(|&(_, s, age, _)| is_child(s, age)) {
             for [mother, father] in children.map(|child| people.parents[child]) {

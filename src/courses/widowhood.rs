@@ -33,8 +33,7 @@ pub struct EverWidowed<T>(pub Lexis<T>);
 impl EverWidowed<i64> {
     /// Adds a finished shard.
     pub fn add(&mut self, people: &People, layout: &Layout) {
-        let mut seen = Marks::default();
-        seen.reset(people.rows());
+        let mut seen = Marks::new(people.rows());
         for (place, &(id, widowed)) in people.widowings.iter().enumerate() {
             if let Some(&(later, _)) = people.widowings.get(place + AHEAD) {
                 people.origins.prefetch(later);

@@ -1,6 +1,6 @@
 //! Everything that must be true of a shard on any 1 January.
 
-use super::people::Column;
+use super::column::Column;
 use super::person::{Entry, Exit};
 use super::pool::Seat;
 use super::pools::Member;
@@ -25,7 +25,7 @@ impl Shard {
 
     fn audit_people(&self) -> Result<(), String> {
         let mut couples = vec![vec![ByAge::<u32>::default(); Age::COUNT]; 3];
-        let mut is_seated = Column::new(false, &self.people);
+        let mut is_seated = Column::new(false, self.people.rows());
         for age in Age::living() {
             let born = self.year.cohort_aged(age);
             for seat in self.pools.seats(self.categories, born) {

@@ -35,7 +35,7 @@ impl Shard {
                 sieve.finish()
             }
         };
-        self.childbearing.this_years_mothers.widen(self.people.rows());
+        self.childbearing.this_years_mothers.make_room_for(self.people.rows());
         let mothers = Mothers::new(
             &chosen,
             pools,

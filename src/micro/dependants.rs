@@ -69,7 +69,7 @@ impl Arrivals {
             starts[woman.age] -= 1;
             women[starts[woman.age] as usize] = woman;
         }
-        shard.childbearing.this_years_mothers.widen(shard.people.rows());
+        shard.childbearing.this_years_mothers.make_room_for(shard.people.rows());
         let (weights, mut ages) = (ByAge(numbers.0.map(f64::from)), AgeLottery::default());
         self.children.sort_by_key(|&(age, _)| age);
         for children in self.children.chunk_by(|a, b| a.0 == b.0).rev() {

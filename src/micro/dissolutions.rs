@@ -63,7 +63,8 @@ impl Shard {
                 let partners_age = member.map_or(age, |member| member.partner.pool().age(year));
                 (seat, age, depth.share(), rates[age.slot()][partners_age])
             });
-        if chances.is_proportional() {
+        // The hazard of a ceiling that is all but certain is no longer known from its chance.
+        if chances.is_proportional() && ceilings.0.iter().all(|&ceiling| ceiling < 0.999) {
             those_marked(
                 drawn.map(|(seat, age, depth, rate)| (seat, depth * highest_rates[age] < rate)),
             )

@@ -1,7 +1,7 @@
 //! Who, among the women of one age, has that age's births.
 
 use super::chance::Stream;
-use super::people::Marks;
+use super::column::Marks;
 use super::person::PersonId;
 use crate::demography::Status;
 use crate::rates::Rules;
@@ -33,7 +33,7 @@ impl Childbearing {
     }
 
     pub fn end_year(&mut self) {
-        self.this_years_mothers.reset(0);
+        self.this_years_mothers = Marks::default();
     }
 
     /// A woman's relative chance, if she has had no birth in the year.

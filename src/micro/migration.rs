@@ -210,3 +210,19 @@ fn occupied(row: &ByAge<u32>) -> Range<usize> {
 fn is_nobody(migrants: &BySex<ByAge>) -> bool {
     migrants.0.iter().all(|migrants| migrants.total() == 0.0)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_occupied_slots_hold_every_couple() {
+        for (slots, expected) in
+            [(&[][..], 0..0), (&[0], 0..8), (&[15, 40], 8..48), (&[120], 120..121)]
+        {
+            let mut row = ByAge::default();
+            slots.iter().for_each(|&slot| row.0[slot] = 1);
+            assert_eq!(occupied(&row), expected);
+        }
+    }
+}

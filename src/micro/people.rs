@@ -1,104 +1,14 @@
 //! Everyone who has been in a shard, and their known parents, in columns: an event touches only
 //! the few bytes that it changes. The pools say who is married to whom.
 
-use super::memory;
+use super::column::Column;
 use super::person::{Entry, Exit, Fate, Origin, Person, PersonId};
 use crate::demography::{Group, Marital, Year};
-use std::ops::{Deref, Index, IndexMut, Range};
+use std::ops::Range;
 
 /// The columns that start blank are kept up to this many rows ahead, so that a new person costs
 /// one write.
 const BLANK_ROWS: usize = 1024;
-
-/// One value for each [`PersonId`], that of [`PersonId::NOBODY`] included.
-#[derive(Clone, Debug)]
-pub struct Column<T>(Vec<T>);
-
-impl<T: Clone> Column<T> {
-    pub fn new(blank: T, people: &People) -> Self {
-        Self(vec![blank; people.rows()])
-    }
-
-    #[inline(always)]
-    pub fn prefetch(&self, id: PersonId) {
-        memory::prefetch(&self.0, id.index());
-    }
-
-    fn reset(&mut self, room_for: usize) {
-        self.0.clear();
-        if self.0.capacity() < room_for {
-            self.0 = Vec::with_capacity(room_for);
-            memory::use_large_pages(&mut self.0);
-        }
-    }
-}
-
-impl<T> Default for Column<T> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
-
-impl<T> FromIterator<T> for Column<T> {
-    fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
-        Self(values.into_iter().collect())
-    }
-}
-
-impl<T> Deref for Column<T> {
-    type Target = [T];
-    #[inline]
-    fn deref(&self) -> &[T] {
-        &self.0
-    }
-}
-
-impl<T> Column<T> {
-    pub fn rows_mut(&mut self, ids: Range<u32>) -> &mut [T] {
-        &mut self.0[ids.start as usize..ids.end as usize]
-    }
-}
-
-impl<T> Index<PersonId> for Column<T> {
-    type Output = T;
-    #[inline]
-    fn index(&self, id: PersonId) -> &T {
-        &self.0[id.index()]
-    }
-}
-
-impl<T> IndexMut<PersonId> for Column<T> {
-    #[inline]
-    fn index_mut(&mut self, id: PersonId) -> &mut T {
-        &mut self.0[id.index()]
-    }
-}
-
-/// A set of people, in a bit each.
-#[derive(Clone, Debug, Default)]
-pub struct Marks(Vec<u64>);
-
-impl Marks {
-    /// Empties the set, and gives it room for `rows`.
-    pub fn reset(&mut self, rows: usize) {
-        self.0.clear();
-        self.widen(rows);
-    }
-
-    pub fn widen(&mut self, rows: usize) {
-        self.0.resize(rows.div_ceil(64), 0);
-    }
-
-    #[inline(always)]
-    pub fn contains(&self, id: PersonId) -> bool {
-        self.0[id.index() / 64] >> (id.0 % 64) & 1 == 1
-    }
-
-    #[inline(always)]
-    pub fn insert(&mut self, id: PersonId) {
-        self.0[id.index() / 64] |= 1 << (id.0 % 64);
-    }
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct People {

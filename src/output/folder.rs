@@ -114,10 +114,19 @@ impl Staging {
             rename(&self.target, &replaced)?;
         }
         rename(&self.folder(), &self.target)?;
+        debug_assert!(
+            !self.target.join("run.json").exists()
+                || fs::read_dir(&self.target)
+                    .into_iter()
+                    .flatten()
+                    .flatten()
+                    .all(|entry| is_ours(&entry)),
+            "a file of the run is missing from OURS"
+        );
         // What the user kept in the old folder is not ours to delete.
         for entry in fs::read_dir(&replaced).into_iter().flatten().flatten() {
             let kept = self.target.join(entry.file_name());
-            if !OURS.split_whitespace().any(|name| entry.file_name() == name) && !kept.exists() {
+            if !is_ours(&entry) && !kept.exists() {
                 rename(&entry.path(), &kept)?;
             }
         }
@@ -131,6 +140,10 @@ impl Staging {
         drop(self._lock);
         let _ = remove(&self.partial);
     }
+}
+
+fn is_ours(entry: &fs::DirEntry) -> bool {
+    OURS.split_whitespace().any(|name| entry.file_name() == name)
 }
 
 fn partial_of(target: &Path) -> PathBuf {
@@ -194,6 +207,24 @@ fn remove(folder: &Path) -> Result<()> {
         fs::remove_dir_all(folder).map_err(|cause| Error::writing(folder, cause))
     } else {
         Ok(())
+    }
+}
+
+/// Lets `fill` write a folder that gets the name `target` only once it is whole.
+pub fn in_new_folder(target: &Path, fill: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+    if fs::read_dir(target).is_ok_and(|mut entries| entries.next().is_some()) {
+        return Err(Error::input(format!(
+            "{} is not empty: choose another --out",
+            target.display()
+        )));
+    }
+    let staging = Staging::open(target, Existing::default())?;
+    match fill(&staging.folder()) {
+        Ok(()) => staging.commit().map(drop),
+        Err(error) => {
+            staging.abandon();
+            Err(error)
+        }
     }
 }
 

@@ -25,7 +25,7 @@ pub use comparison::{Compared, Comparison, Difference, Intervals, differences};
 pub use couple_ages::couple_ages;
 pub use courses::{children, kin, orphanhood, widowhood};
 pub use csv::Csv;
-pub use folder::{Existing, Staging, fill_empty_folder, write_file};
+pub use folder::{Existing, Staging, fill_empty_folder, in_new_folder, write_file};
 pub use histories::{HistoryFormat, history_files, shard_histories};
 pub use indicators::indicators;
 pub use intervals::{intervals, mean_and_sd, replications, student_95};

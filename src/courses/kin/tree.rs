@@ -1,38 +1,11 @@
-//! A census of living kin. Each mean is taken over the people whose links allow it to be counted.
+//! The links of a shard followed downwards, from parents to children.
 
-use crate::demography::{Age, Sex, Year};
+use super::{Count, Counts};
+use crate::demography::{Sex, Year};
 use crate::micro::{
-    Column, Entry, Fate, Marks, NEVER, OLDEST_ANCESTOR_WITH_PARENTS, People, PersonId, Shard,
-    prefetch, those_marked,
+    Column, Entry, Fate, NEVER, OLDEST_ANCESTOR_WITH_PARENTS, People, PersonId, prefetch,
+    those_marked,
 };
-use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
-
-/// Someone who immigrated older than this may have left children abroad.
-const OLDEST_CHILDLESS_IMMIGRANT: Age = Age(17);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Count {
-    Sampled,
-    WithKnownParents,
-    WithKnownGrandparents,
-    WithKnownChildren,
-    Parents,
-    Grandparents,
-    Children,
-    Grandchildren,
-    Siblings,
-    NoSpouseNoChild,
-    Mothers,
-    MaternalGrandmothers,
-    Daughters,
-    MaternalSisters,
-}
-
-pub type Counts = [u64; Count::MaternalSisters as usize + 1];
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Kin(pub BTreeMap<Year, [Vec<Counts>; 2]>);
 
 /// How many people ahead a loop fetches.
 const AHEAD: usize = 16;
@@ -60,18 +33,18 @@ struct Relative {
     fathers: u32,
 }
 
-/// The links of a shard on one 1 January, followed downwards. People are taken in the order of
+/// A shard on one 1 January. People are taken in the order of
 /// their rows, in which their parents' rows lie close together.
-struct Tree<'a> {
+pub struct Tree<'a> {
     people: &'a People,
-    living: Vec<PersonId>,
+    pub living: Vec<PersonId>,
     relatives: Column<Relative>,
     /// The father of each living child, by mother.
     fathers: Vec<PersonId>,
 }
 
 impl<'a> Tree<'a> {
-    fn new(people: &'a People, start_year: Year) -> Self {
+    pub fn new(people: &'a People, start_year: Year) -> Self {
         let standings = Column::from_iter(people.fates.iter().map(|&fate| standing(fate)));
         let rows = people.origins.iter().zip(&*people.parents).zip(&*standings);
         let relatives = rows.map(|((origin, &[mother, father]), &own)| {
@@ -154,7 +127,7 @@ impl<'a> Tree<'a> {
     }
 
     #[inline(always)]
-    fn count_descendants(&self, id: PersonId, has_partner: bool, counts: &mut Counts) {
+    pub fn count_descendants(&self, id: PersonId, has_partner: bool, counts: &mut Counts) {
         let mut add = |count: Count, kin: u32| counts[count as usize] += u64::from(kin);
         let own = &self.relatives[id];
         add(Count::WithKnownChildren, 1);
@@ -164,8 +137,13 @@ impl<'a> Tree<'a> {
         add(Count::NoSpouseNoChild, u32::from((own.children == 0) & !has_partner));
     }
 
+    /// Counts for the living person at `place`.
     #[inline(always)]
-    fn count_forebears_and_siblings(&self, parents: [PersonId; 2], sex: Sex, counts: &mut Counts) {
+    pub fn count_forebears_and_siblings(&self, place: usize, sex: Sex, counts: &mut Counts) {
+        if let Some(&later) = self.living.get(place + AHEAD / 2) {
+            prefetch(&self.fathers, self.relatives[self.people.parents[later][0]].fathers as usize);
+        }
+        let parents = self.parents_at(place);
         let mut add = |count: Count, kin: u32| counts[count as usize] += u64::from(kin);
         let (mother, father) = (&self.relatives[parents[0]], &self.relatives[parents[1]]);
         if mother.own + father.own >= ABROAD {
@@ -184,50 +162,5 @@ impl<'a> Tree<'a> {
         add(Count::WithKnownGrandparents, known);
         add(Count::Grandparents, known * (alive(mother.parents) + alive(father.parents)));
         add(Count::MaternalGrandmothers, known * u32::from(mother.parents >> 1));
-    }
-}
-
-impl Kin {
-    /// Adds the people of a shard as they are on its current 1 January.
-    pub fn add(&mut self, shard: &Shard) {
-        let people = &shard.people;
-        let tree = Tree::new(people, shard.ledger.layout.start_year);
-        let mut partnered = Marks::default();
-        partnered.reset(people.rows());
-        for (_, _, _, residents) in shard.residents().filter(|(_, status, ..)| status.has_partner())
-        {
-            residents.for_each(|id| partnered.insert(id));
-        }
-        // A scenario with no births, past or present, says nothing of anyone's children.
-        let has_links = people.parents.iter().any(|[mother, _]| mother.is_somebody());
-        let table = self.table(shard.year);
-        for (place, &id) in tree.living.iter().enumerate() {
-            if let Some(&later) = tree.living.get(place + AHEAD / 2) {
-                prefetch(&tree.fathers, tree.relatives[people.parents[later][0]].fathers as usize);
-            }
-            let (origin, parents) = (people.origins[id], tree.parents_at(place));
-            let sex = origin.group().sex();
-            let counts = &mut table[sex as usize][shard.year.age_of(origin.born).slot()];
-            counts[Count::Sampled as usize] += 1;
-            let came_grown = origin.entered_by(Entry::Immigration)
-                && origin.entry_year().age_of(origin.born) > OLDEST_CHILDLESS_IMMIGRANT;
-            if has_links && !came_grown {
-                tree.count_descendants(id, partnered.contains(id), counts);
-            }
-            tree.count_forebears_and_siblings(parents, sex, counts);
-        }
-    }
-
-    fn table(&mut self, year: Year) -> &mut [Vec<Counts>; 2] {
-        self.0.entry(year).or_insert_with(|| [(); 2].map(|()| vec![Counts::default(); Age::COUNT]))
-    }
-
-    pub fn merge(&mut self, other: &Kin) {
-        for (year, counts) in &other.0 {
-            let sums = self.table(*year);
-            let (sums, counts) =
-                (sums.iter_mut().flatten().flatten(), counts.iter().flatten().flatten());
-            sums.zip(counts).for_each(|(sum, count)| *sum += count);
-        }
     }
 }
