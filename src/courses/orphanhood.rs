@@ -122,9 +122,15 @@ const CHUNK: usize = 256;
 /// That is quicker than a branch, or than one count that everyone must wait for.
 const UNCOUNTED: u16 = 8 * (PLACES as u16 - 4);
 
+// Until a table is put in order, its columns count changes.
+/// Four columns: exits with both parents, without a mother, without a father, and with neither.
+const EXITS: u16 = 0;
+/// Two columns each: a loss that leaves the other parent, and one that leaves neither.
+const MOTHERS_LOST: u16 = 4;
+const FATHERS_LOST: u16 = 6;
+
 /// Three counts among a cohort's that a person adds to, given the fates of the person and of both
-/// parents. A place's first four count the exits with both parents, no mother, no father and
-/// neither; the others a mother lost first or last, and a father lost first or last.
+/// parents.
 #[inline(always)]
 fn changes(
     origin: Origin,
@@ -145,9 +151,9 @@ fn changes(
         if counted { place.wrapping_mul(8).wrapping_add(column) } else { uncounted }
     };
     [
-        count(is_followed, last, u16::from(motherless) + 2 * u16::from(fatherless)),
-        count(motherless, mother, 4 + u16::from(father <= mother)),
-        count(fatherless, father, 6 + u16::from(mother < father)),
+        count(is_followed, last, EXITS + u16::from(motherless) + 2 * u16::from(fatherless)),
+        count(motherless, mother, MOTHERS_LOST + u16::from(father <= mother)),
+        count(fatherless, father, FATHERS_LOST + u16::from(mother < father)),
     ]
 }
 

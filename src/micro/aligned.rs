@@ -6,7 +6,6 @@
 
 use super::chance::{Rounding, Stream};
 use super::person::Exit;
-use super::plan::YearPlan;
 use super::pool::{Categories, Category, Seat};
 use super::shard::Shard;
 use super::sieve::hazard_of;
@@ -42,6 +41,15 @@ impl Quota {
         while self.owed > 0 && one() {
             self.owed -= 1;
         }
+    }
+}
+
+/// The halves of a year differ: only the second has the year's new unions and its immigrants.
+fn of_half(targets: &Targets, half: Half, events: impl Fn(&Ledger<f64>) -> ByAge) -> ByAge {
+    let early = events(&targets.before_unions);
+    match half {
+        Half::First => early,
+        Half::Second => events(&targets.whole_year).zip(&early, |all, early| all - early),
     }
 }
 
@@ -83,13 +91,10 @@ impl Shard {
     pub(super) fn aligned_mothers(
         &self,
         targets: &Targets,
-        plan: &YearPlan,
         half: Half,
         stream: &mut Stream,
     ) -> Vec<Seat> {
-        let [first, second] = &plan.birth_chances;
-        let share = plan.birth_chances[half as usize].over(&first.plus(second));
-        let births = self.target(&targets.whole_year, Event::Birth, |_| true).times(&share);
+        let births = of_half(targets, half, |ledger| self.target(ledger, Event::Birth, |_| true));
         let (mut quota, mut mothers, women) = (Quota::new(stream), Vec::new(), self.women());
         for age in births.span().rev().map(Age::from_slot) {
             let born = self.year.cohort_aged(age);
@@ -155,7 +160,7 @@ impl Shard {
         targets: &Targets,
         rates: &YearRates,
         timing: Timing,
-        (ending, is_late): (Ending, bool),
+        (ending, half): (Ending, Half),
         stream: &mut Stream,
     ) {
         let event = match ending {
@@ -166,10 +171,7 @@ impl Shard {
         for market in Market::ALL {
             let Some(schedule) = dissolution::schedule(rates, ending, market) else { continue };
             let chances = dissolution::chances(schedule, ending, market, timing, || self.census());
-            // The year's own unions can end only in its second half, so that has more endings.
-            let [all, early] = [&targets.whole_year, &targets.before_unions]
-                .map(|of| self.couples_target(of, event, market));
-            let endings = if is_late { all.zip(&early, |all, early| all - early) } else { early };
+            let endings = of_half(targets, half, |of| self.couples_target(of, event, market));
             let mut quota = Quota::new(stream);
             for age in endings.span().rev().map(Age::from_slot) {
                 let risk = |his: Status, hers: Status, her_age: Age| match &chances {

@@ -22,7 +22,7 @@ impl Shard {
     ) {
         let index = plan.layout.index_of(self.year);
         let (year_plan, rates) = (&plan.years[index], &plan.rates.years[index]);
-        let aligned = targets.map(|targets| self.aligned_mothers(targets, year_plan, half, stream));
+        let aligned = targets.map(|targets| self.aligned_mothers(targets, half, stream));
         let (women, pools) = (self.women(), &*self.pools);
         let chosen = match aligned {
             Some(seats) => seats.into_iter().map(|seat| pools.chosen(seat)).collect(),
@@ -30,7 +30,7 @@ impl Shard {
                 let (chances, mut sieve) =
                     (&year_plan.birth_chances[half as usize], Sieve::new(stream));
                 for category in women {
-                    pools.sift_category(category, self.year, chances, &mut sieve, |woman, _| woman);
+                    pools.sift_category(category, self.year, chances, &mut sieve, |woman| woman);
                 }
                 sieve.finish()
             }
@@ -68,6 +68,7 @@ impl Shard {
         let ids = self.people.extend(std::iter::repeat_n(origin(groups[0]), parents.len()));
         self.people.parents.rows_mut(ids.clone()).copy_from_slice(parents);
 
+        stream.fall_in_step();
         // Each group has a stretch of the random words, and the last has the rest.
         let (words, mut start, mut newborn) = (stream.words(parents.len()), 0, Vec::new());
         for (&group, share) in groups.iter().zip(group_shares) {
@@ -110,7 +111,7 @@ impl Shard {
         let mut sieve = Sieve::new(stream);
         for (pool, places) in newborn {
             let hazard = hazard_of(chance(pool));
-            sieve.sift(places.len(), [hazard, 1.0 / hazard], |place, _| {
+            sieve.sift(places.len(), [hazard, 1.0 / hazard], |place| {
                 pool.seat(places.start + place)
             });
         }

@@ -45,6 +45,13 @@ impl Stream {
         Self(generator)
     }
 
+    /// Skips to a place that does not depend on how many words were used since the last skip, so
+    /// that two scenarios stay in step within a step too.
+    pub fn fall_in_step(&mut self) {
+        const STRETCH: u128 = 1 << 40;
+        self.0.set_word_pos((self.0.get_word_pos() / STRETCH + 1) * STRETCH);
+    }
+
     #[cfg(test)]
     pub fn for_tests() -> Self {
         Self::new(Seed { run: 1, replication: 1, shard: 0 }, Purpose::Deaths, Year(2000), 0)

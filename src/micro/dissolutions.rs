@@ -1,11 +1,11 @@
 //! Divorces, separations, and the marriages of cohabiting couples.
 
-use super::chance::{Stream, those_marked};
+use super::chance::{Stream, those_marked, uniform};
 use super::plan::YearPlan;
 use super::pool::{Category, Seat};
-use super::pools::{Chosen, Member};
+use super::pools::Chosen;
 use super::shard::Shard;
-use super::sieve::{Depth, Sieve, hazard_of};
+use super::sieve::Sieve;
 use super::unions::UnionEnd;
 use crate::demography::{ByAge, Market, Status, UnionKind};
 use crate::model::dissolution::{self, Chances, CoupleChances};
@@ -54,25 +54,14 @@ impl Shard {
         let (year, ceilings) = (self.year, highest_rates.map(|rate| chances.of_rate(rate)));
         let mut sieve = Sieve::new(stream);
         let firsts = Category::of_partner(market, 0, Status::Married);
-        let note = |Chosen { seat, member }, depth| (seat, depth, Some(member));
-        self.pools.sift_category(firsts, year, &ceilings, &mut sieve, note);
-        let (drawn, rates) = (sieve.finish(), chances.grid.rows());
-        let drawn =
-            drawn.iter().map(move |&(seat, depth, member): &(Seat, Depth, Option<&Member>)| {
-                let age = seat.pool().age(year);
-                let partners_age = member.map_or(age, |member| member.partner.pool().age(year));
-                (seat, age, depth.share(), rates[age.slot()][partners_age])
-            });
-        // The hazard of a ceiling that is all but certain is no longer known from its chance.
-        if chances.is_proportional() && ceilings.0.iter().all(|&ceiling| ceiling < 0.999) {
-            those_marked(
-                drawn.map(|(seat, age, depth, rate)| (seat, depth * highest_rates[age] < rate)),
-            )
-        } else {
-            those_marked(drawn.map(|(seat, age, depth, rate)| {
-                (seat, depth * hazard_of(ceilings[age]) < hazard_of(chances.of_rate(rate)))
-            }))
-        }
+        self.pools.sift_category(firsts, year, &ceilings, &mut sieve, |chosen| chosen);
+        let (drawn, rates, ceilings) = (sieve.finish(), chances.grid.rows(), &ceilings);
+        stream.fall_in_step();
+        let words = stream.words(drawn.len());
+        those_marked(drawn.iter().zip(words).map(move |(&Chosen { seat, member }, word)| {
+            let [age, partners_age] = [seat, member.partner].map(|seat| seat.pool().age(year));
+            (seat, chances.exceeds(rates[age.slot()][partners_age], uniform(word) * ceilings[age]))
+        }))
     }
 
     /// `seats` are as for [`Shard::part`].

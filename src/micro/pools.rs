@@ -7,10 +7,14 @@ use super::person::PersonId;
 use super::pool::{
     Categories, Category, LARGEST_POOL, POOLS, Pool, RING, Seat, by_age, in_order_of_age,
 };
-use super::sieve::{Depth, Hazards, Sieve};
+use super::sieve::{Hazards, Sieve};
 use crate::demography::{Age, ByAge, Census, Year};
 use std::hint::select_unpredictable;
 use std::ops::Index;
+
+/// A run is refused beforehand if it is expected to come near the limit, so only chance can pass it.
+const OVERGROWN: &str =
+    "over a million people of one age, sex and status in a shard: use an earlier --to";
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(8))]
@@ -121,6 +125,7 @@ impl Pools {
     /// Adds someone without a partner.
     #[inline(always)]
     pub fn add(&mut self, Taken { id, pool }: Taken) {
+        assert!(self.size(pool) < LARGEST_POOL, "{OVERGROWN}");
         self.0[pool.index()].push(Member { id, partner: Seat::default() });
     }
 
@@ -134,6 +139,7 @@ impl Pools {
     #[inline(always)]
     pub fn add_all(&mut self, pool: Pool, ids: impl Iterator<Item = PersonId>) {
         self.0[pool.index()].extend(ids.map(|id| Member { id, partner: Seat::default() }));
+        assert!(self.size(pool) <= LARGEST_POOL, "{OVERGROWN}");
     }
 
     /// The two pools are different ones.
@@ -146,7 +152,7 @@ impl Pools {
     pub fn add_couple(&mut self, [one, other]: [Taken; 2]) {
         let [ones, others] = self.both([one.pool, other.pool]);
         let places = [ones.len(), others.len()];
-        assert!((places[0] | places[1]) < LARGEST_POOL, "a run's growth is checked beforehand");
+        assert!((places[0] | places[1]) < LARGEST_POOL, "{OVERGROWN}");
         ones.push(Member { id: one.id, partner: other.pool.seat(places[1]) });
         others.push(Member { id: other.id, partner: one.pool.seat(places[0]) });
     }
@@ -179,9 +185,7 @@ impl Pools {
     ) -> Vec<Seat> {
         let mut sieve = Sieve::new(stream);
         for category in categories {
-            self.sift_category(category, year, chances(category), &mut sieve, |chosen, _| {
-                chosen.seat
-            });
+            self.sift_category(category, year, chances(category), &mut sieve, |chosen| chosen.seat);
         }
         sieve.finish()
     }
@@ -194,15 +198,15 @@ impl Pools {
         year: Year,
         chances: &ByAge,
         sieve: &mut Sieve<T>,
-        note: impl Fn(Chosen<'a>, Depth) -> T,
+        note: impl Fn(Chosen<'a>) -> T,
     ) {
         let hazards = Hazards::new(chances);
         for age in chances.span().map(Age::from_slot) {
             let pool = category.pool(year.cohort_aged(age));
             let members = self.members(pool);
-            sieve.sift(members.len(), hazards.at(age), |place, depth| {
+            sieve.sift(members.len(), hazards.at(age), |place| {
                 memory::prefetch(members, place);
-                note(Chosen { seat: pool.seat(place), member: &members[place] }, depth)
+                note(Chosen { seat: pool.seat(place), member: &members[place] })
             });
         }
     }

@@ -13,7 +13,7 @@ use super::pool::{Categories, Category, Pool, RING};
 use super::pools::Pools;
 use super::unions::{Union, UnionLog};
 use crate::demography::{Age, ByAge, Census, Group, Marital, Market, Status, Year};
-use crate::model::{Ending, Layout, Ledger, Step, Targets, steps};
+use crate::model::{Ending, Half, Layout, Ledger, Step, Targets, steps};
 use std::ops::Range;
 
 /// What sets one shard apart from the others of its run.
@@ -143,7 +143,8 @@ impl Shard {
                 None => self.dissolve(rates, year_plan, rules.timing, ending, stream),
                 Some(targets) => {
                     let is_late = steps(rules.timing)[..number].contains(&Step::FormUnions);
-                    self.aligned_endings(targets, rates, rules.timing, (ending, is_late), stream)
+                    let half = if is_late { Half::Second } else { Half::First };
+                    self.aligned_endings(targets, rates, rules.timing, (ending, half), stream)
                 }
             },
             Step::CountUnpartnered => self.count_unpartnered(),

@@ -16,18 +16,6 @@ const HIGH: f64 = 0.3;
 /// More than any wait, so that nobody escapes.
 const CERTAIN: f64 = 32.0;
 
-/// How far into a member's hazard the event fell. Under a lower hazard it would still have
-/// happened if this is less than their ratio, so thinning needs no random number of its own.
-#[derive(Clone, Copy, Default)]
-pub struct Depth(u32);
-
-impl Depth {
-    #[inline(always)]
-    pub fn share(self) -> f64 {
-        f64::from(self.0 % (1 << FRACTION_BITS)) / f64::from(1 << FRACTION_BITS)
-    }
-}
-
 /// -ln(1 - chance), and its inverse.
 pub type Hazard = [f64; 2];
 
@@ -85,6 +73,7 @@ pub struct Sieve<'a, T> {
 
 impl<'a, T: Copy + Default> Sieve<'a, T> {
     pub fn new(stream: &'a mut Stream) -> Self {
+        stream.fall_in_step();
         let (waits, batch) = (waits(stream), [T::default(); BATCH]);
         let (wait, earlier) = (f64::from(waits[0]) + f64::MIN_POSITIVE, Vec::with_capacity(4096));
         Self { stream, wait, waits, batch, count: 0, earlier }
@@ -102,8 +91,9 @@ impl<'a, T: Copy + Default> Sieve<'a, T> {
         &mut self,
         members: usize,
         [hazard, members_per_wait]: Hazard,
-        mut chosen: impl FnMut(usize, Depth) -> T,
+        mut chosen: impl FnMut(usize) -> T,
     ) {
+        debug_assert!(hazard >= 0.0);
         let all = f64::from(members as u32) * hazard;
         if self.wait > all {
             self.wait -= all;
@@ -117,7 +107,7 @@ impl<'a, T: Copy + Default> Sieve<'a, T> {
                 break;
             }
             left -= passed + 1;
-            self.batch[count] = chosen(left as usize, Depth(aligned as u32));
+            self.batch[count] = chosen(left as usize);
             count += 1;
             if count >= BATCH {
                 self.next_batch();
@@ -209,28 +199,22 @@ mod tests {
     }
 
     #[test]
-    fn every_member_has_its_chance_and_thinning_by_depth_a_lower_one() {
+    fn the_sieve_gives_every_member_its_chance() {
         let (mut stream, trials) = (Stream::for_tests(), 200_000.0);
-        let mut sieve = Sieve::new(&mut stream);
-        let chances = [0.01, 1e-320, 0.12, 1e-30, 0.5, 0.99, 1.0];
+        let chances = [0.01, 1e-320, 0.12, 1e-30, 0.0, 0.5, 0.99, 1.0];
+        let mut by_age = ByAge::ZERO;
+        by_age.0[..chances.len()].copy_from_slice(&chances);
+        let (mut sieve, hazards) = (Sieve::new(&mut stream), Hazards::new(&by_age));
         for _ in 0..trials as usize {
-            for (pool, &chance) in chances.iter().enumerate() {
-                sieve.sift(3, [hazard_of(chance), 1.0 / hazard_of(chance)], |member, depth| {
-                    (pool, member, depth)
-                });
+            for pool in 0..chances.len() {
+                sieve.sift(3, hazards.at(Age::from_slot(pool)), |member| (pool, member));
             }
         }
-        let mut hits = [[[0.0f64; 2]; 3]; 7];
-        for (pool, member, depth) in sieve.finish() {
-            hits[pool][member][0] += 1.0;
-            let thinned = depth.share() * hazard_of(chances[pool]) < hazard_of(chances[pool] / 3.0);
-            hits[pool][member][1] += f64::from(thinned && chances[pool] > 1e-9);
-        }
+        let mut hits = [[0.0f64; 3]; 8];
+        sieve.finish().into_iter().for_each(|(pool, member)| hits[pool][member] += 1.0);
         for (hits, p) in hits.iter().zip(chances) {
-            for (n, p) in hits.iter().flat_map(|&[all, thinned]| [(all, p), (thinned, p / 3.0)]) {
-                let error = (trials * p * (1.0 - p)).sqrt();
-                assert!((n - trials * p).abs() <= 4.5 * error, "{hits:?} at {p}");
-            }
+            let error = (trials * p * (1.0 - p)).sqrt();
+            assert!(hits.iter().all(|n| (n - trials * p).abs() <= 4.5 * error), "{hits:?} at {p}");
         }
     }
 }

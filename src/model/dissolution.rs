@@ -25,9 +25,13 @@ impl CoupleChances<'_> {
         chance(self.level * rate, self.timing)
     }
 
-    /// Whether couples' hazards are in proportion to their rates.
-    pub fn is_proportional(&self) -> bool {
-        self.timing == Timing::MidYear
+    /// Whether [`CoupleChances::of_rate`] is above `point`, which is below 1. A step's hazard h
+    /// gives a chance between h - h²/2 and h, and that nearly always settles it.
+    #[inline(always)]
+    pub fn exceeds(&self, rate: f64, point: f64) -> bool {
+        let hazard = rate * (self.level * if self.timing == Timing::MidYear { 0.5 } else { 1.0 });
+        let is_close = (point - hazard).abs() < 0.5 * hazard * hazard;
+        if is_close { point < self.of_rate(rate) } else { point < hazard }
     }
 }
 
@@ -110,4 +114,24 @@ fn spread(shares: &ByAge, wives: &ByAge, divorces: f64) -> ByAge {
         }
     }
     rates
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_shortcut_agrees_with_the_chance() {
+        for rate in [0.0, 0.01, 0.3, 1.0, 5.0, 100.0f64] {
+            let exact =
+                [(Timing::MidYear, 1.0 - (-rate * 0.4).exp()), (Timing::Survivors, rate * 0.8)];
+            for (timing, chance) in exact {
+                let chances = CoupleChances { grid: &Grid::zero(), level: 0.8, timing };
+                let points = [chance * 0.5, chance * 0.9999, chance * 1.0001, 0.001, 0.5, 0.999];
+                for point in points.into_iter().filter(|&point| point < 1.0) {
+                    assert_eq!(chances.exceeds(rate, point), point < chance, "{rate} {point}");
+                }
+            }
+        }
+    }
 }

@@ -72,9 +72,14 @@ impl<'a> Tree<'a> {
         self.people.parents[self.living[place]]
     }
 
+    #[inline(always)]
+    fn is_woman(&self, id: PersonId) -> bool {
+        self.people.origins[id].group().sex() == Sex::Female
+    }
+
     fn count_children(&mut self) {
         for place in 0..self.living.len() {
-            let daughter = self.people.origins[self.living[place]].group().sex() as u16;
+            let daughter = u16::from(self.is_woman(self.living[place]));
             for parent in self.parents_at(place) {
                 let parent = &mut self.relatives[parent];
                 parent.children += 1;
@@ -96,7 +101,7 @@ impl<'a> Tree<'a> {
                 self.relatives[grandparent].grandchildren += children;
             }
             // Each list is filled from its end, and so ends up pointing at its start.
-            listed += children * self.people.origins[id].group().sex() as u32;
+            listed += children * u32::from(self.is_woman(id));
             self.relatives[id].fathers = listed;
         }
     }
@@ -155,7 +160,7 @@ impl<'a> Tree<'a> {
         let of_either =
             mother.children + father.children - self.children_of_both(mother, parents[1]);
         add(Count::Siblings, of_either - 1);
-        add(Count::MaternalSisters, u32::from(mother.daughters) - sex as u32);
+        add(Count::MaternalSisters, u32::from(mother.daughters) - u32::from(sex == Sex::Female));
 
         let known = u32::from(mother.parents + father.parents < ABROAD);
         let alive = |parents: u8| u32::from((parents & 1) + (parents >> 1 & 1));

@@ -1,7 +1,7 @@
 //! The fathers of founders. A mother's children share a father for as long as he lived.
 
 use super::parentage::{Fatherhood, Motherhood, Parents};
-use super::{Births, LONG_AGO, TRIES, Woman};
+use super::{LONG_AGO, Search, TRIES, Woman};
 use crate::demography::{Age, ByAge, Group, Marital, Sex, Status, Year};
 use crate::micro::chance::below;
 use crate::micro::lottery::Lottery;
@@ -22,23 +22,35 @@ pub struct Fathers<'a> {
 }
 
 impl<'a> Fathers<'a> {
-    pub(super) fn new(births: &Births<'a>, parents: &'a Parents, motherhood: &Motherhood) -> Self {
+    pub(super) fn new(search: &Search<'a>, parents: &'a Parents, motherhood: &Motherhood) -> Self {
         let (partners, alive_in) =
-            (births.parentage.partners(motherhood.born), motherhood.alive_in);
-        let her_age = births.year.age_of(motherhood.born);
+            (search.parentage.partners(motherhood.born), motherhood.alive_in);
+        let her_age = search.year.age_of(motherhood.born);
         Self {
             ages: partners.map(|(_, ages)| ages),
             older_by: partners.map_or(0, |(age_in_grid, _)| her_age.0 - age_in_grid.0),
-            fates: &parents.fathers[usize::from(alive_in > births.year)],
+            fates: &parents.fathers[usize::from(alive_in > search.year)],
             alive_in,
-            died_since: births.years_ago(alive_in),
-            born_before: births.years_ago(births.year.cohort_aged(YOUNGEST_FATHER)),
+            died_since: search.years_ago(alive_in),
+            born_before: search.years_ago(search.year.cohort_aged(YOUNGEST_FATHER)),
         }
+    }
+
+    /// Whether the father of a woman's latest child was still alive for this one.
+    #[inline(always)]
+    fn was_alive(&self, woman: &Woman) -> bool {
+        woman.father_died <= self.died_since
+    }
+
+    #[inline(always)]
+    fn can_be_husband_of(&self, woman: &Woman) -> bool {
+        woman.husband_born >= self.born_before
     }
 }
 
 /// Among living mothers the dead fathers go to the widows first, and the general chance is kept.
 /// For the others and for the widows: what is taken from that chance, and the factor then.
+/// An infinite factor belongs to a status that the cohort does not have, and so meets nobody.
 pub struct Widowhood([[f32; 2]; 2]);
 
 impl Widowhood {
@@ -57,7 +69,7 @@ impl Widowhood {
     }
 }
 
-impl Births<'_> {
+impl Search<'_> {
     #[inline(always)]
     pub(super) fn give_parents(
         &mut self,
@@ -69,9 +81,7 @@ impl Births<'_> {
         // Founders come in the order of their births, so only an ancestor can find him too young.
         let is_too_young =
             |man| self.year.age_of(self.shard.people.origins[man].born) < YOUNGEST_FATHER;
-        if mother.father_died > fathers.died_since
-            || (!self.are_founders && is_too_young(mother.father))
-        {
+        if !fathers.was_alive(mother) || (!self.are_founders && is_too_young(mother.father)) {
             (mother.father, mother.father_died) =
                 self.new_father(mother, fathers, widowhood).unwrap_or((PersonId::NOBODY, LONG_AGO));
         }
@@ -101,7 +111,7 @@ impl Births<'_> {
                 self.years_ago(died),
             ));
         }
-        if mother.husband_born >= fathers.born_before {
+        if fathers.can_be_husband_of(mother) {
             return Some((mother.husband, 0));
         }
         Some((self.living_father(mother.id, born)?, 0))

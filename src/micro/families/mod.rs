@@ -38,6 +38,7 @@ struct Woman {
     father: PersonId,
     /// 0 for the living, and [`LONG_AGO`] for nobody.
     father_died: u8,
+    /// 0 without a husband.
     husband_born: u8,
     latest_birth: u8,
     status: Status,
@@ -69,15 +70,18 @@ pub struct Women {
     dead: Vec<DeadWomen>,
 }
 
+/// The women of one cohort who died before the start.
 #[derive(Debug, Default)]
 struct DeadWomen {
     mothers: Vec<Woman>,
-    /// One for each woman who died, the latest to die first: 0, or her index in `mothers` plus 1.
+    /// One for each woman, the latest to die first: her index in `mothers`, or [`CHILDLESS`].
     places: Vec<u32>,
 }
 
-/// The children of one cohort who are finding their parents.
-struct Births<'a> {
+const CHILDLESS: u32 = u32::MAX;
+
+/// The search for the parents of one cohort.
+struct Search<'a> {
     shard: &'a mut Shard,
     parentage: &'a Parentage,
     stream: &'a mut Stream,
@@ -109,7 +113,7 @@ impl Shard {
                                 stream: &mut Stream| {
             let (year, parentage) = (shard.year.cohort_aged(age), &plan.origins.parentage);
             let (living_women, living_men) = (&living_women, &living_men);
-            Births {
+            Search {
                 shard,
                 parentage,
                 stream,
@@ -180,7 +184,7 @@ impl Women {
     }
 }
 
-impl Births<'_> {
+impl Search<'_> {
     /// Shares out the children, in a random order, among the mothers' cohorts and fates.
     fn find_parents(&mut self, children: &mut [PersonId], women: &mut Women) {
         let words = self.stream.words(2 * children.len());

@@ -2,7 +2,7 @@
 
 use super::fathers::{Fathers, Widowhood};
 use super::parentage::Motherhood;
-use super::{Births, DeadWomen, TRIES, Woman, Women};
+use super::{CHILDLESS, DeadWomen, Search, TRIES, Woman, Women};
 use crate::demography::{Group, Marital, Sex, Status};
 use crate::micro::chance::below;
 use crate::micro::memory;
@@ -14,7 +14,7 @@ const AHEAD: usize = 4;
 /// Some children, and at least as many random words.
 type Children<'a> = (&'a [PersonId], &'a [u32]);
 
-impl Births<'_> {
+impl Search<'_> {
     #[inline(never)]
     pub(super) fn give_living_mothers(
         &mut self,
@@ -79,25 +79,26 @@ impl Births<'_> {
         }
         let DeadWomen { mothers, places } =
             &mut women.dead[self.shard.year.age_of(born).0 as usize];
-        // The women who have died since the birth, in 2^-16ths, since the last is only a part of one.
-        let dead = ((alive_then - alive_now) * girls * self.shard.scale * 65_536.0) as u64;
-        let last = (dead >> 16) as usize;
-        places.resize(places.len().max(last + 1), 0);
-        let (birth, share_of_word) =
-            (self.years_ago(self.year), (alive_then - alive_now) / 4_294_967_296.0);
-        let place_of = |word: u32| ((u128::from(word) * u128::from(dead)) >> 48) as usize;
+        // A random word picks a place among the women who have died since the birth. Their
+        // expected number is not whole, so the last place is shared with some who died before it.
+        let share_of_word = (alive_then - alive_now) / 4_294_967_296.0;
+        let places_per_word = share_of_word * girls * self.shard.scale;
+        let place_of = |word: u32| (f64::from(word) * places_per_word) as u32 as usize;
+        let (last, birth) = (place_of(u32::MAX), self.years_ago(self.year));
+        places.resize(places.len().max(last + 1), CHILDLESS);
         for (&child, &(mut word)) in children.iter().zip(words) {
-            // Past the end of `mothers` for a place that has no woman yet.
-            let index_of = |word| (places[place_of(word)] as usize).wrapping_sub(1);
+            // As among the living, a woman who has another child that year is passed over.
             for _ in 1..TRIES {
-                if mothers.get(index_of(word)).is_none_or(|woman| woman.latest_birth != birth) {
+                let woman = mothers.get(places[place_of(word)] as usize);
+                if woman.is_none_or(|woman| woman.latest_birth != birth) {
                     break;
                 }
                 word = self.stream.word();
             }
-            let (place, mut mother) = (place_of(word), index_of(word));
+            let (place, fates) = (place_of(word), &self.shard.people.fates);
+            let mut mother = places[place] as usize;
             let fits = mothers.get(mother).is_some_and(|woman| {
-                let lived = place < last || self.shard.people.fates[woman.id].died() >= alive_in;
+                let lived = place < last || fates[woman.id].died() >= alive_in;
                 lived && woman.latest_birth != birth
             });
             if !fits {
@@ -106,8 +107,8 @@ impl Births<'_> {
                 let id = self.shard.people.push_ancestor(Group::Women, born, died);
                 mother = mothers.len();
                 mothers.push(Woman::new(id, Status::Single));
-                if places[place] == 0 {
-                    places[place] = mothers.len() as u32;
+                if places[place] == CHILDLESS {
+                    places[place] = mother as u32;
                 }
             }
             mothers[mother].latest_birth = birth;
