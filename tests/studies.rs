@@ -97,7 +97,7 @@ fn the_bias_of_a_small_market_is_under_the_margin() {
                 row.number("standard_error") / row.number("macro"),
             );
             print!("  {quantity} {sex} {age} {:+.3}% ± {:.3}", 100.0 * bias, 100.0 * error);
-            assert!(quantity == "divorced" || !age.is_empty() || bias.abs() < 0.002);
+            assert!(!age.is_empty() || bias.abs() < 0.002);
         }
         println!();
     }

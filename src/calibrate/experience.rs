@@ -2,7 +2,7 @@
 //! of the two-sex procedure, whatever the market. It covers opposite-sex unions.
 
 use crate::demography::{
-    Age, AgeGroup, ByAge, BySex, Census, Change, Couples, Grid, Market, MultistateTable,
+    Age, AgeGroup, ByAge, BySex, Census, Change, Counts, Couples, Grid, Market, MultistateTable,
     Population, Sex, Status, Transition, TransitionRates, by_age_at_event,
 };
 use crate::market::{Mating, Unions};
@@ -75,7 +75,7 @@ impl Experience {
 
     fn add_deaths(&mut self, exposed: &Population, census: &Census, year: &YearRates) {
         for sex in Sex::ALL {
-            let chances = deaths::chances(&year.mortality, census, sex);
+            let chances = deaths::chances(&year.mortality, census, sex, Counts::Expected);
             let overall = &year.mortality.probability[sex];
             let hazards = chances
                 .map(|own| own.zip(overall, |own, all| hazard(if own > 0.0 { own } else { all })));

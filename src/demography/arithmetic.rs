@@ -33,6 +33,25 @@ pub fn sum(values: &[f64]) -> f64 {
     rest.iter().fold(add_lanes(lanes), |sum, value| sum + value)
 }
 
+/// Whether numbers of people are expected ones, or the whole people of one shard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Counts {
+    Expected,
+    Sampled,
+}
+
+impl Counts {
+    /// The factor on the claim of people with the relative `rate`, when an age's events are shared
+    /// out among claims that add up to `all`.
+    ///
+    /// In a sample each person is part of the sum that their own rate is divided by, so on
+    /// average those with high rates would get too little, by (rate - mean rate) / `all`.
+    #[inline(always)]
+    pub fn fair_share(self, rate: f64, all: f64) -> f64 {
+        if self == Counts::Sampled && all > 0.0 { 1.0 + rate / all } else { 1.0 }
+    }
+}
+
 /// Divides `total` in proportion to `claims`. What would exceed a limit goes to the others, and
 /// what no claimant can take is left out.
 #[inline]
@@ -134,6 +153,27 @@ mod tests {
         assert_eq!(share_out(8.0, [2.0, 1.0, 1.0], [9.0; 3]), [4.0, 2.0, 2.0]);
         assert_eq!(share_out(8.0, [2.0, 1.0, 1.0], [1.0, 3.0, 9.0]), [1.0, 3.0, 4.0]);
         assert_eq!(share_out(8.0, [2.0, 1.0, 0.0], [1.0, 3.0, 9.0]), [1.0, 3.0, 0.0]);
+    }
+
+    #[test]
+    fn fair_shares_are_right_on_average() {
+        // Of 40 people a binomial number have three times the others' rate.
+        let (people, p) = (40, 0.25f64);
+        let mean_share = |counts: Counts| {
+            let (mut chance, mut mean) = ((1.0 - p).powi(people), 0.0);
+            for keen in 0..=people {
+                let (keen, others) = (f64::from(keen), f64::from(people - keen));
+                let claim = |rate, n| rate * n * counts.fair_share(rate, 3.0 * keen + others);
+                mean += chance * claim(3.0, keen) / (claim(3.0, keen) + claim(1.0, others));
+                chance *= others / (keen + 1.0) * p / (1.0 - p);
+            }
+            mean
+        };
+        // In a large population they have 3p / (3p + 1 - p) of the events, which is a half. With
+        // claims of 60 and a mean rate of 2, the first-order loss is (3 - 2) / 60 of that, and
+        // what the correction leaves is of the second order.
+        assert!(mean_share(Counts::Expected) < 0.5 * (1.0 - 0.95 / 60.0));
+        assert!((mean_share(Counts::Sampled) - 0.5).abs() < 0.5 * (3.0f64 / 60.0).powi(2));
     }
 
     #[test]

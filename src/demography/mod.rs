@@ -18,7 +18,7 @@ mod ungroup;
 mod wide;
 
 pub use age::{Age, AgeGroup, ByAge, Year};
-pub use arithmetic::{chance_of, dot, harmonic_factors, share_out, sum};
+pub use arithmetic::{Counts, chance_of, dot, harmonic_factors, share_out, sum};
 pub use exposure::Exposure;
 pub use graduation::Graduation;
 pub use grid::Grid;

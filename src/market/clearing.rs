@@ -92,6 +92,12 @@ impl<'a> Unions<'a> {
         }
         let keen = [sum(&self.claims[0]), sum(&self.claims[1])];
         self.offer = self.mating.offer(&[sum(&exposed[0]), sum(&exposed[1])], &keen, counts);
+        for (side, group) in market.sides().into_iter().enumerate() {
+            for (status, rates) in self.mating.formation.by_status[group.sex()].iter().enumerate() {
+                let factors = rates.zip(&keen[side], |rate, all| counts.fair_share(rate, all));
+                self.claims[side][status] = self.claims[side][status].times(&factors);
+            }
+        }
     }
 
     /// The unions by both ages.

@@ -10,19 +10,12 @@ mod tests;
 
 pub use clearing::{Pools, Unions, clear};
 
-use crate::demography::{Age, ByAge};
+use crate::demography::{Age, ByAge, Counts};
 use crate::rates::{Formation, MatingFunction};
 use lattice::Lattice;
 
 /// People of one side of a market, by `Marital::UNMARRIED` and age.
 pub type Side = [ByAge; 3];
-
-/// Whether pools hold expected numbers or the whole people of one shard.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Counts {
-    Expected,
-    Sampled,
-}
 
 /// A year's [`Formation`], ready to be applied to any number of populations.
 #[derive(Clone, Debug)]

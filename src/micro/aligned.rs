@@ -9,7 +9,7 @@ use super::person::Exit;
 use super::pool::{Categories, Category, Seat};
 use super::shard::Shard;
 use super::sieve::hazard_of;
-use crate::demography::{Age, ByAge, Group, Market, Sex, Status, UnionKind, Year};
+use crate::demography::{Age, ByAge, Counts, Group, Market, Sex, Status, UnionKind, Year};
 use crate::market::Unions;
 use crate::model::dissolution::{self, Chances};
 use crate::model::{Ending, Event, Half, Ledger, Targets, deaths};
@@ -115,7 +115,7 @@ impl Shard {
         let census = self.census();
         let (mut dying, mut quota, mut owed_by_the_rest) = (Vec::new(), Quota::new(stream), 0);
         for sex in Sex::ALL {
-            let chances = deaths::chances(mortality, &census, sex);
+            let chances = deaths::chances(mortality, &census, sex, Counts::Sampled);
             let [all, married] = [Event::Death, Event::MarriedDeath]
                 .map(|event| self.target(&targets.whole_year, event, |g| g.sex() == sex));
             let [of_married, of_others] = [true, false].map(|married| {

@@ -6,7 +6,7 @@ use super::pool::{Category, Seat};
 use super::pools::Taken;
 use super::shard::Shard;
 use super::unions::UnionEnd;
-use crate::demography::{BySex, Sex, Status};
+use crate::demography::{BySex, Counts, Sex, Status};
 use crate::model::{Event, deaths};
 use crate::rates::Mortality;
 
@@ -14,8 +14,8 @@ impl Shard {
     pub(super) fn deaths(&mut self, mortality: &Mortality, stream: &mut Stream) {
         self.recount();
         let year = self.year;
-        let of_men = deaths::chances(mortality, &self.now, Sex::Male);
-        let of_women = deaths::chances(mortality, &self.now, Sex::Female);
+        let of_men = deaths::chances(mortality, &self.now, Sex::Male, Counts::Sampled);
+        let of_women = deaths::chances(mortality, &self.now, Sex::Female, Counts::Sampled);
         let chances = BySex([&of_men, &of_women]);
         let chances = |category: Category| {
             &chances[category.group().sex()][category.status().legal() as usize]

@@ -6,8 +6,8 @@ use super::plan::YearPlan;
 use super::pool::{Category, Pool, RING, Seat, ring};
 use super::pools::Taken;
 use super::shard::Shard;
-use crate::demography::{Age, Group, Market, Status, share_out, wide};
-use crate::market::{self, Counts, Side, Unions};
+use crate::demography::{Age, Counts, Group, Market, Status, share_out, wide};
+use crate::market::{self, Side, Unions};
 use crate::model::Targets;
 use crate::rates::Timing;
 

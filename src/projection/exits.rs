@@ -2,14 +2,15 @@
 //! couple lasts with the joint-life probability.
 
 use super::Projection;
-use crate::demography::{Age, ByAge, BySex, Census, Couples, Group, Marital, Status};
+use crate::demography::{Age, ByAge, BySex, Census, Counts, Couples, Group, Marital, Status};
 use crate::model::{Event, deaths};
 use crate::rates::Mortality;
 
 impl Projection {
     pub(super) fn deaths(&mut self, mortality: &Mortality) {
         let census = self.population.census();
-        let chances = BySex::from_fn(|sex| deaths::chances(mortality, &census, sex));
+        let chances =
+            BySex::from_fn(|sex| deaths::chances(mortality, &census, sex, Counts::Expected));
         self.remove(Event::Death, &census, |group, status| {
             chances[group.sex()][status.legal() as usize]
         });

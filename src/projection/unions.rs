@@ -2,9 +2,9 @@
 
 use super::Projection;
 use crate::demography::{
-    Age, ByAge, Census, Couples, Marital, Market, Status, UnionClass, UnionKind,
+    Age, ByAge, Census, Counts, Couples, Marital, Market, Status, UnionClass, UnionKind,
 };
-use crate::market::{self, Counts, Mating, Pools, Unions};
+use crate::market::{self, Mating, Pools, Unions};
 use crate::model::dissolution::{self, Chances};
 use crate::model::{Ending, Event};
 use crate::rates::YearRates;
