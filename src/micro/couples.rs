@@ -78,6 +78,7 @@ impl Shard {
     #[inline(never)]
     pub(super) fn part(&mut self, seats: &[Seat], end: UnionEnd) -> Vec<[Taken; 2]> {
         let pools = &mut *self.pools;
+        seats.iter().for_each(|&seat| pools.prefetch(pools[seat].partner));
         let mut couples = Vec::from_iter(seats.iter().map(move |&seat| pools.take_couple(seat)));
         if seats.first().is_some_and(|seat| seat.pool().category().side() == Some(1)) {
             couples.iter_mut().for_each(|couple| couple.reverse());

@@ -32,11 +32,13 @@ impl Shard {
         let mut dead = Vec::with_capacity(2 * couples.len());
         let mut bereaved = Vec::with_capacity(2 * couples.len());
         for (&[first, second], word) in couples.iter().zip(stream.words(couples.len())) {
+            self.people.fates.prefetch(first.id);
             dead.push(first);
             let chance = chances(second.pool.category())[second.pool.age(year)];
             if uniform(word) < chance { dead.push(second) } else { bereaved.push(second) }
         }
         let couples = self.part(&dying(self, Some(1), stream), UnionEnd::Death);
+        couples.iter().for_each(|[_, second]| self.people.fates.prefetch(second.id));
         dead.extend(couples.iter().map(|&[_, second]| second));
         bereaved.extend(couples.iter().map(|&[first, _]| first));
 
@@ -47,12 +49,13 @@ impl Shard {
     /// `seats` fall within each pool.
     #[inline(never)]
     pub(super) fn remove_unpartnered(&mut self, seats: &[Seat], exit: Exit) {
-        let (pools, fates) = (&mut *self.pools, &mut self.people.fates);
-        let (fate, counts) = (Fate::new(exit, self.year), self.events.of(event_of(exit)));
-        for &seat in seats {
-            fates[pools.take(seat).id] = fate;
-            counts[seat.pool().index()] += 1;
-        }
+        let (pools, fates) = (&mut *self.pools, &self.people.fates);
+        let leaving = Vec::from_iter(seats.iter().map(move |&seat| {
+            let person = pools.take(seat);
+            fates.prefetch(person.id);
+            person
+        }));
+        self.see_off(&leaving, exit);
     }
 
     /// Ends the stay of the people in `seats`, which are all different and in any order. All go
@@ -81,7 +84,8 @@ impl Shard {
 
     #[inline(never)]
     pub(super) fn see_off(&mut self, leaving: &[Taken], exit: Exit) {
-        let (fate, counts) = (Fate::new(exit, self.year), self.events.of(event_of(exit)));
+        let event = if exit == Exit::Death { Event::Death } else { Event::Emigration };
+        let (fate, counts) = (Fate::new(exit, self.year), self.events.of(event));
         for &Taken { id, pool } in leaving {
             self.people.fates[id] = fate;
             counts[pool.index()] += 1;
@@ -97,8 +101,4 @@ impl Shard {
         self.people.widowings.extend(widowed.map(|person| (person.id, self.year)));
         self.settle(staying, Event::Widowing, Status::on_bereavement);
     }
-}
-
-fn event_of(exit: Exit) -> Event {
-    if exit == Exit::Death { Event::Death } else { Event::Emigration }
 }

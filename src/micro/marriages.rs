@@ -68,9 +68,12 @@ impl Shard {
         unions: &Unions,
         stream: &mut Stream,
     ) -> Vec<[Taken; 2]> {
-        let (pools, year) = (&mut *self.pools, self.year);
-        let mut couples =
-            Vec::from_iter(seats.iter().map(move |&seat| [pools.take(seat), Taken::default()]));
+        let (pools, parents, year) = (&mut *self.pools, &self.people.parents, self.year);
+        let mut couples = Vec::from_iter(seats.iter().map(move |&seat| {
+            let first = pools.take(seat);
+            parents.prefetch(first.id);
+            [first, Taken::default()]
+        }));
         let mut is_wanted = [false; RING];
         seats.iter().for_each(|seat| is_wanted[seat.pool().ring()] = true);
         for first in Age::all() {
@@ -109,10 +112,17 @@ impl Shard {
                     self.allot(wanted[singles.ring()], singles, claims, stream);
             }
         }
-        let (pools, words) = (&mut *self.pools, stream.words(couples.len()));
-        for ([_, second], word) in couples.iter_mut().zip(words) {
-            if let Some(seat) = allotments[second.pool.ring()].draw(second.pool, word) {
+        let (pools, parents) = (&mut *self.pools, &self.people.parents);
+        let draws = couples.iter().zip(stream.words(couples.len()));
+        let seats = Vec::from_iter(draws.map(|([_, second], word)| {
+            let seat = allotments[second.pool.ring()].draw(second.pool, word)?;
+            pools.prefetch(seat);
+            Some(seat)
+        }));
+        for ([_, second], seat) in couples.iter_mut().zip(seats) {
+            if let Some(seat) = seat {
                 *second = pools.take(seat);
+                parents.prefetch(second.id);
             }
         }
     }
