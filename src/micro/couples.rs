@@ -56,7 +56,7 @@ impl Shard {
     #[inline(never)]
     pub(super) fn unite(&mut self, couples: &mut [[Taken; 2]], market: Market, kind: UnionKind) {
         let event = if kind == UnionKind::Marriage { Event::Marriage } else { Event::Cohabitation };
-        let unmarried = self.categories.only(|from| from.status() != Status::Married);
+        let unmarried = self.categories.only(|from| !from.is_married());
         let entering = [0, 1].map(|side| {
             let to = |from: Category| {
                 Category::of_partner(market, side, from.status().on_entering(kind))

@@ -22,16 +22,23 @@ struct Movers {
 }
 
 impl Shard {
+    /// `None` if the table has nobody for this direction.
     fn movers(
-        &self,
+        &mut self,
         flow: Flow,
-        migrants: &BySex<ByAge>,
+        rates: &YearRates,
         rules: &Rules,
         stream: &mut Stream,
-    ) -> Movers {
+    ) -> Option<Movers> {
+        let table = &rates.migration;
+        let migrants = if flow == Flow::In { &table.arrivals } else { &table.departures };
+        if migrants.0.iter().all(|migrants| migrants.total() == 0.0) {
+            return None;
+        }
+        self.recount();
         wide(
             #[inline(always)]
-            || self.draw_movers(flow, migrants, rules, stream),
+            || Some(self.draw_movers(flow, migrants, rules, stream)),
         )
     }
 
@@ -89,11 +96,7 @@ impl Shard {
     }
 
     pub(super) fn immigrate(&mut self, rates: &YearRates, rules: &Rules, stream: &mut Stream) {
-        if is_nobody(&rates.migration.arrivals) {
-            return;
-        }
-        self.recount();
-        let movers = self.movers(Flow::In, &rates.migration.arrivals, rules, stream);
+        let Some(movers) = self.movers(Flow::In, rates, rules, stream) else { return };
         let mut arrivals = Arrivals::new(self.year);
         for (market, ages) in Market::ALL.into_iter().zip(&movers.couples) {
             for couple in self.admit_couples(UnionClass::married(market), ages, Entry::Immigration)
@@ -143,12 +146,7 @@ impl Shard {
     }
 
     pub(super) fn emigrate(&mut self, rates: &YearRates, rules: &Rules, stream: &mut Stream) {
-        let departures = &rates.migration.departures;
-        if is_nobody(departures) {
-            return;
-        }
-        self.recount();
-        let movers = self.movers(Flow::Out, departures, rules, stream);
+        let Some(movers) = self.movers(Flow::Out, rates, rules, stream) else { return };
         let mut leaving = Vec::new();
         for (market, couples) in Market::ALL.into_iter().zip(movers.couples) {
             for ages in couples {
@@ -205,10 +203,6 @@ fn occupied(row: &ByAge<u32>) -> Range<usize> {
     let marks = blocks.iter().rev().fold(any(rest), |marks, block| marks << 1 | any(block));
     let end = BLOCK * (u32::BITS - marks.leading_zeros()) as usize;
     (BLOCK * marks.trailing_zeros() as usize).min(end)..end.min(Age::COUNT)
-}
-
-fn is_nobody(migrants: &BySex<ByAge>) -> bool {
-    migrants.0.iter().all(|migrants| migrants.total() == 0.0)
 }
 
 #[cfg(test)]

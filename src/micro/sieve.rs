@@ -34,14 +34,10 @@ impl Hazards {
                     *hazard = low_hazard(chance);
                     any_high |= chance >= HIGH;
                 }
-                for (hazard, &chance) in hazards
-                    .0
-                    .iter_mut()
-                    .zip(&chances.0)
-                    .rev()
-                    .filter(|(_, c)| any_high && **c >= HIGH)
-                {
-                    *hazard = hazard_of(chance);
+                if any_high {
+                    for age in Age::all().filter(|&age| chances[age] >= HIGH) {
+                        hazards[age] = hazard_of(chances[age]);
+                    }
                 }
                 inverses
                     .0

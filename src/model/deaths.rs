@@ -1,7 +1,7 @@
 //! Deaths shared out by marital status (Study 112, part II.D): the total of an age and sex
 //! follows the life table, whatever the relative rates.
 
-use crate::demography::{Age, ByAge, Census, Counts, Group, Sex, Status, share_out, wide};
+use crate::demography::{Age, ByAge, Census, Counts, Marital, Sex, share_out, wide};
 use crate::rates::Mortality;
 
 /// The chance of dying in the year, by `Marital` and age. The newborn die with their birth's step.
@@ -15,10 +15,9 @@ pub fn chances(mortality: &Mortality, census: &Census, sex: Sex, counts: Counts)
     wide(
         #[inline(always)]
         || {
-            for group in Group::ALL.into_iter().filter(|group| group.sex() == sex) {
-                for status in Status::ALL {
-                    people[status.legal() as usize].add_scaled(&census[(group, status)], 1.0);
-                }
+            for marital in Marital::ALL {
+                people[marital as usize] =
+                    census.sum(|group, status| group.sex() == sex && status.legal() == marital);
             }
             let claims = claims_of(&people, relative);
             for rates in &mut chances {

@@ -183,7 +183,7 @@ impl<T: Copy + Default> Ledger<T> {
 impl<T: Copy + Default + std::ops::AddAssign> Ledger<T> {
     /// The people of the groups and statuses that `keep` accepts.
     pub fn people(&self, year: Year, keep: impl Fn(Group, Status) -> bool) -> ByAge<T> {
-        let mut sum = ByAge([T::default(); Age::COUNT]);
+        let mut sum = ByAge::default();
         for &group in self.layout.groups() {
             for &status in self.layout.statuses().iter().filter(|&&status| keep(group, status)) {
                 add(&mut sum, self.stock(year, group, status));
@@ -194,7 +194,7 @@ impl<T: Copy + Default + std::ops::AddAssign> Ledger<T> {
 
     /// The events of the groups that `keep` accepts.
     pub fn events(&self, year: Year, event: Event, keep: impl Fn(Group) -> bool) -> ByAge<T> {
-        let mut sum = ByAge([T::default(); Age::COUNT]);
+        let mut sum = ByAge::default();
         for &group in self.layout.groups().iter().filter(|&&g| keep(g) && self.layout.has(event)) {
             add(&mut sum, self.event(year, group, event));
         }

@@ -95,8 +95,7 @@ pub fn by_marital(
     let claims = Marital::ALL.map(|marital| {
         of_status(ledger, year, sex, marital).times(&inputs.by_marital[sex][marital as usize])
     });
-    let all_claims = claims.iter().fold(ByAge::ZERO, |sum, claim| sum.plus(claim));
-    let per_claim = noninstitutional.over(&all_claims);
+    let per_claim = noninstitutional.over(&ByAge::sum_of(&claims));
     let [single, mut married, widowed, divorced] = claims.map(|claim| claim.times(&per_claim));
     let separated = married.times(&inputs.separated[sex]);
     married.add_scaled(&separated, -1.0);
