@@ -3,7 +3,7 @@
 //! A child under 18 who has no partner lives with the mother, or with the father if she is dead,
 //! abroad or unknown. A couple's children are those who live with either spouse.
 
-use crate::demography::{Age, ByAge, Status};
+use crate::demography::{Age, ByAge};
 use crate::micro::{Column, Shard};
 use crate::projection::family_size::OLDEST_AT_HOME;
 use serde::{Deserialize, Serialize};
@@ -17,21 +17,16 @@ impl Families {
     pub fn count(&mut self, shard: &Shard) {
         let people = &shard.people;
         let mut at_home = Column::new(0u32, people.rows());
-        let is_child = |status: Status, age: Age| age <= OLDEST_AT_HOME && !status.has_partner();
-        for (_, _, _, children) in shard.residents().filter(|&(_, s, age, _)| is_child(s, age)) {
-            for [mother, father] in children.map(|child| people.parents[child]) {
-                let parent = if people.fates[mother].is_present() { mother } else { father };
-                at_home[parent] += 1;
-            }
+        for child in Age(0).through(OLDEST_AT_HOME).flat_map(|age| shard.unpartnered(age)) {
+            let [mother, father] = people.parents[child];
+            at_home[if people.fates[mother].is_present() { mother } else { father }] += 1;
         }
         let [mut couples, mut children] = [ByAge::<u64>::default(); 2];
-        for age in Age::living() {
-            for spouses in shard.married_couples(age) {
-                let theirs: u64 = spouses.map(|spouse| u64::from(at_home[spouse])).iter().sum();
-                couples[age] += u64::from(theirs > 0);
-                children[age] += theirs;
-            }
-        }
+        shard.married_couples().for_each(|(age, spouses)| {
+            let theirs: u64 = spouses.map(|spouse| u64::from(at_home[spouse])).iter().sum();
+            couples[age] += u64::from(theirs > 0);
+            children[age] += theirs;
+        });
         self.0.push([couples, children]);
     }
 

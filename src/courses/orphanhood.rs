@@ -4,7 +4,7 @@
 use super::lexis::PLACES;
 use super::{Cohort, Lexis};
 use crate::demography::{Age, Year, wide};
-use crate::micro::{Entry, Fate, Origin, People};
+use crate::micro::{Entry, Fate, Origin, People, PersonId};
 use crate::model::Layout;
 use serde::{Deserialize, Serialize};
 
@@ -46,26 +46,26 @@ impl Orphanhood<i32> {
             if origins.iter().all(|origin| origin.entered_by(Entry::Ancestor)) {
                 continue;
             }
-            let [mut mothers, mut fathers] = [[Fate::PRESENT; CHUNK]; 2];
-            for ((mother, father), parents) in mothers.iter_mut().zip(&mut fathers).zip(parents) {
-                [*mother, *father] = parents.map(|parent| people.fates[parent]);
-            }
+            let mut of_parents = [[Fate::PRESENT; 2]; CHUNK];
+            look_up(parents, &people.fates, &mut of_parents);
             let [mut exits, mut of_mothers, mut of_fathers] = [[0; CHUNK]; 3];
             let (mut cohorts, mut any_arrived) = ([0; CHUNK], false);
             for (row, (&origin, &fate)) in (0..CHUNK as u16).zip(origins.iter().zip(fates)) {
                 let (uncounted, row) = (UNCOUNTED + row % 32, usize::from(row));
-                let fates = [fate, mothers[row], fathers[row]];
+                let fates = [fate, of_parents[row][0], of_parents[row][1]];
                 [exits[row], of_mothers[row], of_fathers[row]] =
                     changes(origin, fates, layout.end_year, uncounted);
                 cohorts[row] = (origin.born - oldest).max(0) as u16;
                 any_arrived |= origin.entered_by(Entry::Immigration);
             }
-            let cells = self.0.cohorts_mut();
-            for row in 0..origins.len().min(CHUNK) {
-                let cells = cells[usize::from(cohorts[row])].as_flattened_mut();
-                for cell in [exits[row], of_mothers[row], of_fathers[row]] {
-                    cells[usize::from(cell) % (8 * PLACES)] += 1;
+            let (cohorts, cells) = (&cohorts[..origins.len().min(CHUNK)], self.0.cohorts_mut());
+            for changes in [&exits, &of_mothers, &of_fathers] {
+                let mut places = [0; CHUNK];
+                for ((place, &cohort), &change) in places.iter_mut().zip(cohorts).zip(changes) {
+                    *place = u32::from(cohort) * 8 * PLACES as u32
+                        + u32::from(change % (8 * PLACES as u16));
                 }
+                add_one_at(&places[..cohorts.len()], cells.as_flattened_mut().as_flattened_mut());
             }
             if any_arrived {
                 let followed = origins.iter().zip(exits).filter(|&(_, exit)| exit < UNCOUNTED);
@@ -114,6 +114,24 @@ impl Orphanhood<i32> {
         }
         self.0.cumulate(NEWLY_BEREAVED);
     }
+}
+
+#[inline(never)]
+fn look_up(parents: &[[PersonId; 2]], fates: &[Fate], of_parents: &mut [[Fate; 2]; CHUNK]) {
+    let (ids, of_parents) =
+        (parents.as_flattened().as_chunks::<8>(), of_parents.as_flattened_mut());
+    let (of_blocks, of_rest) = of_parents.split_at_mut(8 * ids.0.len());
+    for (found, ids) in of_blocks.as_chunks_mut::<8>().0.iter_mut().zip(ids.0) {
+        (0..8).for_each(|nth| found[nth] = fates[ids[nth].index()]);
+    }
+    of_rest.iter_mut().zip(ids.1).for_each(|(found, id)| *found = fates[id.index()]);
+}
+
+#[inline(never)]
+fn add_one_at(places: &[u32], counts: &mut [i32]) {
+    let (blocks, rest) = places.as_chunks::<8>();
+    blocks.iter().for_each(|places| places.iter().for_each(|&place| counts[place as usize] += 1));
+    rest.iter().for_each(|&place| counts[place as usize] += 1);
 }
 
 /// People are taken this many at a time, so that the arithmetic on their years vectorises.

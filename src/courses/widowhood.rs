@@ -6,7 +6,7 @@
 use super::lexis::PLACES;
 use super::{Cohort, Lexis};
 use crate::demography::{Age, ByAge, Group, Marital, Sex, Year};
-use crate::micro::{Marks, NEVER, People};
+use crate::micro::{Marks, People, prefetch};
 use crate::model::{Event, Layout, Ledger};
 use serde::{Deserialize, Serialize};
 
@@ -20,8 +20,8 @@ const OTHER_EXITS: usize = 6;
 /// Takes the place of [`ENTRIES_WIDOWED`] once the table is read: the stock on 1 January.
 const EVER_WIDOWED: usize = ENTRIES_WIDOWED;
 
-/// How many people ahead a loop fetches.
-const AHEAD: usize = 16;
+/// So many people are fetched together.
+const CHUNK: usize = 256;
 
 /// A mean is given only when less than this share is still unresolved at the end of follow-up.
 const NEARLY_COMPLETE: f64 = 0.01;
@@ -33,24 +33,24 @@ pub struct EverWidowed<T>(pub Lexis<T>);
 impl EverWidowed<i64> {
     /// Adds a finished shard.
     pub fn add(&mut self, people: &People, layout: &Layout) {
-        let mut seen = Marks::new(people.rows());
-        for (place, &(id, widowed)) in people.widowings.iter().enumerate() {
-            if let Some(&(later, _)) = people.widowings.get(place + AHEAD) {
-                people.origins.prefetch(later);
-                people.fates.prefetch(later);
+        let (mut seen, fates, oldest) =
+            (Marks::new(people.rows()), &*people.fates, layout.start_year.cohort_aged(Age::OLDEST));
+        let (mut is_new, cohorts, last) =
+            (seen.inserter(), self.0.cohorts_mut(), layout.end_year + 1);
+        for widowings in people.widowings.chunks(CHUNK) {
+            widowings.iter().for_each(|widowing| prefetch(fates, widowing.id.index()));
+            for widowing in widowings {
+                let (born, fate) =
+                    (widowing.year + -i16::from(widowing.years_lived), fates[widowing.id.index()]);
+                let (cells, is_first) =
+                    (&mut cohorts[(born - oldest) as u16 as usize], i64::from(is_new(widowing.id)));
+                let start = if widowing.is_entry() { ENTRIES_WIDOWED } else { FIRST_WIDOWINGS };
+                cells[usize::from(widowing.years_lived) % PLACES][start + widowing.sex()] +=
+                    is_first;
+                let exit = if fate.is_death() { DEATHS } else { OTHER_EXITS };
+                cells[(fate.exit_year().min(last) - born) as usize % PLACES]
+                    [exit + widowing.sex()] += is_first;
             }
-            let (origin, fate) = (people.origins[id], people.fates[id]);
-            let is_first = i64::from(!seen.contains(id));
-            seen.insert(id);
-            let place = |year: Year| (year - origin.born) as usize % PLACES;
-            let (cells, sex) = (self.0.cohort_mut(origin.born), origin.group().sex() as usize);
-            if widowed < origin.entry_year() {
-                cells[place(origin.first_census() + -1)][ENTRIES_WIDOWED + sex] += 1;
-            } else {
-                cells[place(widowed)][FIRST_WIDOWINGS + sex] += is_first;
-            }
-            let exit = if fate.died() == NEVER { OTHER_EXITS } else { DEATHS };
-            cells[place(fate.exit_year().min(layout.end_year + 1))][exit + sex] += is_first;
         }
     }
 

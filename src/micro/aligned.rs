@@ -4,19 +4,25 @@
 //! People are picked one after another, so the risks are hazards: in proportion to their chances,
 //! those most at risk would be picked too seldom.
 
+use super::bands::Class;
+use super::cell::Category;
 use super::chance::{Rounding, Stream};
+use super::couples::Couples;
+use super::mothers::Mothers;
 use super::person::Exit;
-use super::pool::{Categories, Category, Seat};
 use super::shard::Shard;
-use super::sieve::hazard_of;
-use crate::demography::{Age, ByAge, Counts, Group, Market, Sex, Status, UnionKind, Year};
+use crate::demography::{Age, ByAge, Counts, Group, Market, Sex, Status, UnionKind};
 use crate::market::Unions;
 use crate::model::dissolution::{self, Chances};
 use crate::model::{Ending, Event, Half, Ledger, Targets, deaths};
 use crate::rates::{Mortality, Timing, YearRates};
 
-/// Random tries before a search through everyone who might do.
-const TRIES: usize = 200;
+/// The hazard of what is certain: so high that everyone else comes later.
+const CERTAIN: f64 = 32.0;
+
+fn hazard_of(chance: f64) -> f64 {
+    if chance < 1.0 { -libm::log1p(-chance) } else { CERTAIN }
+}
 
 /// Events still to be placed. What one age cannot take passes to the next younger.
 struct Quota {
@@ -70,38 +76,24 @@ impl Shard {
         people.scaled(if market == Market::OppositeSex { 1.0 } else { 0.5 })
     }
 
-    /// A member of a cohort, in proportion to a `risk` that is at most `ceiling`.
-    fn pick_by_risk(
-        &self,
-        (categories, born): (Categories, Year),
-        ceiling: f64,
-        risk: impl Fn(Seat) -> f64,
-        stream: &mut Stream,
-    ) -> Option<Seat> {
-        for _ in 0..TRIES {
-            let seat = self.pools.pick(categories, born, stream.word())?;
-            if stream.uniform() * ceiling < risk(seat) {
-                return Some(seat);
-            }
-        }
-        let seats: Vec<_> = self.pools.seats(categories, born).collect();
-        stream.weighted(&Vec::from_iter(seats.iter().copied().map(risk))).map(|index| seats[index])
-    }
-
     pub(super) fn aligned_mothers(
-        &self,
+        &mut self,
         targets: &Targets,
         half: Half,
         stream: &mut Stream,
-    ) -> Vec<Seat> {
+    ) -> Mothers {
         let births = of_half(targets, half, |ledger| self.target(ledger, Event::Birth, |_| true));
-        let (mut quota, mut mothers, women) = (Quota::new(stream), Vec::new(), self.women());
+        let (mut quota, mut chosen, women) = (Quota::new(stream), Vec::new(), self.women());
         for age in births.span().rev().map(Age::from_slot) {
-            let born = self.year.cohort_aged(age);
             quota.fill(births[age], || {
-                self.pools.pick(women, born, stream.word()).map(|seat| mothers.push(seat)).is_some()
+                self.living
+                    .pick(women, age, stream.word())
+                    .map(|woman| chosen.push(woman))
+                    .is_some()
             });
         }
+        let mut mothers = Mothers::default();
+        self.add_mothers(&mut mothers, &chosen, stream);
         mothers
     }
 
@@ -128,11 +120,12 @@ impl Shard {
                 {
                     // What the married cannot take passes to the younger married, not to the others.
                     std::mem::swap(&mut quota.owed, &mut owed_by_the_rest);
-                    let size = |index: usize| self.pools.size(self.pool(categories[index], age));
-                    let risk = |index: usize, dead: usize| {
-                        let chance = chances[categories[index].status().legal() as usize][age];
-                        hazard_of(chance) * (size(index) - dead) as f64
-                    };
+                    let size = |index: usize| self.living.size(categories[index].aged(age));
+                    let hazard =
+                        |of: &Category| hazard_of(chances[of.status().legal() as usize][age]);
+                    let hazards = Vec::from_iter(categories.iter().map(hazard));
+                    let risk =
+                        |index: usize, dead: usize| hazards[index] * (size(index) - dead) as f64;
                     let mut deaths = vec![0; categories.len()];
                     let mut risks = Vec::from_iter((0..categories.len()).map(|i| risk(i, 0)));
                     let mut die = || {
@@ -146,8 +139,9 @@ impl Shard {
                     }
                     quota.fill(expected, die);
                     for (index, deaths) in deaths.into_iter().enumerate().filter(|(_, n)| *n > 0) {
-                        let pool = self.pool(categories[index], age);
-                        dying.extend(stream.distinct(deaths, size(index)).map(|at| pool.seat(at)));
+                        let (cell, places) =
+                            (categories[index].aged(age), stream.distinct(deaths, size(index)));
+                        dying.extend(places.filter_map(|nth| self.living.nth(cell, nth)));
                     }
                 }
             }
@@ -172,64 +166,63 @@ impl Shard {
             let Some(schedule) = dissolution::schedule(rates, ending, market) else { continue };
             let chances = dissolution::chances(schedule, ending, market, timing, || self.census());
             let endings = of_half(targets, half, |of| self.couples_target(of, event, market));
-            let mut quota = Quota::new(stream);
+            let classes = self.classes(market, dissolution::at_risk(ending));
+            let hazard = |class: Class, ages: [Age; 2]| match &chances {
+                Chances::OfCouple(chances) => hazard_of(chances.of_rate(chances.grid[ages.into()])),
+                Chances::OfPartners(chances) => {
+                    let marital = class.categories().map(|of| of.status().legal() as usize);
+                    (0..2).map(|side| hazard_of(chances[side][marital[side]][ages[side]])).sum()
+                }
+            };
+            let (mut quota, mut ended, couples) =
+                (Quota::new(stream), Vec::new(), &mut self.living.couples);
             for age in endings.span().rev().map(Age::from_slot) {
-                let risk = |his: Status, hers: Status, her_age: Age| match &chances {
-                    Chances::OfCouple(chances) => {
-                        hazard_of(chances.of_rate(chances.grid[(age, her_age)]))
-                    }
-                    Chances::OfPartners(chances) => {
-                        hazard_of(chances[0][his.legal() as usize][age])
-                            + hazard_of(chances[1][hers.legal() as usize][her_age])
-                    }
+                if quota.raise(endings[age]) == 0 {
+                    continue;
+                }
+                let kinds = classes
+                    .iter()
+                    .flat_map(|&class| Age::all().map(move |second| (class, [age, second])));
+                let kinds = kinds.filter(|&(class, ages)| couples.count(class, ages) > 0);
+                let kinds =
+                    Vec::from_iter(kinds.map(|(class, ages)| (class, ages, hazard(class, ages))));
+                let risk = |couples: &Couples, (class, ages, hazard)| {
+                    hazard * couples.count(class, ages) as f64
                 };
-                let statuses = dissolution::at_risk(ending);
-                let pairs =
-                    statuses.iter().flat_map(|&his| statuses.iter().map(move |&hers| (his, hers)));
-                let ceiling = pairs
-                    .flat_map(|(his, hers)| {
-                        Age::living().map(move |her_age| risk(his, hers, her_age))
-                    })
-                    .fold(0.0, f64::max);
-                let cohort = (self.partners(market, 0, statuses), self.year.cohort_aged(age));
-                quota.fill(endings[age], || {
-                    let of_couple = |seat: Seat| {
-                        let (his, hers) = (seat.pool(), self.pools[seat].partner.pool());
-                        risk(his.category().status(), hers.category().status(), hers.age(self.year))
-                    };
-                    self.pick_by_risk(cohort, ceiling, of_couple, stream)
-                        .map(|seat| self.end_unions(&[seat], market, ending))
-                        .is_some()
+                let mut risks = Vec::from_iter(kinds.iter().map(|&kind| risk(couples, kind)));
+                quota.fill(0.0, || {
+                    let Some(index) = stream.weighted(&risks) else { return false };
+                    let seat = couples.pick(kinds[index].0, kinds[index].1, stream.word());
+                    ended.extend(seat.map(|seat| couples.take(seat)));
+                    risks[index] = risk(couples, kinds[index]);
+                    true
                 });
             }
+            self.end_unions(&ended, ending);
         }
     }
 
-    /// The seats of the first partners of the year's unions, to be taken in this order.
+    /// Calls up the first partners of the year's unions.
     pub(super) fn aligned_firsts(
-        &self,
+        &mut self,
         targets: &Targets,
         (market, kind): (Market, UnionKind),
         unions: &Unions,
         stream: &mut Stream,
-    ) -> Vec<Seat> {
+    ) {
         let target = |event| self.couples_target(&targets.whole_year, event, market);
         let formed = match kind {
             UnionKind::Marriage => target(Event::Marriage)
                 .zip(&target(Event::CohabitantMarriage), |all, some| all - some),
             UnionKind::Cohabitation => target(Event::Cohabitation),
         };
-        let (mut quota, mut firsts) = (Quota::new(stream), Vec::new());
+        let mut quota = Quota::new(stream);
+        let singles = Category::new(market.sides()[0], Status::Single);
         for age in formed.span().rev().map(Age::from_slot) {
-            let singles = self.pool(Category::new(market.sides()[0], Status::Single), age);
             let can_find_partner = unions.by_age(0)[age] > 0.0;
             let wanted = quota.raise(formed[age]) * u32::from(can_find_partner);
-            let mut allotment = self.allot(wanted, singles, &unions.claims[0], stream);
-            for seat in std::iter::from_fn(|| allotment.draw(singles, stream.word())) {
-                firsts.push(seat);
-                quota.owed -= 1;
-            }
+            quota.owed -=
+                self.call_up(wanted, singles.aged(age), &unions.claims[0], stream) as isize;
         }
-        firsts
     }
 }

@@ -1,11 +1,12 @@
 //! Everything that must be true of a shard on any 1 January.
 
+use super::bands::Band;
+use super::cell::{CELLS, SLOTS};
 use super::column::Column;
+use super::couples::Taken;
 use super::person::{Entry, Exit};
-use super::pool::Seat;
-use super::pools::Member;
 use super::shard::Shard;
-use crate::demography::{Age, ByAge, Market, Sex, Status};
+use crate::demography::{Age, Sex, Status};
 use crate::model::Event;
 
 macro_rules! ensure {
@@ -24,50 +25,48 @@ impl Shard {
     }
 
     fn audit_people(&self) -> Result<(), String> {
-        let mut couples = vec![vec![ByAge::<u32>::default(); Age::COUNT]; 3];
-        let mut is_seated = Column::new(false, self.people.rows());
-        for age in Age::living() {
-            let born = self.year.cohort_aged(age);
-            for seat in self.pools.seats(self.categories, born) {
-                let (id, category) = (self.pools[seat].id, seat.pool().category());
-                let person = self.people.get(id);
-                ensure!(!std::mem::replace(&mut is_seated[id], true), "{id:?} has two seats");
-                ensure!(person.born == born, "{id:?} is in another cohort's pool");
-                ensure!(person.group == category.group(), "{id:?} is in another group's pool");
-                if category.side().is_some() {
-                    self.audit_couple(seat)?;
-                }
-                if category.side() == Some(0) && category.status() == Status::Married {
-                    let partners_age = self.pools[seat].partner.pool().age(self.year);
-                    couples[person.group.market() as usize][age.slot()][partners_age] += 1;
-                }
+        let mut everyone = self.audit_couples()?;
+        for category in self.categories.filter(|category| !category.has_partner()) {
+            for pool in Age::all().map(|age| category.aged(age).pool()) {
+                let members = self.living.unpartnered.members(pool).iter();
+                everyone.extend(members.map(|&id| Taken::from_pool(pool, id)));
             }
+        }
+        let (mut is_seated, mut sizes) = (Column::new(false, self.people.rows()), vec![0; CELLS]);
+        for Taken { id, cell } in everyone {
+            let person = self.people.get(id);
+            ensure!(!std::mem::replace(&mut is_seated[id], true), "{id:?} has two seats");
+            ensure!(self.year.age_of(person.born) == cell.age(), "{id:?} is with another age");
+            ensure!(person.group == cell.category().group(), "{id:?} is with another group");
+            sizes[cell.index()] += 1;
         }
         for (id, person) in self.people.iter() {
             ensure!(is_seated[id] == (person.exit == Exit::NotYet), "{id:?} is {:?}", person.exit);
         }
-        for market in Market::ALL {
-            let agrees = |age: Age| {
-                self.married.row(market, self.year, age) == couples[market as usize][age.slot()]
-            };
-            ensure!(Age::living().all(agrees), "the grid of couples is out of step");
+        for category in self.categories {
+            let counted = &sizes.as_chunks().0[category.index()];
+            ensure!(self.living.sizes(category) == counted, "{category:?} is miscounted");
         }
         Ok(())
     }
 
-    fn audit_couple(&self, seat: Seat) -> Result<(), String> {
-        let Member { id, partner: other } = self.pools[seat];
-        let partner = self.pools.members(other.pool()).get(other.place());
-        ensure!(partner.is_some_and(|p| p.partner == seat), "{id:?}'s partner is not theirs");
-        let [own, theirs] = [seat, other].map(|seat| seat.pool().category());
-        ensure!(own.side().map(|side| 1 - side) == theirs.side(), "{id:?}'s side is taken twice");
-        let kinds = [own, theirs].map(|category| category.status().union_kind());
-        ensure!(kinds[0] == kinds[1], "{id:?}'s union is of two kinds");
-        ensure!(own.group().market() == theirs.group().market(), "{id:?} crossed markets");
-        let opposite = own.group().market() == Market::OppositeSex;
-        ensure!(opposite == (own.group() != theirs.group()), "{id:?}'s partner's sex is wrong");
-        ensure!(!self.people.are_close_kin(id, self.pools[other].id), "{id:?} is with close kin");
-        Ok(())
+    /// Returns all the partners.
+    fn audit_couples(&self) -> Result<Vec<Taken>, String> {
+        let (couples, mut partners) = (&self.living.couples, Vec::new());
+        for (class, age) in
+            couples.classes().flat_map(|class| Age::all().map(move |age| (class, age)))
+        {
+            let mut by_first_age = [0; SLOTS];
+            for (seat, [first, second]) in couples.seated(class, age) {
+                let (id, mut ages) = (first.id, Band::of_row(seat.pool().row()).first_ages(age));
+                ensure!(ages.any(|age| age == first.cell.age()), "{id:?} is in another band");
+                ensure!(!self.people.are_close_kin(id, second.id), "{id:?} is with close kin");
+                by_first_age[first.cell.slot()] += 1;
+                partners.extend([first, second]);
+            }
+            ensure!(*couples.by_first_age(class, age) == by_first_age, "a grid is out of step");
+        }
+        Ok(partners)
     }
 
     fn audit_parents(&self) -> Result<(), String> {

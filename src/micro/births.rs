@@ -1,16 +1,12 @@
 //! Births: who has the children, and which of them die before the year ends.
 
-use super::chance::{Rounding, Stream, those_marked};
-use super::mothers::Mothers;
-use super::person::{Entry, Exit, Origin, PersonId};
+use super::cell::{Categories, Category};
+use super::chance::{Rounding, Stream};
+use super::person::{Entry, Exit, PersonId};
 use super::plan::Plan;
-use super::pool::{Categories, Category, Pool};
 use super::shard::Shard;
-use super::sieve::{Sieve, hazard_of};
-use crate::demography::{Age, Marital, Sex, Status};
+use crate::demography::{Age, Group, Sex, Status};
 use crate::model::{Half, Targets, births};
-use crate::rates::Mortality;
-use std::ops::Range;
 
 impl Shard {
     pub(super) fn births(
@@ -21,100 +17,68 @@ impl Shard {
         stream: &mut Stream,
     ) {
         let index = plan.layout.index_of(self.year);
-        let (year_plan, rates) = (&plan.years[index], &plan.rates.years[index]);
-        let aligned = targets.map(|targets| self.aligned_mothers(targets, half, stream));
-        let (women, pools) = (self.women(), &*self.pools);
-        let chosen = match aligned {
-            Some(seats) => seats.into_iter().map(|seat| pools.chosen(seat)).collect(),
-            None => {
-                let (chances, mut sieve) =
-                    (&year_plan.birth_chances[half as usize], Sieve::new(stream));
-                for category in women {
-                    pools.sift_category(category, self.year, chances, &mut sieve, |woman| woman);
-                }
-                sieve.finish()
-            }
-        };
+        let (chances, rates) = (&plan.years[index].birth_chances, &plan.rates.years[index]);
         self.childbearing.this_years_mothers.make_room_for(self.people.rows());
-        let mothers = Mothers::new(
-            &chosen,
-            pools,
-            (women, self.year),
-            &mut self.childbearing,
-            &mut self.events,
-            stream,
-        );
-        let parents = self.with_fathers(mothers, stream);
+        let mothers = match targets {
+            None => self.draw_mothers(&chances[half as usize], stream),
+            Some(targets) => self.aligned_mothers(targets, half, stream),
+        };
+        let mut parents = self.with_fathers(mothers, stream);
 
+        stream.fall_in_step();
         let shares = births::group_shares(&rates.fertility, &plan.rates.rules);
-        let newborn = self.add_children(&parents, shares, stream);
-        self.deaths_of_newborn(&newborn, &rates.mortality, targets.is_some(), stream);
+        let (groups, mut left) = (plan.layout.groups(), &mut parents[..]);
+        for (nth, &group) in groups.iter().enumerate() {
+            let theirs;
+            (theirs, left) = split_off(left, &shares[nth..groups.len()], stream);
+            let chance = rates.mortality.probability[group.sex()][Age::NEWBORN];
+            let deaths = match targets {
+                None => stream.binomial(theirs.len() as u32, chance) as usize,
+                Some(_) => Rounding::new(stream).next(theirs.len() as f64 * chance),
+            };
+            self.add_children(group, theirs, deaths, stream);
+        }
     }
 
     pub(super) fn women(&self) -> Categories {
         self.categories.only(|category| category.group().sex() == Sex::Female)
     }
 
-    /// Returns the children's places in the pool of each group.
-    #[inline(never)]
+    /// Adds a child for each pair of `parents`. So many of them die before the year ends.
     fn add_children(
         &mut self,
+        group: Group,
         parents: &[[PersonId; 2]],
-        group_shares: [f64; 4],
-        stream: &mut Stream,
-    ) -> Vec<(Pool, Range<usize>)> {
-        let (year, groups) = (self.year, self.ledger.layout.groups());
-        let origin = |group| Origin::new(year, group, Entry::Birth, year, Marital::Single);
-        let ids = self.people.extend(std::iter::repeat_n(origin(groups[0]), parents.len()));
-        self.people.parents.rows_mut(ids.clone()).copy_from_slice(parents);
-
-        stream.fall_in_step();
-        // Each group has a stretch of the random words, and the last has the rest.
-        let (words, mut start, mut newborn) = (stream.words(parents.len()), 0, Vec::new());
-        for (&group, share) in groups.iter().zip(group_shares) {
-            let is_last = groups.last() == Some(&group);
-            let width = if is_last { 1 << 32 } else { (share * 4_294_967_296.0) as u64 };
-            let is_in = |word: u32| u64::from(word).wrapping_sub(start) < width;
-            let children = ids.clone().zip(&words).map(|(id, &word)| (PersonId(id), is_in(word)));
-            let children = those_marked(children);
-            if group != groups[0] {
-                let (origins, origin) = (&mut self.people.origins, origin(group));
-                children.iter().for_each(|&child| origins[child] = origin);
-            }
-            let pool = Category::new(group, Status::Single).pool(year);
-            let earlier = self.pools.size(pool);
-            self.pools.add_all(pool, children.into_iter());
-            newborn.push((pool, earlier..self.pools.size(pool)));
-            start += width;
-        }
-        newborn
-    }
-
-    fn deaths_of_newborn(
-        &mut self,
-        newborn: &[(Pool, Range<usize>)],
-        mortality: &Mortality,
-        aligned: bool,
+        deaths: usize,
         stream: &mut Stream,
     ) {
-        let chance =
-            |pool: &Pool| mortality.probability[pool.category().group().sex()][Age::NEWBORN];
-        if aligned {
-            let (mut rounding, mut seats) = (Rounding::new(stream), Vec::new());
-            for (pool, places) in newborn {
-                let dying = stream
-                    .distinct(rounding.next(places.len() as f64 * chance(pool)), places.len());
-                seats.extend(dying.map(|place| pool.seat(places.start + place)));
-            }
-            return self.remove(&seats, Exit::Death);
-        }
-        let mut sieve = Sieve::new(stream);
-        for (pool, places) in newborn {
-            let hazard = hazard_of(chance(pool));
-            sieve.sift(places.len(), [hazard, 1.0 / hazard], |place| {
-                pool.seat(places.start + place)
-            });
-        }
-        self.remove_unpartnered(&sieve.finish(), Exit::Death);
+        let cell = Category::new(group, Status::Single).aged(Age::NEWBORN);
+        let earlier = self.living.size(cell);
+        let ids = self.admit(cell, parents.len(), Entry::Birth);
+        self.people.parents.rows_mut(ids).copy_from_slice(parents);
+        let alive = (1..=parents.len()).rev().take(deaths);
+        let seats = alive.map(|alive| cell.pool().seat(earlier + stream.below(alive)));
+        let dead = Vec::from_iter(seats.map(|seat| self.living.take(seat)));
+        self.see_off(&dead, Exit::Death);
     }
+}
+
+/// Those of `births` that chance gives to the first of some `shares`, and the others.
+#[inline(never)]
+fn split_off<'a, T: Copy>(
+    births: &'a mut [T],
+    shares: &[f64],
+    stream: &mut Stream,
+) -> (&'a mut [T], &'a mut [T]) {
+    let others: f64 = shares[1..].iter().sum();
+    if others == 0.0 {
+        return (births, &mut []);
+    }
+    let (words_below, mut count) = ((shares[0] / (shares[0] + others) * 4_294_967_296.0) as u64, 0);
+    let words = stream.words(births.len());
+    for (place, &word) in words[..births.len()].iter().enumerate() {
+        births.swap(count, place);
+        count += usize::from(u64::from(word) < words_below);
+    }
+    births.split_at_mut(count)
 }

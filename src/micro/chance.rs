@@ -1,9 +1,10 @@
 //! Seeded random numbers, and the rounding of expected counts to whole people.
 
+use super::generator::{BATCH, Batch, Generator};
 use crate::demography::Year;
-use rand::{Rng, RngExt, SeedableRng};
+use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use rand_distr::{Distribution, StandardNormal};
+use rand_distr::{Binomial, Distribution, StandardNormal};
 
 /// Everything that a shard's random numbers depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +31,13 @@ pub enum Purpose {
 }
 
 #[derive(Clone, Debug)]
-pub struct Stream(ChaCha8Rng);
+pub struct Stream {
+    /// Seeds the generator, and serves the rare draws that come from other crates.
+    source: ChaCha8Rng,
+    generator: Generator,
+    batch: Batch,
+    used: usize,
+}
 
 impl Stream {
     /// The stream starts afresh for each step of each year, so two scenarios stay in step.
@@ -39,17 +46,17 @@ impl Stream {
         key[..8].copy_from_slice(&seed.run.to_le_bytes());
         key[8..12].copy_from_slice(&seed.replication.to_le_bytes());
         key[12..16].copy_from_slice(&seed.shard.to_le_bytes());
-        let mut generator = ChaCha8Rng::from_seed(key);
-        generator
-            .set_stream((purpose as u64) << 32 | u64::from(year.0 as u16) << 8 | u64::from(step));
-        Self(generator)
+        let mut source = ChaCha8Rng::from_seed(key);
+        source.set_stream((purpose as u64) << 32 | u64::from(year.0 as u16) << 8 | u64::from(step));
+        Self { generator: Generator::new(&mut source), source, batch: [0; BATCH], used: BATCH }
     }
 
     /// Skips to a place that does not depend on how many words were used since the last skip, so
     /// that two scenarios stay in step within a step too.
     pub fn fall_in_step(&mut self) {
         const STRETCH: u128 = 1 << 40;
-        self.0.set_word_pos((self.0.get_word_pos() / STRETCH + 1) * STRETCH);
+        self.source.set_word_pos((self.source.get_word_pos() / STRETCH + 1) * STRETCH);
+        (self.generator, self.used) = (Generator::new(&mut self.source), BATCH);
     }
 
     #[cfg(test)]
@@ -57,21 +64,25 @@ impl Stream {
         Self::new(Seed { run: 1, replication: 1, shard: 0 }, Purpose::Deaths, Year(2000), 0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn word(&mut self) -> u32 {
-        self.0.next_u32()
+        if self.used >= BATCH {
+            self.generator.fill(self.batch.as_chunks_mut().0);
+            self.used = 0;
+        }
+        self.used += 1;
+        self.batch[self.used - 1]
     }
 
     #[inline]
-    pub fn fill(&mut self, words: &mut [u32]) {
-        self.0.fill(words);
+    pub fn fill<const N: usize>(&mut self, words: &mut [u32; N]) {
+        const { assert!(N.is_multiple_of(BATCH)) };
+        self.generator.fill(words.as_chunks_mut().0);
     }
 
     /// A word for each turn of a loop, which then need not call the generator.
     pub fn words(&mut self, count: usize) -> Vec<u32> {
-        let mut words = vec![0; count];
-        self.fill(&mut words);
-        words
+        self.generator.words(count)
     }
 
     #[inline]
@@ -89,12 +100,17 @@ impl Stream {
     }
 
     pub fn normal(&mut self) -> f64 {
-        StandardNormal.sample(&mut self.0)
+        StandardNormal.sample(&mut self.source)
+    }
+
+    pub fn binomial(&mut self, people: u32, chance: f64) -> u32 {
+        let binomial = Binomial::new(people.into(), chance.min(1.0));
+        binomial.expect("no chance is below zero").sample(&mut self.source) as u32
     }
 
     /// So many different numbers below `count`, or all of them.
     pub fn distinct(&mut self, wanted: usize, count: usize) -> impl Iterator<Item = usize> + use<> {
-        rand::seq::index::sample(&mut self.0, count, wanted.min(count)).into_iter()
+        rand::seq::index::sample(&mut self.source, count, wanted.min(count)).into_iter()
     }
 
     /// An index with a chance in proportion to its weight, unless no weight is above zero.

@@ -26,6 +26,10 @@ impl<T: Clone> Column<T> {
         }
     }
 
+    pub fn all_mut(&mut self) -> &mut [T] {
+        &mut self.0
+    }
+
     pub fn rows_mut(&mut self, ids: Range<u32>) -> &mut [T] {
         &mut self.0[ids.start as usize..ids.end as usize]
     }
@@ -85,8 +89,19 @@ impl Marks {
         self.0[id.index() / 64] >> (id.0 % 64) & 1 == 1
     }
 
+    /// Returns whether `id` is new to the set.
     #[inline(always)]
-    pub fn insert(&mut self, id: PersonId) {
-        self.0[id.index() / 64] |= 1 << (id.0 % 64);
+    pub fn insert(&mut self, id: PersonId) -> bool {
+        self.inserter()(id)
+    }
+
+    /// [`Marks::insert`] for a loop, which then need not look up the words each time.
+    #[inline(always)]
+    pub fn inserter(&mut self) -> impl FnMut(PersonId) -> bool {
+        let words = &mut self.0[..];
+        move |id| {
+            let (word, bit) = (&mut words[id.index() / 64], 1 << (id.0 % 64));
+            std::mem::replace(word, *word | bit) & bit == 0
+        }
     }
 }

@@ -1,117 +1,276 @@
-//! Making and breaking couples, and the count of the married by both ages.
+//! The couples, each in one pool and one word, and their numbers by both partners' ages.
 
-use super::pool::{Categories, Category, Pool, RING, Seat, Transition, by_age};
-use super::pools::Taken;
-use super::shard::Shard;
-use super::unions::UnionEnd;
-use crate::demography::{Age, ByAge, Group, Market, Status, UnionKind, Year};
-use crate::model::Event;
+use super::bands::{Band, Class};
+use super::cell::{CELLS, Categories, Category, Cell, Row, SLOTS, grow_older};
+use super::chance::{Stream, below, uniform};
+use super::person::PersonId;
+use super::pools::{Drawn, Pool, Pools, Seat, Then};
+use crate::demography::{Age, ByAge};
 
-/// Married couples by the first partner's group and cohort, and the second partner's cohort.
-#[derive(Clone, Debug)]
-pub struct MarriedCouples([[u32; RING]; ROWS]);
+const ID_BITS: u32 = 28;
 
-const ROWS: usize = Group::ALL.len() * RING;
-
-impl Default for MarriedCouples {
-    fn default() -> Self {
-        Self([[0; RING]; ROWS])
-    }
+/// Someone between two pools, with the cell just left or the one to be entered.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(8))]
+pub struct Taken {
+    pub id: PersonId,
+    pub cell: Cell,
 }
 
-impl MarriedCouples {
-    pub fn clear(&mut self) {
-        self.0.fill([0; RING]);
+/// Both ids, and the years by which the first partner is older.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Couple(u64);
+
+impl Couple {
+    #[inline(always)]
+    fn new([first, second]: [PersonId; 2], gap: i8) -> Self {
+        debug_assert!((first.0 | second.0) >> ID_BITS == 0);
+        Self((gap as u64) << (2 * ID_BITS) | u64::from(first.0) << ID_BITS | u64::from(second.0))
     }
 
     #[inline(always)]
-    fn cell(&mut self, first: Pool, second: Pool) -> &mut u32 {
-        &mut self.0[first.index() % ROWS][second.ring()]
+    pub fn ids(self) -> [PersonId; 2] {
+        let id = |bits: u64| PersonId(bits as u32 % (1 << ID_BITS));
+        [id(self.0 >> ID_BITS), id(self.0)]
     }
 
-    /// The couples whose first partner is `age` on 1 January of `year`, by the second's age.
-    #[inline]
-    pub fn row(&self, market: Market, year: Year, age: Age) -> ByAge<u32> {
-        let pool = Category::of_partner(market, 0, Status::Married).pool(year.cohort_aged(age));
-        by_age(&self.0[pool.index() % ROWS], year, |&couples| couples)
+    #[inline(always)]
+    pub fn gap(self) -> i8 {
+        (self.0 >> (2 * ID_BITS)) as i8
+    }
+
+    /// The first and the second partner of a couple from `pool`.
+    #[inline(always)]
+    pub fn partners(self, pool: Pool) -> [Taken; 2] {
+        self.partners_from(Band::of_row(pool.row()).cells, pool.slot())
+    }
+
+    /// Likewise, given the `cells` of the class and the slot of the second partner's age.
+    #[inline(always)]
+    fn partners_from(self, cells: [Cell; 2], slot: usize) -> [Taken; 2] {
+        let ([first, second], first_slot) =
+            (self.ids(), slot.wrapping_add(self.gap() as usize) % SLOTS);
+        [
+            Taken { id: first, cell: cells[0].older(first_slot) },
+            Taken { id: second, cell: cells[1].older(slot) },
+        ]
     }
 }
 
-impl Shard {
-    /// Puts couples of one kind, the first partner first, into the pools that they name.
-    #[inline(never)]
-    pub(super) fn add_couples(&mut self, couples: &[[Taken; 2]], start: Option<Year>) {
-        let married = couples.first().is_some_and(|[first, _]| first.pool.category().is_married());
-        let (pools, grid) = (&mut *self.pools, &mut *self.married);
-        for &couple in couples {
-            pools.add_couple(couple);
-            *grid.cell(couple[0].pool, couple[1].pool) += u32::from(married);
+const GRID: usize = SLOTS * SLOTS;
+
+#[derive(Debug)]
+pub struct Couples {
+    /// In the rows of the [`Band`]s.
+    pub pools: Pools<Couple>,
+    /// Those that the scenario has.
+    classes: Vec<Class>,
+    /// The partners, by [`Cell::index`].
+    people: [u32; CELLS],
+    /// From `origin` on, a grid for each class, by the second partner's age and then the first's.
+    /// Each year the origin moves back by a row and a cell, which makes everyone a year older.
+    grids: Vec<u32>,
+    origin: usize,
+}
+
+impl Couples {
+    pub fn new(categories: Categories) -> Self {
+        let is_there = |class: &Class| categories.clone().any(|of| of == class.categories()[0]);
+        let classes = Class::all().filter(is_there).collect();
+        Self { pools: Pools::default(), classes, people: [0; CELLS], grids: Vec::new(), origin: 0 }
+    }
+
+    /// Leaves nobody, and room to grow so many `years` older.
+    pub fn clear(&mut self, years: usize) {
+        self.pools.clear();
+        self.people.fill(0);
+        self.origin = years * (SLOTS + 1);
+        self.grids.clear();
+        let classes = self.classes.last().map_or(0, |last| last.index() + 1);
+        self.grids.resize(self.origin + classes * GRID, 0);
+    }
+
+    pub fn grow_older(&mut self, categories: Categories) {
+        for band in self.classes.iter().flat_map(|class| class.bands()) {
+            self.pools.grow_older(band.row());
         }
-        if let Some(log) = &mut self.log {
-            log.begin(couples, start, self.people.rows());
+        for category in categories.filter(|category| category.has_partner()) {
+            grow_older(&mut self.people.as_chunks_mut().0[category.index()]);
+        }
+        self.origin -= SLOTS + 1;
+    }
+
+    pub fn classes(&self) -> impl Iterator<Item = Class> + Clone {
+        self.classes.iter().copied()
+    }
+
+    /// The bands of the classes that have anyone. An empty class then takes no random words.
+    pub fn bands(&self) -> Vec<&'static Band> {
+        self.classes().filter(|&class| self.has_any(class)).flat_map(Class::bands).collect()
+    }
+
+    pub fn has_any(&self, class: Class) -> bool {
+        class.bands().any(|band| *self.pools.sizes(band.row()) != [0; SLOTS])
+    }
+
+    /// The partners of one category.
+    #[inline]
+    pub fn people(&self, category: Category) -> &Row {
+        &self.people.as_chunks().0[category.index()]
+    }
+
+    /// The couples whose second partner has some age, by the age of the first.
+    #[inline]
+    pub fn by_first_age(&self, class: Class, second: Age) -> &Row {
+        &self.grids[self.origin + class.index() * GRID..].as_chunks().0[second.slot()]
+    }
+
+    #[inline]
+    pub fn count(&self, class: Class, [first, second]: [Age; 2]) -> usize {
+        self.by_first_age(class, second)[first.slot()] as usize
+    }
+
+    /// The seat of the `nth` couple of some ages.
+    pub fn find(&self, class: Class, [first, second]: [Age; 2], nth: usize) -> Option<Seat> {
+        let gap = (first.0 - second.0) as i8;
+        let (pool, mut passed) = (Pool::new(class.row_for(gap), second), 0);
+        let place = self.pools.members(pool).iter().position(|couple| {
+            passed += usize::from(couple.gap() == gap);
+            passed > nth
+        });
+        place.map(|place| pool.seat(place))
+    }
+
+    /// The seat of any one couple of some ages.
+    pub fn pick(&self, class: Class, ages: [Age; 2], word: u32) -> Option<Seat> {
+        self.find(class, ages, below(word, self.count(class, ages)))
+    }
+
+    pub fn partners(&self, seat: Seat) -> [Taken; 2] {
+        self.pools.members(seat.pool())[seat.place()].partners(seat.pool())
+    }
+
+    /// The couples of a class whose second partner has some age, with their seats.
+    pub fn seated(&self, class: Class, second: Age) -> impl Iterator<Item = (Seat, [Taken; 2])> {
+        class.bands().map(move |band| Pool::new(band.row(), second)).flat_map(|pool| {
+            let members = self.pools.members(pool).iter().enumerate();
+            members.map(move |(place, couple)| (pool.seat(place), couple.partners(pool)))
+        })
+    }
+
+    pub fn all(&self, class: Class) -> impl Iterator<Item = [Taken; 2]> {
+        Age::all().flat_map(move |second| self.seated(class, second)).map(|(_, couple)| couple)
+    }
+
+    #[inline(always)]
+    fn of_class(&mut self, class: Class) -> (&mut Pools<Couple>, Counts<'_>) {
+        let grid = self.grids[self.origin + class.index() * GRID..].first_chunk_mut();
+        let grid = grid.expect("each class has a grid");
+        (&mut self.pools, Counts { grid, people: &mut self.people, cells: class.cells() })
+    }
+
+    /// Adds partners to `class`, whatever categories they come from.
+    #[inline(never)]
+    pub fn add(&mut self, class: Class, couples: &[[Taken; 2]]) {
+        let (pools, mut counts) = self.of_class(class);
+        if couples.len() > 500 {
+            class.bands().for_each(|band| pools.prefetch_ends(band.row()));
+        }
+        for [first, second] in couples {
+            let slots = [first.cell.slot(), second.cell.slot()];
+            let gap = slots[0].wrapping_sub(slots[1]) as i8;
+            let pool = Pool::from_index(class.row_for(gap) * SLOTS + slots[1]);
+            pools.add(pool, Couple::new([first.id, second.id], gap));
+            counts.change(slots, 1);
         }
     }
 
-    /// Starts a union of `kind` for couples who have just left their pools.
+    /// Takes out a couple, whose place the last of its pool takes.
+    pub fn take(&mut self, seat: Seat) -> [Taken; 2] {
+        let (pools, mut counts) = self.of_class(Band::of_row(seat.pool().row()).class);
+        let [first, second] = pools.take(seat).partners(seat.pool());
+        counts.change([first.cell.slot(), second.cell.slot()], -1);
+        [first, second]
+    }
+
+    /// Takes out each couple of some bands with a chance of its own, by thinning. Couples are drawn
+    /// at the `ceilings` of their band, each with a uniform point below that. The band's `fate`
+    /// is given the slots of their ages and the point, and has none if that is above their chance.
+    #[inline(always)]
+    pub fn thin<T: Copy + Default, Fate: Fn([usize; 2], f64) -> Option<T>>(
+        &mut self,
+        ceilings: &[(&Band, ByAge)],
+        stream: &mut Stream,
+        fate: impl Fn(&Band) -> Fate,
+    ) -> (Vec<[Taken; 2]>, Vec<T>) {
+        let sift = |(band, ceilings): &(&Band, _)| {
+            self.pools.sift(band.row(), ceilings, Then::Leave, stream)
+        };
+        let numbers =
+            Vec::from_iter(ceilings.iter().map(sift).map(|drawn| drawn.iter().sum::<u32>()));
+        let Drawn { pools: from, members } = self.pools.draw(Then::Leave, stream);
+        stream.fall_in_step();
+        let (words, mut start) = (stream.words(members.len()), 0);
+        let (mut parted, mut fates) =
+            (vec![[Taken::default(); 2]; words.len()], vec![T::default(); words.len()]);
+        let mut count = 0;
+        for ((band, ceilings), number) in ceilings.iter().zip(numbers) {
+            let lots = start..start + number as usize;
+            start = lots.end;
+            let drawn = (&from[lots.clone()], &members[lots.clone()], &words[lots]);
+            count += self.thin_band(
+                band,
+                ceilings,
+                drawn,
+                fate(band),
+                (&mut parted[count..], &mut fates[count..]),
+            );
+        }
+        parted.truncate(count);
+        fates.truncate(count);
+        (parted, fates)
+    }
+
+    /// Puts back those who are spared, lists the others, and returns their number.
     #[inline(never)]
-    pub(super) fn unite(&mut self, couples: &mut [[Taken; 2]], market: Market, kind: UnionKind) {
-        let event = if kind == UnionKind::Marriage { Event::Marriage } else { Event::Cohabitation };
-        let unmarried = self.categories.only(|from| !from.is_married());
-        let entering = [0, 1].map(|side| {
-            let to = |from: Category| {
-                Category::of_partner(market, side, from.status().on_entering(kind))
-            };
-            Transition::new(unmarried, to)
-        });
-        let counts = self.events.of(event);
-        for couple in couples.iter_mut() {
-            for (partner, entering) in couple.iter_mut().zip(&entering) {
-                counts[partner.pool.index()] += 1;
-                partner.pool = entering.of(partner.pool);
+    fn thin_band<T>(
+        &mut self,
+        band: &Band,
+        ceilings: &ByAge,
+        (from, couples, words): (&[Pool], &[Couple], &[u32]),
+        fate: impl Fn([usize; 2], f64) -> Option<T>,
+        (parted, fates): (&mut [[Taken; 2]], &mut [T]),
+    ) -> usize {
+        let (pools, mut counts) = self.of_class(band.class);
+        let (mut count, fates) = (0, &mut fates[..parted.len()]);
+        for ((&pool, &couple), &word) in from.iter().zip(couples).zip(words) {
+            let slots = [pool.slot().wrapping_add(couple.gap() as usize) % SLOTS, pool.slot()];
+            if let Some(fate) = fate(slots, uniform(word) * ceilings.0[pool.slot()]) {
+                counts.change(slots, -1);
+                (parted[count], fates[count]) =
+                    (couple.partners_from(counts.cells, pool.slot()), fate);
+                count += 1;
+            } else {
+                pools.add(pool, couple);
             }
         }
-        self.add_couples(couples, Some(self.year));
+        count
     }
+}
 
-    /// Takes couples out of their pools, and returns them with the first partner first. `seats`
-    /// are all of one side, and fall within each pool.
-    #[inline(never)]
-    pub(super) fn part(&mut self, seats: &[Seat], end: UnionEnd) -> Vec<[Taken; 2]> {
-        let pools = &mut *self.pools;
-        seats.iter().for_each(|&seat| pools.prefetch(pools[seat].partner));
-        let mut couples = Vec::from_iter(seats.iter().map(move |&seat| pools.take_couple(seat)));
-        if seats.first().is_some_and(|seat| seat.pool().category().side() == Some(1)) {
-            couples.iter_mut().for_each(|couple| couple.reverse());
-        }
-        for [first, second] in &couples {
-            *self.married.cell(first.pool, second.pool) -=
-                u32::from(first.pool.category().is_married());
-        }
-        if let Some(log) = &mut self.log {
-            log.end(&couples, self.year, end);
-        }
-        couples
-    }
+/// The counts that the couples of one class are in.
+struct Counts<'a> {
+    grid: &'a mut [u32; GRID],
+    people: &'a mut [u32; CELLS],
+    cells: [Cell; 2],
+}
 
-    /// Counts `event` for people whose union has ended, and gives them their `next` status.
-    #[inline(never)]
-    pub(super) fn settle(&mut self, people: &[Taken], event: Event, next: fn(Status) -> Status) {
-        let leaving = Transition::new(self.categories, |from| {
-            Category::new(from.group(), next(from.status()))
-        });
-        let (counts, pools) = (self.events.of(event), &mut *self.pools);
-        for &Taken { id, pool } in people {
-            counts[pool.index()] += 1;
-            pools.add(Taken { id, pool: leaving.of(pool) });
-        }
-    }
-
-    /// The categories of one side of a market's couples, in some statuses.
-    pub(super) fn partners(&self, market: Market, side: usize, statuses: &[Status]) -> Categories {
-        self.categories.only(|category| {
-            category.group().market() == market
-                && category.side() == Some(side)
-                && statuses.contains(&category.status())
-        })
+impl Counts<'_> {
+    #[inline(always)]
+    fn change(&mut self, [first, second]: [usize; 2], by: i32) {
+        let add = |count: &mut u32| *count = count.wrapping_add_signed(by);
+        add(&mut self.grid[second * SLOTS + first]);
+        add(&mut self.people[self.cells[0].older(first).index()]);
+        add(&mut self.people[self.cells[1].older(second).index()]);
     }
 }

@@ -1,9 +1,9 @@
 //! The parents of the children who immigrate.
 
 use super::chance::Stream;
+use super::couples::Taken;
 use super::lottery::AgeLottery;
 use super::person::PersonId;
-use super::pools::Taken;
 use super::shard::Shard;
 use crate::demography::{Age, ByAge, Sex, Year};
 use crate::model::births::YOUNGEST_FATHER;
@@ -36,7 +36,7 @@ impl Arrivals {
     /// Adds someone without a partner.
     #[inline]
     pub fn add(&mut self, person: Taken) {
-        let age = person.pool.age(self.year);
+        let age = person.cell.age();
         if age <= OLDEST_DEPENDANT {
             self.children.push((age, person.id));
         } else {
@@ -47,13 +47,13 @@ impl Arrivals {
     #[inline]
     pub fn add_couple(&mut self, [first, second]: [Taken; 2]) {
         self.add_adult(first, None);
-        self.add_adult(second, second.pool.category().has_husband().then_some(first));
+        self.add_adult(second, second.cell.category().has_husband().then_some(first));
     }
 
     #[inline]
-    fn add_adult(&mut self, Taken { id, pool }: Taken, husband: Option<Taken>) {
-        if pool.category().group().sex() == Sex::Female {
-            self.women.push(Woman { id, age: pool.age(self.year), has_child: None, husband });
+    fn add_adult(&mut self, Taken { id, cell }: Taken, husband: Option<Taken>) {
+        if cell.category().group().sex() == Sex::Female {
+            self.women.push(Woman { id, age: cell.age(), has_child: None, husband });
         }
     }
 
@@ -98,8 +98,9 @@ impl Arrivals {
                 if age == Age::NEWBORN {
                     shard.childbearing.this_years_mothers.insert(mother.id);
                 }
-                let is_grown =
-                    |man: &Taken| born.age_of(man.pool.born(self.year)) >= YOUNGEST_FATHER;
+                let is_grown = |man: &Taken| {
+                    born.age_of(self.year.cohort_aged(man.cell.age())) >= YOUNGEST_FATHER
+                };
                 let father = mother.husband.filter(is_grown).unwrap_or_default();
                 shard.people.parents[child] = [mother.id, father.id];
             }

@@ -1,13 +1,13 @@
 //! Divorces, separations, and the marriages of cohabiting couples.
 
-use super::chance::{Stream, those_marked, uniform};
+use super::bands::Class;
+use super::cell::Category;
+use super::chance::Stream;
+use super::couples::Taken;
 use super::plan::YearPlan;
-use super::pool::{Category, Seat};
-use super::pools::Chosen;
 use super::shard::Shard;
-use super::sieve::Sieve;
-use super::unions::UnionEnd;
-use crate::demography::{ByAge, Market, Status, UnionKind};
+use super::union_log::UnionEnd;
+use crate::demography::{ByAge, Market, Status, UnionKind, wide};
 use crate::model::dissolution::{self, Chances, CoupleChances};
 use crate::model::{Ending, Event};
 use crate::rates::{Timing, YearRates};
@@ -23,58 +23,73 @@ impl Shard {
     ) {
         for market in Market::ALL {
             let Some(schedule) = dissolution::schedule(rates, ending, market) else { continue };
-            match dissolution::chances(schedule, ending, market, timing, || self.census()) {
-                Chances::OfCouple(chances) => {
-                    let highest = plan.divorce_ceilings[market as usize].as_ref();
-                    let highest = highest.map_or(&ByAge::ZERO, |(_, rates)| rates);
-                    let seats = self.choose_couples(market, chances, highest, stream);
-                    self.end_unions(&seats, market, ending);
-                }
-                Chances::OfPartners(chances) => {
-                    for (side, chances) in chances.iter().enumerate() {
-                        let at_risk = self.partners(market, side, dissolution::at_risk(ending));
-                        let chances = |of: Category| &chances[of.status().legal() as usize];
-                        let seats = self.pools.sift(at_risk, self.year, chances, stream);
-                        self.end_unions(&seats, market, ending);
+            let classes = self.classes(market, dissolution::at_risk(ending));
+            let ended =
+                match dissolution::chances(schedule, ending, market, timing, || self.census()) {
+                    Chances::OfCouple(chances) => {
+                        let highest = plan.highest_divorce_rates[market as usize].as_ref();
+                        let highest = highest.map_or(&[][..], |(_, rates)| rates);
+                        self.take_by_both_ages(Class::married(market), chances, highest, stream)
                     }
-                }
-            }
+                    Chances::OfPartners(chances) => {
+                        self.take_by_either_partner(classes, &chances, stream)
+                    }
+                };
+            self.end_unions(&ended, ending);
         }
     }
 
-    /// Draws first partners at their age's highest chance, and thins them to their couple's own.
+    /// `highest_rates` are by band, and by the second partner's age.
     #[inline(never)]
-    fn choose_couples(
-        &self,
-        market: Market,
+    fn take_by_both_ages(
+        &mut self,
+        class: Class,
         chances: CoupleChances,
-        highest_rates: &ByAge,
+        highest_rates: &[ByAge],
         stream: &mut Stream,
-    ) -> Vec<Seat> {
-        let (year, ceilings) = (self.year, highest_rates.map(|rate| chances.of_rate(rate)));
-        let mut sieve = Sieve::new(stream);
-        let firsts = Category::of_partner(market, 0, Status::Married);
-        self.pools.sift_category(firsts, year, &ceilings, &mut sieve, |chosen| chosen);
-        let (drawn, rates, ceilings) = (sieve.finish(), chances.grid.rows(), &ceilings);
-        stream.fall_in_step();
-        let words = stream.words(drawn.len());
-        those_marked(drawn.iter().zip(words).map(move |(&Chosen { seat, member }, word)| {
-            let [age, partners_age] = [seat, member.partner].map(|seat| seat.pool().age(year));
-            (seat, chances.exceeds(rates[age.slot()][partners_age], uniform(word) * ceilings[age]))
-        }))
+    ) -> Vec<[Taken; 2]> {
+        let (mut ceilings, rates) = (Vec::with_capacity(highest_rates.len()), chances.grid.rows());
+        wide(
+            #[inline(always)]
+            || {
+                for (band, highest) in class.bands().zip(highest_rates) {
+                    ceilings.push((band, highest.map(|rate| chances.at_most(rate))));
+                }
+            },
+        );
+        let ends = move |[first, second]: [usize; 2], point| {
+            chances.exceeds(rates[first].0[second], point).then_some(())
+        };
+        self.living.couples.thin(&ceilings, stream, |_| ends).0
     }
 
-    /// `seats` are as for [`Shard::part`].
-    pub(super) fn end_unions(&mut self, seats: &[Seat], market: Market, ending: Ending) {
+    #[inline(never)]
+    fn take_by_either_partner(
+        &mut self,
+        classes: Vec<Class>,
+        chances: &[[ByAge; 4]; 2],
+        stream: &mut Stream,
+    ) -> Vec<[Taken; 2]> {
+        let chances = |side: usize, of: Category| &chances[side][of.status().legal() as usize];
+        self.take_by_either(classes.into_iter(), chances, stream).0
+    }
+
+    /// The couples have just left their pools.
+    pub(super) fn end_unions(&mut self, couples: &[[Taken; 2]], ending: Ending) {
         let (end, event) = match ending {
             Ending::Divorce => (UnionEnd::Divorce, Event::Divorce),
             Ending::Separation => (UnionEnd::Separation, Event::Separation),
-            Ending::Marriage => {
-                let mut couples = self.part(seats, UnionEnd::Marriage);
-                return self.unite(&mut couples, market, UnionKind::Marriage);
-            }
+            Ending::Marriage => (UnionEnd::Marriage, Event::Marriage),
         };
-        let couples = self.part(seats, end);
-        self.settle(couples.as_flattened(), event, Status::on_parting);
+        self.log_ends(couples, end);
+        if ending == Ending::Marriage {
+            couples
+                .as_flattened()
+                .iter()
+                .for_each(|partner| self.events.add(event, partner.cell, 1));
+            self.unite(couples, Market::OppositeSex, UnionKind::Marriage);
+        } else {
+            self.settle(couples.as_flattened(), event, Status::on_parting);
+        }
     }
 }

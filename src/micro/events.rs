@@ -1,30 +1,36 @@
-//! A year's events, counted by the pool that each person was in. The parts of an event that
+//! A year's events, counted by the cell that each person was in. The parts of an event that
 //! concern one status then cost nothing until the year ends.
 
-use super::pool::{Categories, POOLS, Pool, RING, in_order_of_age};
+use super::cell::{CELLS, Categories, Category, Cell, Row, SLOTS};
+use super::memory;
 use crate::demography::{Marital, Status, Year, wide};
 use crate::model::{Event, Ledger};
 
 /// For each [`Event`]; the rows of those that are parts of others stay empty.
 #[derive(Debug)]
-pub struct Events(Box<[[u32; POOLS]; Event::ALL.len()]>);
+pub struct Events(Box<[[u32; CELLS]; Event::ALL.len()]>);
 
 impl Default for Events {
     fn default() -> Self {
-        Self(vec![[0; POOLS]; Event::ALL.len()].try_into().expect("the length is as declared"))
+        Self(memory::filled([0; CELLS]))
     }
 }
 
 impl Events {
-    /// By [`Pool::index`].
+    /// By [`Cell::index`].
     #[inline(always)]
-    pub fn of(&mut self, event: Event) -> &mut [u32; POOLS] {
+    pub fn of(&mut self, event: Event) -> &mut [u32; CELLS] {
         &mut self.0[event as usize]
     }
 
     #[inline(always)]
-    pub fn add(&mut self, event: Event, pool: Pool, people: usize) {
-        self.of(event)[pool.index()] += people as u32;
+    pub fn add(&mut self, event: Event, cell: Cell, people: usize) {
+        self.of(event)[cell.index()] += people as u32;
+    }
+
+    pub fn add_row(&mut self, event: Event, category: Category, people: &Row) {
+        let counts: &mut Row = &mut self.of(event).as_chunks_mut().0[category.index()];
+        counts.iter_mut().zip(people).for_each(|(count, people)| *count += people);
     }
 
     /// Moves the counts into `ledger`.
@@ -38,23 +44,18 @@ impl Events {
                     let categories = categories.only(|category| category.group() == group);
                     for event in events() {
                         let (whole, concerns) = whole_of(event);
-                        let mut sums = [0; RING];
+                        let sums = &mut ledger.event_mut(year, group, event).0;
+                        sums.fill(0);
                         for category in categories.filter(|category| concerns(category.status())) {
-                            let counts =
-                                &self.0[whole as usize].as_chunks::<RING>().0[category.index()];
+                            let counts: &Row =
+                                &self.0[whole as usize].as_chunks().0[category.index()];
                             sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
                         }
-                        in_order_of_age(
-                            &sums,
-                            year,
-                            ledger.event_mut(year, group, event),
-                            |n, &sum| *n = sum,
-                        );
                     }
                 }
                 for event in events().filter(|&event| whole_of(event).0 == event) {
-                    let rows = self.0[event as usize].as_chunks_mut::<RING>().0;
-                    categories.for_each(|category| rows[category.index()] = [0; RING]);
+                    let rows = self.0[event as usize].as_chunks_mut().0;
+                    categories.for_each(|category| rows[category.index()] = [0; SLOTS]);
                 }
             },
         )

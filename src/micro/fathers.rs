@@ -1,85 +1,97 @@
 //! The fathers of the newborn. A mother's male partner is the father. Any other mother gets a man
 //! without a partner, of the age of the partner of some woman as old as she is.
 
-use super::chance::{Stream, uniform};
+use super::cell::SLOTS;
+use super::chance::Stream;
+use super::couples::Taken;
+use super::living::Unpartnered;
+use super::memory;
 use super::mothers::Mothers;
 use super::person::PersonId;
-use super::pool::{Category, Pool};
-use super::pools::{Member, Taken};
 use super::shard::Shard;
-use crate::demography::{Age, Group, Status, Year};
+use crate::demography::{Age, Group, wide};
 use crate::model::births::{self, YOUNGEST_FATHER};
 
 impl Shard {
     /// Each child's parents. Each pass starts fetching what the next one reads.
     #[inline(never)]
-    pub(super) fn with_fathers(&self, mothers: Mothers, stream: &mut Stream) -> Vec<[PersonId; 2]> {
-        let (Mothers { wives, alone }, pools, year) = (mothers, &*self.pools, self.year);
-        let all_parents = &self.people.parents;
-        let words = stream.words(2 * alone.len());
-        let (for_peers, for_men) = words.split_at(alone.len());
-
-        let draws = alone.iter().zip(for_peers);
-        let mut members: Vec<_> = if self.ledger.layout.cohabitation {
-            draws
-                .map(move |(mother, &word)| pools.pick_from::<4>(wives_of(mother.pool), word))
-                .collect()
-        } else {
-            draws
-                .map(move |(mother, &word)| pools.pick_from::<1>(wives_of(mother.pool), word))
-                .collect()
-        };
-        for (member, (mother, (&first, &word))) in
-            members.iter_mut().zip(alone.iter().zip(for_peers.iter().zip(for_men)))
-        {
-            *member = pools.pick_from::<3>(single_men_for(mother.pool, *member, first, year), word);
-            all_parents.prefetch(mother.id);
+    pub(super) fn with_fathers(
+        &mut self,
+        mothers: Mothers,
+        stream: &mut Stream,
+    ) -> Vec<[PersonId; 2]> {
+        let (Mothers { wives: mut parents, alone, .. }, mut is_wanted) = (mothers, [false; SLOTS]);
+        alone.iter().for_each(|mother| is_wanted[mother.cell.slot()] = true);
+        for age in Age::all().filter(|age| is_wanted[age.slot()]) {
+            self.renew_ages_of_fathers(age);
         }
-        let mut parents = Vec::with_capacity(alone.len() + wives.len());
-        parents.extend(alone.iter().zip(members).map(move |(mother, man)| {
-            let father = man.map_or(PersonId::NOBODY, |man| man.id);
-            all_parents.prefetch(father);
-            [mother.id, father]
+        let (living, all_parents) = (&*self.living, &*self.people.parents);
+        let ages = self.draw_partners_ages(&alone, stream);
+        let men = Unpartnered::by_age(living, Group::Men);
+        let draws = ages.iter().zip(stream.words(alone.len()));
+        let men = Vec::from_iter(draws.map(|(&age, word)| men[age.slot() % SLOTS].pick(word)));
+        let wives = parents.len();
+        parents.extend(alone.iter().zip(men).map(move |(mother, man)| {
+            memory::prefetch(all_parents, mother.id.index());
+            memory::prefetch(all_parents, man.index());
+            [mother.id, *man]
         }));
-        parents.extend(wives.into_iter().map(|(wife, husband)| [wife, husband.id]));
-        for ([_, father], &mother) in parents.iter_mut().zip(&alone) {
-            if !father.is_somebody() || self.people.are_close_kin(mother.id, *father) {
-                *father = self.any_father(mother, stream);
+        for ([mother, father], &age) in parents[wives..].iter_mut().zip(&ages) {
+            if !father.is_somebody() || self.people.are_close_kin(*mother, *father) {
+                *father = self.any_father(*mother, age, stream);
             }
         }
         parents
     }
 
+    /// Fills the lottery for mothers of one age.
+    fn renew_ages_of_fathers(&mut self, mother: Age) {
+        let (couples, lottery) = (&self.living.couples, &mut self.lotteries[mother.slot()]);
+        wide(
+            #[inline(always)]
+            || {
+                let mut partners = [0; SLOTS];
+                for class in couples.classes().filter(|class| class.categories()[1].has_husband()) {
+                    let more = couples.by_first_age(class, mother);
+                    partners.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+                }
+                if partners == [0; SLOTS] {
+                    let assumed = births::assumed_fathers(mother.max(YOUNGEST_FATHER - 10));
+                    lottery.renew(&assumed, assumed.total());
+                } else {
+                    lottery.renew_from_counts(&partners);
+                }
+            },
+        )
+    }
+
+    /// For each of some people, an age from the lottery of their own.
+    #[inline(never)]
+    pub(super) fn draw_partners_ages(&self, people: &[Taken], stream: &mut Stream) -> Vec<Age> {
+        let (words, mut ages) = (stream.words(people.len()), vec![Age::NEWBORN; people.len()]);
+        wide(
+            #[inline(always)]
+            || {
+                let lotteries = &*self.lotteries;
+                for ((age, person), &word) in ages.iter_mut().zip(people).zip(&words) {
+                    *age = lotteries[person.cell.slot()].draw(word);
+                }
+            },
+        );
+        ages
+    }
+
     /// Where the first choice fails: a man of any status, of an ever wider range of ages.
     #[cold]
-    fn any_father(&self, mother: Taken, stream: &mut Stream) -> PersonId {
-        let word = stream.word();
-        let peer = self.pools.pick_from::<4>(wives_of(mother.pool), word);
-        let wanted = single_men_for(mother.pool, peer, word, self.year).age(self.year);
+    fn any_father(&self, mother: PersonId, wanted: Age, stream: &mut Stream) -> PersonId {
         let men = self.categories.only(|category| category.group() == Group::Men);
         let nearest_first = (0..2 * Age::COUNT as i16)
             .map(|n| wanted + if n % 2 == 0 { -n / 2 } else { n / 2 + 1 });
         nearest_first
             .filter(|age| (YOUNGEST_FATHER..=Age::OLDEST).contains(age))
-            .filter_map(|age| self.pools.pick(men, self.year.cohort_aged(age), stream.word()))
-            .map(|seat| self.pools[seat].id)
-            .find(|&man| !self.people.are_close_kin(mother.id, man))
+            .filter_map(|age| self.living.pick(men, age, stream.word()))
+            .map(|man| man.id)
+            .find(|&man| !self.people.are_close_kin(mother, man))
             .unwrap_or(PersonId::NOBODY)
-    }
-}
-
-#[inline(always)]
-fn wives_of(cohort: Pool) -> Pool {
-    cohort.of(Category::new(Group::Women, Status::Married))
-}
-
-/// The single men of the cohort that fathers the child of a lone mother from `pool`. If she has
-/// no `peer`, the `word` that would have picked one settles it.
-#[inline(always)]
-fn single_men_for(pool: Pool, peer: Option<&Member>, word: u32, year: Year) -> Pool {
-    let men = Category::new(Group::Men, Status::Single);
-    match peer {
-        Some(peer) => peer.partner.pool().of(men),
-        None => men.pool(year.cohort_aged(births::assumed_father(pool.age(year), uniform(word)))),
     }
 }

@@ -45,13 +45,29 @@ impl Childbearing {
 
     /// True with the chance of [`Childbearing::weight`].
     #[inline(always)]
-    pub fn accepts(
-        &self,
-        id: PersonId,
-        status: impl FnOnce() -> Status,
-        stream: &mut Stream,
-    ) -> bool {
-        self.is_uniform || stream.uniform() < self.weight(id, status())
+    pub fn accepts(&self, id: PersonId, status: Status, stream: &mut Stream) -> bool {
+        self.is_uniform || stream.uniform() < self.weight(id, status)
+    }
+
+    /// Records a birth if the woman has had none in the year, and [`Childbearing::accepts`].
+    pub fn tries(&mut self, id: PersonId, status: Status, stream: &mut Stream) -> bool {
+        let accepts = !self.this_years_mothers.contains(id) && self.accepts(id, status, stream);
+        if accepts {
+            self.record(id);
+        }
+        accepts
+    }
+
+    /// Notes a birth in this year.
+    pub fn record(&mut self, id: PersonId) {
+        self.this_years_mothers.insert(id);
+        self.raise_parity(id);
+    }
+
+    pub fn raise_parities(&mut self, mothers: impl Iterator<Item = PersonId>) {
+        if !self.by_parity.is_empty() {
+            mothers.for_each(|id| self.raise_parity(id));
+        }
     }
 
     #[inline(always)]

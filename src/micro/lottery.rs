@@ -1,8 +1,8 @@
 //! Many draws from one set of weights.
 
+use super::cell::{BLOCK, Row, SLOTS};
 use super::chance::below;
 use crate::demography::{Age, ByAge};
-use std::hint::select_unpredictable;
 
 /// Walker's alias table: costly to build, and then one random number and no branch for a draw.
 #[derive(Clone, Debug)]
@@ -38,52 +38,54 @@ impl Lottery {
     }
 }
 
-const LANES: usize = 8;
-const DEPTH: usize = 16;
+const BLOCKS: usize = SLOTS / BLOCK;
 
-/// Running totals of weights by age: quick to build, and searched without a branch.
-///
-/// They run down one lane of every eighth age and then down the next, so that building vectorises.
+/// Running totals of weights by age: quick to build, and searched without a branch, by comparing
+/// a point with the ends of all blocks at once and then with all of one block.
 #[derive(Clone, Copy, Debug, Default)]
-#[repr(align(64))]
-pub struct AgeLottery([[u32; LANES]; DEPTH]);
+#[repr(C, align(64))]
+pub struct AgeLottery {
+    ends: [i32; BLOCKS],
+    blocks: [[i32; BLOCK]; BLOCKS],
+}
 
 impl AgeLottery {
-    /// `total` is the sum of the weights, within a factor of two, and above zero. A weight under
-    /// a billionth of it is never drawn.
+    /// `total` is the sum of the weights, within a half of it, and above zero. A weight under a
+    /// billionth of it is never drawn.
     #[inline(always)]
     pub fn renew(&mut self, weights: &ByAge, total: f64) {
-        let (unit, sums) = (f64::from(1 << 30) / total, &mut self.0);
-        let (wholes, beyond) = sums.as_flattened_mut().split_at_mut(Age::COUNT);
+        let (unit, mut wholes) = (f64::from(1 << 30) / total, [0; SLOTS]);
         for (whole, weight) in wholes.iter_mut().zip(&weights.0) {
             // The addition leaves the nearest whole number in the low bits.
             *whole = (weight * unit + (3u64 << 51) as f64).to_bits() as u32;
         }
-        beyond.fill(0);
-        let add = |sums: &mut [u32; LANES], row: &[u32; LANES]| {
-            sums.iter_mut().zip(row).for_each(|(sum, &whole)| *sum = sum.wrapping_add(whole));
-        };
-        let (mut lanes, mut running) = ([0; LANES], [0u32; LANES]);
-        sums.iter().for_each(|row| add(&mut lanes, row));
-        (1..LANES).for_each(|lane| running[lane] = running[lane - 1].wrapping_add(lanes[lane - 1]));
-        for row in sums {
-            add(&mut running, row);
-            *row = running;
+        self.renew_from_counts(&wholes);
+    }
+
+    /// Their sum is above zero, and below 2^31.
+    #[inline(always)]
+    pub fn renew_from_counts(&mut self, counts: &Row) {
+        let (blocks, mut sum) = (self.blocks.iter_mut().zip(counts.as_chunks::<BLOCK>().0), 0);
+        for (end, (sums, counts)) in self.ends.iter_mut().zip(blocks) {
+            // An empty block is never searched.
+            if *counts != [0; BLOCK] {
+                for (running, &count) in sums.iter_mut().zip(counts) {
+                    sum += count as i32;
+                    *running = sum;
+                }
+            }
+            *end = sum;
         }
     }
 
+    /// Best called within [`wide`](crate::demography::wide).
     #[inline(always)]
     pub fn draw(&self, word: u32) -> Age {
-        let (sums, lanes) = (self.0.as_flattened(), &self.0[DEPTH - 1]);
-        let point = below(word, lanes[LANES - 1] as usize) as u32;
-        let mut slot = 0;
-        for step in [4, 2, 1] {
-            slot = select_unpredictable(lanes[slot + step - 1] <= point, slot + step, slot);
-        }
-        for step in [8 * LANES, 4 * LANES, 2 * LANES, LANES] {
-            slot = select_unpredictable(sums[slot + step - LANES] <= point, slot + step, slot);
-        }
-        Age::from_slot(slot)
+        let point = below(word, self.ends[BLOCKS - 1] as u32 as usize) as i32;
+        let beyond =
+            |sums: &[i32]| sums.iter().map(|&sum| u32::from(sum > point)).sum::<u32>() as usize;
+        let block = beyond(&self.ends).wrapping_neg() % BLOCKS;
+        Age::from_slot(block * BLOCK + beyond(&self.blocks[block]).wrapping_neg() % BLOCK)
     }
 }
 

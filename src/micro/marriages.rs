@@ -1,14 +1,17 @@
 //! The live market: a shard's own pools go through the mating function, and its expected unions
 //! become couples.
 
+use super::cell::{Category, Cell, SLOTS, by_age};
 use super::chance::{Rounding, Stream, below};
+use super::couples::Taken;
+use super::memory;
+use super::person::PersonId;
 use super::plan::YearPlan;
-use super::pool::{Category, Pool, RING, Seat, ring};
-use super::pools::Taken;
+use super::pools::Then;
 use super::shard::Shard;
-use crate::demography::{Age, Counts, Group, Market, Status, share_out, wide};
+use crate::demography::{Age, Counts, Group, Market, Status, UnionKind, share_out, wide};
 use crate::market::{self, Side, Unions};
-use crate::model::Targets;
+use crate::model::{Event, Targets};
 use crate::rates::Timing;
 
 /// How many partners who turn out to be close kin are met before the search is given up.
@@ -33,98 +36,97 @@ impl Shard {
                 Counts::Sampled,
             );
             for (&(kind, _), unions) in matings.iter().zip(&all) {
-                let firsts = match targets {
+                let unpartnered =
+                    self.categories.only(|of| of.group().market() == market && !of.has_partner());
+                let before = Vec::from_iter(unpartnered.map(|of| *self.living.sizes(of)));
+                match targets {
                     None => self.choose_first_partners(market.sides()[0], unions, stream),
                     Some(targets) => self.aligned_firsts(targets, (market, kind), unions, stream),
-                };
-                let mut couples = self.take_firsts(&firsts, market.sides()[1], unions, stream);
-                self.take_seconds(&mut couples, market.sides()[1], &unions.claims[1], stream);
+                }
+                let firsts = self.living.unpartnered.draw(Then::Leave, stream).people();
+                let ages = self.ages_of_seconds(&firsts, unions, stream);
+                let singles = Category::new(market.sides()[1], Status::Single);
+                let mut couples =
+                    self.take_seconds(&firsts, singles, &ages, &unions.claims[1], stream);
                 self.replace_misfits(&mut couples, unions, stream);
-                self.unite(&mut couples, market, kind);
+                self.unite(&couples, market, kind);
+                let event =
+                    if kind == UnionKind::Marriage { Event::Marriage } else { Event::Cohabitation };
+                for (category, mut gone) in unpartnered.zip(before) {
+                    gone.iter_mut()
+                        .zip(self.living.sizes(category))
+                        .for_each(|(gone, left)| *gone -= left);
+                    self.events.add_row(event, category, &gone);
+                }
             }
         }
     }
 
-    fn choose_first_partners(
-        &self,
-        group: Group,
-        unions: &Unions,
-        stream: &mut Stream,
-    ) -> Vec<Seat> {
-        let present = Status::UNPARTNERED
-            .map(|status| self.pools.sizes(Category::new(group, status), self.year));
-        let chances = unions.chances(0, &present);
-        let categories = self.categories.only(|of| of.group() == group && of.side().is_none());
-        self.pools.sift(categories, self.year, |of| &chances[of.status() as usize], stream)
+    fn choose_first_partners(&mut self, group: Group, unions: &Unions, stream: &mut Stream) {
+        let categories = Status::UNPARTNERED.map(|status| Category::new(group, status));
+        let present = categories.map(|category| by_age(self.living.sizes(category)));
+        for (category, chances) in categories.iter().zip(&unions.chances(0, &present)) {
+            self.living.unpartnered.sift(category.index(), chances, Then::Leave, stream);
+        }
     }
 
-    /// Takes the first partners out of their pools. Beside each stands nobody yet, in the pool of
-    /// the single people of `group` whose age the second partner is to have.
+    /// The age that each first partner's second is to have.
     #[inline(never)]
-    fn take_firsts(
+    fn ages_of_seconds(
         &mut self,
-        seats: &[Seat],
-        group: Group,
+        firsts: &[Taken],
         unions: &Unions,
         stream: &mut Stream,
-    ) -> Vec<[Taken; 2]> {
-        let (pools, parents, year) = (&mut *self.pools, &self.people.parents, self.year);
-        let mut couples = Vec::from_iter(seats.iter().map(move |&seat| {
-            let first = pools.take(seat);
-            parents.prefetch(first.id);
-            [first, Taken::default()]
-        }));
-        let mut is_wanted = [false; RING];
-        seats.iter().for_each(|seat| is_wanted[seat.pool().ring()] = true);
-        for first in Age::all() {
-            let ring = ring(year.cohort_aged(first));
-            if is_wanted[ring] {
-                let (lottery, total) = (&mut self.lotteries[ring], unions.by_age(0)[first]);
-                wide(
-                    #[inline(always)]
-                    || lottery.renew(&unions.row(first), total),
-                );
-            }
+    ) -> Vec<Age> {
+        let mut is_wanted = [false; SLOTS];
+        firsts.iter().for_each(|first| is_wanted[first.cell.slot()] = true);
+        for first in Age::all().filter(|first| is_wanted[first.slot()]) {
+            let (lottery, total) = (&mut self.lotteries[first.slot()], unions.by_age(0)[first]);
+            wide(
+                #[inline(always)]
+                || lottery.renew(&unions.row(first), total),
+            );
         }
-        let (singles, lotteries) = (Category::new(group, Status::Single), &*self.lotteries);
-        for ([first, second], word) in couples.iter_mut().zip(stream.words(seats.len())) {
-            second.pool = singles.pool(year.cohort_aged(lotteries[first.pool.ring()].draw(word)));
-        }
-        couples
+        stream.fall_in_step();
+        self.draw_partners_ages(firsts, stream)
     }
 
-    /// Fills in the second partners, as far as their cohorts have any.
+    /// Gives each first partner a second from the group of `singles`, or nobody, in the cell of
+    /// the single people of the age wanted, where that age has no one left.
     #[inline(never)]
     fn take_seconds(
         &mut self,
-        couples: &mut [[Taken; 2]],
-        group: Group,
+        firsts: &[Taken],
+        singles: Category,
+        ages: &[Age],
         claims: &Side,
         stream: &mut Stream,
-    ) {
-        let mut wanted = [0; RING];
-        couples.iter().for_each(|[_, second]| wanted[second.pool.ring()] += 1);
-        let mut allotments = [Allotment::default(); RING];
-        for age in Age::all() {
-            let singles = self.pool(Category::new(group, Status::Single), age);
-            if wanted[singles.ring()] > 0 {
-                allotments[singles.ring()] =
-                    self.allot(wanted[singles.ring()], singles, claims, stream);
-            }
+    ) -> Vec<[Taken; 2]> {
+        let mut wanted = [0; SLOTS];
+        ages.iter().for_each(|age| wanted[age.slot() % SLOTS] += 1);
+        // Where the seconds of each age start in their list, and how many are left.
+        let (mut found, mut end) = ([[0; 2]; SLOTS], 0);
+        for age in Age::all().filter(|age| wanted[age.slot()] > 0) {
+            found[age.slot()] =
+                [end, self.call_up(wanted[age.slot()], singles.aged(age), claims, stream)];
+            end += found[age.slot()][1];
         }
-        let (pools, parents) = (&mut *self.pools, &self.people.parents);
-        let draws = couples.iter().zip(stream.words(couples.len()));
-        let seats = Vec::from_iter(draws.map(|([_, second], word)| {
-            let seat = allotments[second.pool.ring()].draw(second.pool, word)?;
-            pools.prefetch(seat);
-            Some(seat)
-        }));
-        for ([_, second], seat) in couples.iter_mut().zip(seats) {
-            if let Some(seat) = seat {
-                *second = pools.take(seat);
-                parents.prefetch(second.id);
+        let mut seconds = self.living.unpartnered.draw(Then::Leave, stream).people();
+        let (seconds, found, parents) = (&mut seconds[..], &mut found, &*self.people.parents);
+        let draws = firsts.iter().zip(ages).zip(stream.words(firsts.len()));
+        Vec::from_iter(draws.map(move |((&first, &age), word)| {
+            memory::prefetch(parents, first.id.index());
+            let [start, count] = &mut found[age.slot() % SLOTS];
+            if *count == 0 {
+                return [first, Taken { id: PersonId::NOBODY, cell: singles.aged(age) }];
             }
-        }
+            let place = *start as usize + below(word, *count as usize);
+            *count -= 1;
+            let last = seconds[(*start + *count) as usize];
+            let second = std::mem::replace(&mut seconds[place], last);
+            memory::prefetch(parents, second.id.index());
+            [first, second]
+        }))
     }
 
     /// Finds others for first partners who have met nobody, or close kin, or gives them up.
@@ -140,7 +142,7 @@ impl Shard {
             if !second.id.is_somebody() || self.people.are_close_kin(first.id, second.id) {
                 *second = self.other_partner(*first, *second, unions, stream).unwrap_or_default();
                 if !second.id.is_somebody() {
-                    self.pools.add(*first);
+                    self.living.add(*first);
                     all_found = false;
                 }
             }
@@ -152,21 +154,29 @@ impl Shard {
 
     /// How many of the partners wanted from the cohort of `singles` come from each status. Drawn
     /// one by one, a pool of one widow would sometimes be asked twice, and give too few on average.
-    pub(super) fn allot(
-        &self,
-        wanted: u32,
-        singles: Pool,
-        claims: &Side,
-        stream: &mut Stream,
-    ) -> Allotment {
-        let age = singles.age(self.year);
-        let sizes = [0, 1, 2].map(|status| self.pools.size(singles.later(status)) as u32);
+    fn allot(&self, wanted: u32, singles: Cell, claims: &Side, stream: &mut Stream) -> [u32; 3] {
+        let age = singles.age();
+        let sizes = [0, 1, 2]
+            .map(|status| self.living.unpartnered.size(singles.later(status).pool()) as u32);
         let claims = [claims[0][age], claims[1][age], claims[2][age]];
         let shares = share_out(wanted.into(), claims, sizes.map(f64::from));
         let mut rounding = Rounding::new(stream);
-        let wanted =
-            [0, 1, 2].map(|status| (rounding.next(shares[status]) as u32).min(sizes[status]));
-        Allotment { wanted, sizes }
+        [0, 1, 2].map(|status| (rounding.next(shares[status]) as u32).min(sizes[status]))
+    }
+
+    /// Calls up what [`Shard::allot`] gives, and returns how many they are.
+    pub(super) fn call_up(
+        &mut self,
+        wanted: u32,
+        singles: Cell,
+        claims: &Side,
+        stream: &mut Stream,
+    ) -> u32 {
+        let allotted = self.allot(wanted, singles, claims, stream);
+        for (status, &count) in allotted.iter().enumerate() {
+            self.living.unpartnered.call_up(singles.later(status).pool(), count);
+        }
+        allotted.iter().sum()
     }
 
     /// Someone for `first` in place of `refused`, of any age that fits and has someone left. All
@@ -179,45 +189,24 @@ impl Shard {
         unions: &Unions,
         stream: &mut Stream,
     ) -> Option<Taken> {
-        let singles = Category::new(refused.pool.category().group(), Status::Single);
-        let mut ages = unions.row(first.pool.age(self.year));
+        let singles = Category::new(refused.cell.category().group(), Status::Single);
+        let mut ages = unions.row(first.cell.age());
         let mut kin = Vec::from_iter(Some(refused).filter(|refused| refused.id.is_somebody()));
         let mut partner = None;
         while partner.is_none() && kin.len() < TRIES {
             let Some(age) = stream.weighted(&ages.0).map(Age::from_slot) else { break };
-            let singles = self.pool(singles, age);
-            let seat =
-                self.allot(1, singles, &unions.claims[1], stream).draw(singles, stream.word());
-            match seat.map(|seat| self.pools.take(seat)) {
+            let singles = singles.aged(age);
+            let status =
+                self.allot(1, singles, &unions.claims[1], stream).iter().position(|&n| n > 0);
+            let pool = status.map(|status| singles.later(status).pool());
+            let seat = pool.map(|pool| pool.seat(stream.below(self.living.unpartnered.size(pool))));
+            match seat.map(|seat| self.living.take(seat)) {
                 None => ages[age] = 0.0,
                 Some(other) if self.people.are_close_kin(first.id, other.id) => kin.push(other),
                 other => partner = other,
             }
         }
-        kin.into_iter().for_each(|kin| self.pools.add(kin));
+        kin.into_iter().for_each(|kin| self.living.add(kin));
         partner
-    }
-}
-
-/// The partners still to be drawn from one cohort, and the sizes of its pools, by prior status.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Allotment {
-    wanted: [u32; 3],
-    sizes: [u32; 3],
-}
-
-impl Allotment {
-    /// A seat in the cohort of `singles`, as it will be once the earlier draws have been taken.
-    #[inline(always)]
-    pub(super) fn draw(&mut self, singles: Pool, word: u32) -> Option<Seat> {
-        let [single, widowed, divorced] = self.wanted;
-        // The word's high part settles the status, and what is left of it the person.
-        let product = u64::from(word) * u64::from(single + widowed + divorced);
-        let (point, word) = ((product >> 32) as u32, product as u32);
-        let status = usize::from(point >= single) + usize::from(point >= single + widowed);
-        self.wanted[status] = self.wanted[status].checked_sub(1)?;
-        let place = below(word, self.sizes[status] as usize);
-        self.sizes[status] -= 1;
-        Some(singles.later(status).seat(place))
     }
 }

@@ -27,3 +27,8 @@ pub fn use_large_pages<T>(items: &mut Vec<T>) {
     }
     let _ = items;
 }
+
+/// An array that is made on the heap, being too large for a thread's stack.
+pub fn filled<T: Clone, const N: usize>(value: T) -> Box<[T; N]> {
+    vec![value; N].try_into().unwrap_or_else(|_| unreachable!("the length is as declared"))
+}

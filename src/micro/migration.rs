@@ -1,17 +1,17 @@
 //! Arrivals and departures: married couples first, then those who move alone.
 
+use super::bands::Class;
+use super::cell::{Category, occupied};
 use super::chance::{Rounding, Stream};
+use super::couples::Taken;
 use super::dependants::Arrivals;
 use super::person::{Entry, Exit, PersonId};
-use super::pool::{Category, Seat};
-use super::pools::Taken;
 use super::shard::Shard;
-use super::unions::UnionEnd;
-use crate::demography::{Age, ByAge, BySex, Group, Market, Sex, Status, UnionClass, sum, wide};
+use super::union_log::UnionEnd;
+use crate::demography::{Age, ByAge, BySex, Group, Market, Sex, Status, sum, wide};
 use crate::model::migration::{CoupleRatios, Flow};
 use crate::model::{Event, births};
 use crate::rates::{Rules, YearRates};
-use std::ops::Range;
 
 /// A year's migrants in one direction.
 struct Movers {
@@ -57,25 +57,24 @@ impl Shard {
         let (mut rounding, mut row) = (Rounding::new(stream), ByAge::ZERO);
         for market in Market::ALL.into_iter().filter(|_| !rules.unmarried_migrants) {
             let [his, her] = market.sides().map(Group::sex);
-            let married = &self.now[(market.sides()[0], Status::Married)];
-            for first in
-                married.span().map(Age::from_slot).filter(|&first| ratios.any(market, first))
-            {
-                let residents = self.married.row(market, self.year, first);
-                let slots = occupied(&residents);
+            let married = &self.now[(market.sides()[1], Status::Married)];
+            for second in married.span().map(Age::from_slot).filter(|&age| ratios.any(her, age)) {
+                let residents = self.living.couples.by_first_age(Class::married(market), second);
+                let slots = occupied(residents);
+                let slots = slots.start..slots.end.min(Age::COUNT);
                 let row = &mut row.0[slots.clone()];
                 row.iter_mut()
-                    .zip(&residents.0[slots.clone()])
+                    .zip(&residents[slots.clone()])
                     .for_each(|(cell, &n)| *cell = f64::from(n as i32));
-                ratios.scale(market, first, row, slots.start);
+                ratios.scale([her, his], second, row, slots.start);
                 let total = sum(row);
-                expected[his][first] += total;
-                expected[her].0[slots.clone()]
+                expected[her][second] += total;
+                expected[his].0[slots.clone()]
                     .iter_mut()
                     .zip(&*row)
                     .for_each(|(sum, cell)| *sum += cell);
                 rounding.spread(row, total, |place| {
-                    let second = Age::from_slot(slots.start + place);
+                    let first = Age::from_slot(slots.start + place);
                     couples[market as usize].push([first, second]);
                     drawn[his][first] += 1.0;
                     drawn[her][second] += 1.0;
@@ -98,14 +97,20 @@ impl Shard {
     pub(super) fn immigrate(&mut self, rates: &YearRates, rules: &Rules, stream: &mut Stream) {
         let Some(movers) = self.movers(Flow::In, rates, rules, stream) else { return };
         let mut arrivals = Arrivals::new(self.year);
-        for (market, ages) in Market::ALL.into_iter().zip(&movers.couples) {
-            for couple in self.admit_couples(UnionClass::married(market), ages, Entry::Immigration)
-            {
-                couple
-                    .iter()
-                    .for_each(|spouse| self.events.add(Event::Immigration, spouse.pool, 1));
-                arrivals.add_couple(couple);
-            }
+        for (market, ages) in
+            Market::ALL.into_iter().zip(&movers.couples).filter(|(_, ages)| !ages.is_empty())
+        {
+            let [firsts, seconds] = Class::married(market).categories();
+            let mut spouse = |cell| {
+                self.events.add(Event::Immigration, cell, 1);
+                Taken { id: PersonId(self.enrol(cell, 1, Entry::Immigration).start), cell }
+            };
+            let couples = ages
+                .iter()
+                .map(|&[first, second]| [spouse(firsts.aged(first)), spouse(seconds.aged(second))]);
+            let couples = Vec::from_iter(couples);
+            self.add_couples(Class::married(market), &couples);
+            couples.into_iter().for_each(|couple| arrivals.add_couple(couple));
         }
         for sex in Sex::ALL {
             let mut rounding = Rounding::new(stream);
@@ -134,10 +139,10 @@ impl Shard {
                 for (&(group, status), peers) in kinds.iter().zip(&peers) {
                     let alike = among.next(peers * per_peer);
                     if alike > 0 {
-                        let pool = self.pool(Category::new(group, status.legal().into()), age);
-                        let ids = self.admit(pool, alike, Entry::Immigration);
-                        self.events.add(Event::Immigration, pool, alike);
-                        ids.for_each(|id| arrivals.add(Taken { id: PersonId(id), pool }));
+                        let cell = Category::new(group, status.legal().into()).aged(age);
+                        let ids = self.admit(cell, alike, Entry::Immigration);
+                        self.events.add(Event::Immigration, cell, alike);
+                        ids.for_each(|id| arrivals.add(Taken { id: PersonId(id), cell }));
                     }
                 }
             }
@@ -147,76 +152,35 @@ impl Shard {
 
     pub(super) fn emigrate(&mut self, rates: &YearRates, rules: &Rules, stream: &mut Stream) {
         let Some(movers) = self.movers(Flow::Out, rates, rules, stream) else { return };
-        let mut leaving = Vec::new();
-        for (market, couples) in Market::ALL.into_iter().zip(movers.couples) {
-            for ages in couples {
-                let seat = self.find_couple(market, ages, stream);
-                leaving.extend(self.part(seat.as_slice(), UnionEnd::Emigration).into_flattened());
+        let (mut spouses, mut leaving) = (Vec::new(), Vec::new());
+        for (class, ages) in Market::ALL.map(Class::married).into_iter().zip(movers.couples) {
+            for ages in ages {
+                let seat = self.living.couples.pick(class, ages, stream.word());
+                spouses.extend(seat.map(|seat| self.living.couples.take(seat)));
             }
         }
+        self.log_ends(&spouses, UnionEnd::Emigration);
+        self.see_off(spouses.as_flattened(), Exit::Emigration);
         // All keep their seats until all are known, since both partners may be drawn.
-        let (mut alone, mut partnered) = (Vec::new(), Vec::new());
         for (sex, main_group) in Sex::ALL.into_iter().zip(Group::ALL) {
             let of_sex = self.categories.only(|category| category.group().sex() == sex);
-            let [unmarried, married] = [false, true]
-                .map(|married| of_sex.only(|of| (of.status() == Status::Married) == married));
+            let [unmarried, married] =
+                [false, true].map(|married| of_sex.only(|of| of.is_married() == married));
             let mut rounding = Rounding::new(stream);
             for age in movers.alone[sex].span().map(Age::from_slot) {
-                let (born, mut wanted) =
-                    (self.year.cohort_aged(age), rounding.next(movers.alone[sex][age]));
+                let all = leaving.len() + rounding.next(movers.alone[sex][age]);
                 for categories in [unmarried, married] {
-                    for seat in self.pools.sample(categories, born, wanted, stream) {
-                        wanted -= 1;
-                        self.pools.prefetch(seat);
-                        match seat.pool().category().side() {
-                            None => alone.push(seat),
-                            Some(_) => partnered.push(seat),
-                        }
-                    }
+                    leaving.extend(self.living.sample(
+                        categories,
+                        age,
+                        all - leaving.len(),
+                        stream,
+                    ));
                 }
-                let pool = Category::new(main_group, Status::Single).pool(born);
-                self.events.add(Event::MissingEmigrant, pool, wanted);
+                let cell = Category::new(main_group, Status::Single).aged(age);
+                self.events.add(Event::MissingEmigrant, cell, all - leaving.len());
             }
         }
-        self.see_off(&leaving, Exit::Emigration);
-        self.remove_unpartnered(&alone, Exit::Emigration);
-        self.remove(&partnered, Exit::Emigration);
-    }
-
-    /// A married couple of the given ages, searched for from a random place in the pool.
-    fn find_couple(&self, market: Market, ages: [Age; 2], stream: &mut Stream) -> Option<Seat> {
-        let [first, second] = [0, 1]
-            .map(|side| self.pool(Category::of_partner(market, side, Status::Married), ages[side]));
-        let members = self.pools.members(first);
-        let start = stream.below(members.len());
-        let mut places = (start..members.len()).chain(0..start);
-        places.find(|&place| members[place].partner.pool() == second).map(|place| first.seat(place))
-    }
-}
-
-/// Slots outside which a row is zero, in whole blocks: most spouses are near each other in age.
-#[inline(always)]
-fn occupied(row: &ByAge<u32>) -> Range<usize> {
-    const BLOCK: usize = 8;
-    let (blocks, rest) = row.0.as_chunks::<BLOCK>();
-    let any = |cells: &[u32]| u32::from(cells.iter().fold(0, |all, cell| all | cell) != 0);
-    let marks = blocks.iter().rev().fold(any(rest), |marks, block| marks << 1 | any(block));
-    let end = BLOCK * (u32::BITS - marks.leading_zeros()) as usize;
-    (BLOCK * marks.trailing_zeros() as usize).min(end)..end.min(Age::COUNT)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_occupied_slots_hold_every_couple() {
-        for (slots, expected) in
-            [(&[][..], 0..0), (&[0], 0..8), (&[15, 40], 8..48), (&[120], 120..121)]
-        {
-            let mut row = ByAge::default();
-            slots.iter().for_each(|&slot| row.0[slot] = 1);
-            assert_eq!(occupied(&row), expected);
-        }
+        self.remove(&leaving, Exit::Emigration);
     }
 }

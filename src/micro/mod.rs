@@ -5,7 +5,10 @@
 mod aligned;
 #[cfg(test)]
 mod audit;
+mod bands;
+mod binomial;
 mod births;
+mod cell;
 mod chance;
 mod column;
 mod couples;
@@ -17,6 +20,8 @@ mod families;
 mod fathers;
 mod fertility;
 mod founders;
+mod generator;
+mod living;
 mod lottery;
 mod marriages;
 mod memory;
@@ -25,12 +30,11 @@ mod mothers;
 mod people;
 mod person;
 mod plan;
-mod pool;
 mod pools;
 mod shard;
-mod sieve;
 #[cfg(test)]
 mod tests;
+mod union_log;
 mod unions;
 
 pub use chance::{Purpose, Seed, Stream, those_marked};
@@ -40,6 +44,6 @@ pub use memory::prefetch;
 pub use people::People;
 pub use person::{Entry, Exit, Fate, NEVER, Origin, Person, PersonId};
 pub use plan::{Origins, Plan};
-pub use pool::LARGEST_POOL;
+pub use pools::LARGEST_POOL;
 pub use shard::{Setup, Shard};
-pub use unions::{Union, UnionEnd};
+pub use union_log::{Union, UnionEnd};

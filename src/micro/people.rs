@@ -2,7 +2,7 @@
 //! the few bytes that it changes. The pools say who is married to whom.
 
 use super::column::Column;
-use super::person::{Entry, Exit, Fate, Origin, Person, PersonId};
+use super::person::{Entry, Exit, Fate, Origin, Person, PersonId, Widowing};
 use crate::demography::{Group, Marital, Year};
 use std::ops::Range;
 
@@ -17,8 +17,8 @@ pub struct People {
     /// Mother and father.
     pub parents: Column<[PersonId; 2]>,
     pub fates: Column<Fate>,
-    /// Every widowing, the earliest first. Those who enter widowed have one in the year before.
-    pub widowings: Vec<(PersonId, Year)>,
+    /// Every widowing, the earliest first.
+    pub widowings: Vec<Widowing>,
 }
 
 impl People {
@@ -29,7 +29,10 @@ impl People {
         self.fates.reset(room_for);
         self.widowings.clear();
         let long_ago = Year(i16::MIN / 4);
-        self.push_ancestor(Group::Men, long_ago, long_ago);
+        self.extend(
+            [Origin::new(long_ago, Group::Men, Entry::Ancestor, long_ago, Marital::Single)]
+                .into_iter(),
+        );
         self.fates[PersonId::NOBODY] = Fate::new(Exit::Emigration, long_ago);
     }
 
@@ -37,18 +40,6 @@ impl People {
     #[inline]
     pub fn rows(&self) -> usize {
         self.origins.len()
-    }
-
-    #[inline(always)]
-    pub(super) fn push(&mut self, origin: Origin) -> PersonId {
-        PersonId(self.extend([origin].into_iter()).start)
-    }
-
-    #[inline(always)]
-    pub(super) fn push_ancestor(&mut self, group: Group, born: Year, died: Year) -> PersonId {
-        let id = self.push(Origin::new(born, group, Entry::Ancestor, born, Marital::Single));
-        self.fates[id] = Fate::new(Exit::Death, died);
-        id
     }
 
     /// Adds a row for each of `origins`, and returns their ids.
@@ -84,11 +75,13 @@ impl People {
     #[inline(always)]
     pub fn are_close_kin(&self, one: PersonId, other: PersonId) -> bool {
         let ([a_mother, a_father], [b_mother, b_father]) = (self.parents[one], self.parents[other]);
+        // Two unknown parents are not one. A branch on that would be mispredicted.
+        let known = |parent: PersonId| PersonId(parent.0.wrapping_sub(u32::from(parent.0 == 0)));
         a_mother == other
             || a_father == other
             || b_mother == one
             || b_father == one
-            || (a_mother == b_mother && a_mother.is_somebody())
-            || (a_father == b_father && a_father.is_somebody())
+            || a_mother == known(b_mother)
+            || a_father == known(b_father)
     }
 }

@@ -1,5 +1,6 @@
 //! The facts of one life.
 
+use super::cell::Cell;
 use crate::demography::{Group, Marital, Sex, Status, Year};
 
 /// A person's row in the shard.
@@ -121,13 +122,50 @@ impl Fate {
     }
 
     #[inline]
+    pub fn is_death(self) -> bool {
+        self.0 & 1 == 0
+    }
+
+    #[inline]
     pub fn died(self) -> Year {
-        if self.0 & 1 == 0 { self.exit_year() } else { NEVER }
+        if self.is_death() { self.exit_year() } else { NEVER }
     }
 
     #[inline]
     pub fn emigrated(self) -> Year {
-        if self.0 & 1 == 0 { NEVER } else { self.exit_year() }
+        if self.is_death() { NEVER } else { self.exit_year() }
+    }
+}
+
+/// The loss of a spouse, or the entry of someone who is widowed already.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(8))]
+pub struct Widowing {
+    pub id: PersonId,
+    /// For founders, the year before the start.
+    pub year: Year,
+    /// The year less that of birth.
+    pub years_lived: u8,
+    /// The sex, and 2 more for an entry.
+    kind: u8,
+}
+
+impl Widowing {
+    #[inline(always)]
+    pub(super) fn new(id: PersonId, cell: Cell, year: Year, is_entry: bool) -> Self {
+        let kind = (cell.category().index() % 2) as u8 + 2 * u8::from(is_entry);
+        Self { id, year, years_lived: cell.slot() as u8, kind }
+    }
+
+    /// As an index.
+    #[inline(always)]
+    pub fn sex(self) -> usize {
+        usize::from(self.kind % 2)
+    }
+
+    #[inline(always)]
+    pub fn is_entry(self) -> bool {
+        self.kind & 2 != 0
     }
 }
 

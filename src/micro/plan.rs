@@ -1,5 +1,6 @@
 //! What can be worked out once from the rates, for every shard to read.
 
+use super::bands::{Band, Class};
 use super::families::Parentage;
 use crate::demography::{ByAge, Grid, Market, Population, UnionKind};
 use crate::market::Mating;
@@ -40,9 +41,12 @@ pub(super) struct YearPlan {
     pub birth_chances: [ByAge; 2],
     /// By `Market`.
     pub matings: [Vec<(UnionKind, Mating)>; 3],
-    /// By `Market`: a grid of divorce rates, with its highest rate for each age of first partner.
-    pub divorce_ceilings: [Option<(Arc<Grid>, ByAge)>; 3],
+    /// By `Market`.
+    pub highest_divorce_rates: [Option<HighestRates>; 3],
 }
+
+/// A grid of rates, with its highest by band and by the second partner's age.
+type HighestRates = (Arc<Grid>, Arc<[ByAge]>);
 
 impl Plan {
     pub fn new(rates: Rates, origins: Arc<Origins>) -> Self {
@@ -56,19 +60,24 @@ impl Plan {
                     .map(|(i, (kind, formation))| (kind, Mating::following(earlier(i), formation)))
                     .collect()
             });
-            let divorce_ceilings = [0, 1, 2].map(|market| {
+            let highest_divorce_rates = [0, 1, 2].map(|market| {
                 let DissolutionPattern::Grid(grid) = &year.divorce[market].as_ref()?.pattern else {
                     return None;
                 };
-                let known = last.and_then(|last| last.divorce_ceilings[market].clone());
-                let highest = |age| grid.row(age).0.iter().copied().fold(0.0, f64::max);
+                let known = last.and_then(|last| last.highest_divorce_rates[market].clone());
+                let bands = Class::married(Market::ALL[market]).bands();
+                let highest = |band: &Band| {
+                    let rates =
+                        |second| band.first_ages(second).map(move |first| grid[(first, second)]);
+                    ByAge::from_fn(|second| rates(second).fold(0.0, f64::max))
+                };
                 known
                     .filter(|(known, _)| Arc::ptr_eq(known, grid))
-                    .or_else(|| Some((grid.clone(), ByAge::from_fn(highest))))
+                    .or_else(|| Some((grid.clone(), bands.map(highest).collect())))
             });
             let birth_chances =
                 [Half::First, Half::Second].map(|half| births::chances(&year.fertility.rate, half));
-            years.push(YearPlan { birth_chances, matings, divorce_ceilings });
+            years.push(YearPlan { birth_chances, matings, highest_divorce_rates });
         }
         Self { layout: Layout::of(&rates), rates, origins, years }
     }

@@ -1,262 +1,361 @@
-//! The living, in one list for each cohort, group and status. Nobody needs ageing, and a census
-//! is the lists' lengths. Partners hold each other's seats.
+//! Lists of members who all run the same risks, in rows by age. An event takes a binomial number
+//! from each, so its cost is by the event and not by the member.
 
+use super::binomial::binomials;
+use super::cell::{BLOCK, Row, SLOTS, grow_older};
 use super::chance::{Stream, below};
 use super::memory;
-use super::person::PersonId;
-use super::pool::{
-    Categories, Category, LARGEST_POOL, POOLS, Pool, RING, Seat, by_age, in_order_of_age,
-};
-use super::sieve::{Hazards, Sieve};
-use crate::demography::{Age, ByAge, Census, Year};
-use std::hint::select_unpredictable;
-use std::ops::Index;
+use crate::demography::{Age, ByAge, wide};
+use std::ops::Range;
 
-/// A run is refused beforehand if it is expected to come near the limit, so only chance can pass it.
-const OVERGROWN: &str =
-    "over a million people of one age, sex and status in a shard: use an earlier --to";
+const PLACE_BITS: u32 = 19;
+/// The most members that a pool can have.
+pub const LARGEST_POOL: usize = 1 << PLACE_BITS;
+const POOLS: usize = 1 << (u32::BITS - PLACE_BITS);
+pub const ROWS: usize = POOLS / SLOTS;
 
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C, align(8))]
-pub struct Member {
-    pub id: PersonId,
-    /// Means nothing in a pool of the unpartnered.
-    pub partner: Seat,
-}
+/// A row, and an age on 1 January.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Pool(u32);
 
-/// A member who is still in the pool.
-#[derive(Clone, Copy)]
-pub struct Chosen<'a> {
-    pub seat: Seat,
-    pub member: &'a Member,
-}
-
-impl Default for Chosen<'_> {
-    fn default() -> Self {
-        Self { seat: Seat::FIRST, member: &Member { id: PersonId::NOBODY, partner: Seat::FIRST } }
-    }
-}
-
-/// Someone between two pools, with the one just left or the one to be entered.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Taken {
-    pub id: PersonId,
-    pub pool: Pool,
-}
-
-#[derive(Clone, Debug)]
-pub struct Pools([Vec<Member>; POOLS]);
-
-impl Default for Pools {
-    fn default() -> Self {
-        Self([const { Vec::new() }; POOLS])
-    }
-}
-
-impl Index<Seat> for Pools {
-    type Output = Member;
+impl Pool {
     #[inline]
-    fn index(&self, seat: Seat) -> &Member {
-        &self.members(seat.pool())[seat.place()]
+    pub fn new(row: usize, age: Age) -> Self {
+        Self::from_index(row * SLOTS + age.slot())
+    }
+
+    #[inline]
+    pub fn from_index(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize % POOLS
+    }
+
+    #[inline]
+    pub fn row(self) -> usize {
+        self.index() / SLOTS
+    }
+
+    #[inline]
+    pub fn slot(self) -> usize {
+        self.index() % SLOTS
+    }
+
+    #[inline]
+    pub fn seat(self, place: usize) -> Seat {
+        debug_assert!(place < LARGEST_POOL);
+        Seat(self.0 << PLACE_BITS | place as u32)
     }
 }
 
-impl Pools {
+/// A pool, and a place in it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Seat(u32);
+
+impl Seat {
+    #[inline]
+    pub fn pool(self) -> Pool {
+        Pool(self.0 >> PLACE_BITS)
+    }
+
+    #[inline]
+    pub fn place(self) -> usize {
+        self.0 as usize % LARGEST_POOL
+    }
+}
+
+/// Keeps the tables of one pool out of the same set of the cache.
+const STAGGER: usize = 336;
+/// How many lots ahead a member is fetched.
+const AHEAD: usize = 24;
+
+/// The draws that are due from some pools. Each is for any member up to a seat, and a pool's
+/// seats fall from its last, as in Fisher and Yates's shuffle.
+#[derive(Debug, Default)]
+struct Lots {
+    count: usize,
+    /// These have room beyond the count.
+    seats: Vec<Seat>,
+    /// Where each lot's pool starts in the list of members.
+    starts: Vec<u32>,
+}
+
+impl Lots {
+    fn make_room_for(&mut self, more: usize) {
+        let room = self.count + more + AHEAD.max(BLOCK);
+        if room > self.seats.len() {
+            self.seats.resize(room, Seat::default());
+            self.starts.resize(room, 0);
+        }
+    }
+
+    /// Adds so many draws from each of `N` pools from `first` on. Several are written at once and
+    /// then overwritten, since a loop to each count would be mispredicted.
+    #[inline(always)]
+    fn add<const N: usize>(&mut self, first: Pool, [starts, sizes, counts]: [&[u32; N]; 3]) {
+        let (all_seats, mut end) = (&mut self.seats[..], self.count as u32 as usize);
+        let all_starts = &mut self.starts[..all_seats.len()];
+        for nth in 0..N {
+            let (beyond, mut at) =
+                (Pool(first.0 + nth as u32).seat(0).0.wrapping_add(sizes[nth]), end);
+            let mut seats: [_; BLOCK] =
+                std::array::from_fn(|back| Seat(beyond.wrapping_add(!(back as u32))));
+            end += counts[nth] as usize;
+            loop {
+                all_seats[at..at + BLOCK].copy_from_slice(&seats);
+                all_starts[at..at + BLOCK].copy_from_slice(&[starts[nth]; BLOCK]);
+                at += BLOCK;
+                if at >= end {
+                    break;
+                }
+                seats.iter_mut().for_each(|seat| seat.0 = seat.0.wrapping_sub(BLOCK as u32));
+            }
+        }
+        self.count = end;
+    }
+}
+
+/// Members who have been drawn, and their pools.
+pub struct Drawn<T> {
+    pub pools: Vec<Pool>,
+    pub members: Vec<T>,
+}
+
+impl<T: Copy> Drawn<T> {
+    #[inline(always)]
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (Pool, T)> {
+        self.pools.iter().copied().zip(self.members.iter().copied())
+    }
+}
+
+/// Whether members who are drawn leave their pools.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Then {
+    Leave,
+    Stay,
+}
+
+/// The members of all pools lie in one list, where each pool has some room to grow.
+#[derive(Debug)]
+pub struct Pools<T> {
+    members: Vec<T>,
+    starts: [u32; POOLS + STAGGER],
+    sizes: [u32; POOLS + STAGGER],
+    rooms: [u32; POOLS + STAGGER],
+    lots: Lots,
+}
+
+impl<T> Default for Pools<T> {
+    fn default() -> Self {
+        let none = [0; POOLS + STAGGER];
+        Self { members: Vec::new(), starts: none, sizes: none, rooms: none, lots: Lots::default() }
+    }
+}
+
+impl<T: Copy + Default> Pools<T> {
+    /// Each pool keeps its room, and the gaps that growing has left are closed.
     pub fn clear(&mut self) {
-        self.0.iter_mut().for_each(Vec::clear);
+        let mut end = 0;
+        for (start, room) in self.starts.iter_mut().zip(self.rooms) {
+            (*start, end) = (end, end + room);
+        }
+        self.sizes.fill(0);
+        if self.members.capacity() < 4 * end as usize {
+            self.members = Vec::with_capacity(8 * end as usize);
+            memory::use_large_pages(&mut self.members);
+        }
+        self.members.resize(end as usize, T::default());
     }
 
-    #[inline]
-    pub fn members(&self, pool: Pool) -> &[Member] {
-        &self.0[pool.index()]
+    pub fn grow_older(&mut self, row: usize) {
+        for values in [&mut self.starts, &mut self.sizes, &mut self.rooms] {
+            grow_older(&mut values.as_chunks_mut().0[row]);
+        }
     }
 
     #[inline]
     pub fn size(&self, pool: Pool) -> usize {
-        self.members(pool).len()
+        self.sizes[pool.index()] as usize
     }
 
-    /// The sizes of a category's pools, by age on 1 January of `year`.
     #[inline]
-    pub fn sizes<T: Copy + Default + From<u32>>(&self, category: Category, year: Year) -> ByAge<T> {
-        let cohorts = &self.0.as_chunks::<RING>().0[category.index()];
-        by_age(cohorts, year, |members| T::from(members.len() as u32))
+    pub fn sizes(&self, row: usize) -> &Row {
+        &self.sizes.as_chunks().0[row]
     }
 
-    /// Replaces the rows of `categories` in a census.
-    pub fn count(&self, categories: Categories, year: Year, census: &mut Census) {
-        for category in categories {
-            let row = &mut census[(category.group(), category.status())];
-            let cohorts = &self.0.as_chunks::<RING>().0[category.index()];
-            if category.is_second_spouse() {
-                in_order_of_age(cohorts, year, row, |firsts, pool| {
-                    *firsts += f64::from(pool.len() as i32)
-                });
-            } else {
-                in_order_of_age(cohorts, year, row, |people, pool| {
-                    *people = f64::from(pool.len() as i32)
-                });
-            }
+    #[inline(always)]
+    fn span(&self, pool: Pool) -> Range<usize> {
+        let start = self.starts[pool.index()] as usize;
+        start..start + self.size(pool)
+    }
+
+    #[inline]
+    pub fn members(&self, pool: Pool) -> &[T] {
+        &self.members[self.span(pool)]
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, pool: Pool, member: T) {
+        let size = self.size(pool);
+        if size == self.rooms[pool.index()] as usize {
+            self.make_room(pool, size + 1);
+        }
+        self.sizes[pool.index()] = size as u32 + 1;
+        self.members[self.starts[pool.index()] as usize + size] = member;
+    }
+
+    #[inline(always)]
+    pub fn add_all(&mut self, pool: Pool, members: impl ExactSizeIterator<Item = T>) {
+        let size = self.size(pool) + members.len();
+        if size > self.rooms[pool.index()] as usize {
+            self.make_room(pool, size);
+        }
+        let end = self.span(pool).end;
+        self.sizes[pool.index()] = size as u32;
+        self.members[end..].iter_mut().zip(members).for_each(|(place, member)| *place = member);
+    }
+
+    /// Starts fetching the places where the next members of a row will go.
+    pub fn prefetch_ends(&self, row: usize) {
+        let (starts, sizes): (&Row, &Row) = (&self.starts.as_chunks().0[row], self.sizes(row));
+        for (start, size) in starts.iter().zip(sizes).take(80).skip(16) {
+            memory::prefetch(&self.members, (start + size) as usize);
         }
     }
 
-    /// Every seat of a cohort in some categories.
-    pub fn seats(&self, categories: Categories, born: Year) -> impl Iterator<Item = Seat> {
-        let pools = categories.map(move |category| category.pool(born));
-        pools.flat_map(|pool| (0..self.size(pool)).map(move |place| pool.seat(place)))
+    /// Moves a pool to the end of the list.
+    #[cold]
+    fn make_room(&mut self, pool: Pool, size: usize) {
+        // A run is refused beforehand if it is expected to come near, so only chance can pass this.
+        assert!(
+            size <= LARGEST_POOL,
+            "over {LARGEST_POOL} people of one age, sex and status in a shard: use an earlier --to"
+        );
+        let (start, room) = (self.members.len(), (size + size / 2 + 8).min(LARGEST_POOL));
+        self.members.extend_from_within(self.span(pool));
+        self.members.resize(start + room, T::default());
+        (self.starts[pool.index()], self.rooms[pool.index()]) = (start as u32, room as u32);
     }
 
+    /// Takes out a member, whose place the last one takes.
     #[inline(always)]
-    pub fn prefetch(&self, seat: Seat) {
-        memory::prefetch(self.members(seat.pool()), seat.place());
+    pub fn take(&mut self, seat: Seat) -> T {
+        let span = self.span(seat.pool());
+        self.sizes[seat.pool().index()] -= 1;
+        let members = &mut self.members[span];
+        let last = members[members.len() - 1];
+        std::mem::replace(&mut members[seat.place()], last)
     }
 
-    /// The member in `seat`, who is not read yet, but is on the way.
-    #[inline(always)]
-    pub fn fetch(&self, seat: Seat) -> &Member {
-        self.prefetch(seat);
-        &self[seat]
-    }
-
-    pub fn chosen(&self, seat: Seat) -> Chosen<'_> {
-        Chosen { seat, member: &self[seat] }
-    }
-
-    /// Adds someone without a partner.
-    #[inline(always)]
-    pub fn add(&mut self, Taken { id, pool }: Taken) {
-        assert!(self.size(pool) < LARGEST_POOL, "{OVERGROWN}");
-        self.0[pool.index()].push(Member { id, partner: Seat::default() });
-    }
-
-    /// Takes out someone without a partner, whose place the last member takes.
-    #[inline(always)]
-    pub fn take(&mut self, seat: Seat) -> Taken {
-        Taken { id: self.0[seat.pool().index()].swap_remove(seat.place()).id, pool: seat.pool() }
-    }
-
-    /// Adds people without partners.
-    #[inline(always)]
-    pub fn add_all(&mut self, pool: Pool, ids: impl Iterator<Item = PersonId>) {
-        self.0[pool.index()].extend(ids.map(|id| Member { id, partner: Seat::default() }));
-        assert!(self.size(pool) <= LARGEST_POOL, "{OVERGROWN}");
-    }
-
-    /// The two pools are different ones.
-    #[inline(always)]
-    fn both(&mut self, pools: [Pool; 2]) -> [&mut Vec<Member>; 2] {
-        self.0.get_disjoint_mut(pools.map(Pool::index)).expect("partners never share a pool")
-    }
-
-    #[inline(always)]
-    pub fn add_couple(&mut self, [one, other]: [Taken; 2]) {
-        let [ones, others] = self.both([one.pool, other.pool]);
-        let places = [ones.len(), others.len()];
-        assert!((places[0] | places[1]) < LARGEST_POOL, "{OVERGROWN}");
-        ones.push(Member { id: one.id, partner: other.pool.seat(places[1]) });
-        others.push(Member { id: other.id, partner: one.pool.seat(places[0]) });
-    }
-
-    /// Takes out the member in `seat`, and their partner.
-    #[inline(always)]
-    pub fn take_couple(&mut self, seat: Seat) -> [Taken; 2] {
-        let pools = &mut self.0;
-        let mut take = |seat: Seat| {
-            let members = &mut pools[seat.pool().index()];
-            let moved = (seat.place() + 1 < members.len()).then(|| members[members.len() - 1]);
-            let member = members.swap_remove(seat.place());
-            if let Some(Member { partner, .. }) = moved {
-                pools[partner.pool().index()][partner.place()].partner = seat;
-            }
-            (Taken { id: member.id, pool: seat.pool() }, member.partner)
-        };
-        let (one, partner) = take(seat);
-        [one, take(partner).0]
-    }
-
-    /// Gives each member of `categories` an independent chance, and returns the seats of those
-    /// chosen. Within a pool they fall, so that taking one out leaves the rest where they are.
-    pub fn sift<'a>(
-        &self,
-        categories: Categories,
-        year: Year,
-        chances: impl Fn(Category) -> &'a ByAge,
-        stream: &mut Stream,
-    ) -> Vec<Seat> {
-        let mut sieve = Sieve::new(stream);
-        for category in categories {
-            self.sift_category(category, year, chances(category), &mut sieve, |chosen| chosen.seat);
-        }
-        sieve.finish()
-    }
-
-    /// Starts fetching the members chosen, too, for the pass that follows.
+    /// Gives each member of a row an independent chance to be drawn, and returns how many will be.
+    /// Nobody may come or go until [`Pools::draw`].
     #[inline(never)]
-    pub fn sift_category<'a, T: Copy + Default>(
-        &'a self,
-        category: Category,
-        year: Year,
-        chances: &ByAge,
-        sieve: &mut Sieve<T>,
-        note: impl Fn(Chosen<'a>) -> T,
-    ) {
-        let hazards = Hazards::new(chances);
-        for age in chances.span().map(Age::from_slot) {
-            let pool = category.pool(year.cohort_aged(age));
-            let members = self.members(pool);
-            sieve.sift(members.len(), hazards.at(age), |place| {
-                memory::prefetch(members, place);
-                note(Chosen { seat: pool.seat(place), member: &members[place] })
-            });
-        }
+    pub fn sift(&mut self, row: usize, chances: &ByAge, then: Then, stream: &mut Stream) -> Row {
+        let counts = binomials(self.sizes(row), chances, stream);
+        wide(
+            #[inline(always)]
+            || {
+                self.lots.make_room_for(counts.iter().sum::<u32>() as usize);
+                let starts: &Row = &self.starts.as_chunks().0[row];
+                let sizes: &mut Row = &mut self.sizes.as_chunks_mut().0[row];
+                for (block, counts) in counts.as_chunks::<BLOCK>().0.iter().enumerate() {
+                    if *counts != [0; BLOCK] {
+                        let first = Pool::from_index(row * SLOTS + block * BLOCK);
+                        self.lots.add(
+                            first,
+                            [&starts.as_chunks().0[block], &sizes.as_chunks().0[block], counts],
+                        );
+                    }
+                }
+                if then == Then::Leave {
+                    sizes.iter_mut().zip(&counts).for_each(|(size, count)| *size -= count);
+                }
+            },
+        );
+        counts
     }
 
-    /// Any one member of a cohort in some categories, each as likely as another.
+    /// As [`Pools::sift`], for so many members of one pool, who leave.
     #[inline]
-    pub fn pick(&self, categories: Categories, born: Year, word: u32) -> Option<Seat> {
-        let pools = categories.map(|category| category.pool(born));
-        self.nth(pools.clone(), below(word, pools.map(|pool| self.size(pool)).sum()))
+    pub fn call_up(&mut self, pool: Pool, count: u32) {
+        self.lots.make_room_for(count as usize);
+        let (start, size) = (self.starts[pool.index()], self.sizes[pool.index()]);
+        self.lots.add(pool, [&[start], &[size], &[count]]);
+        self.sizes[pool.index()] = size - count;
     }
 
-    /// So many different members of a cohort in some categories, or all of them, in falling seats.
-    pub fn sample(
-        &self,
-        categories: Categories,
-        born: Year,
-        wanted: usize,
-        stream: &mut Stream,
-    ) -> Vec<Seat> {
-        if wanted == 0 {
-            return Vec::new();
+    /// Makes the draws that are due, in the order in which they were asked for.
+    #[inline(never)]
+    pub fn draw(&mut self, then: Then, stream: &mut Stream) -> Drawn<T> {
+        self.lots.make_room_for(0);
+        let count = std::mem::take(&mut self.lots.count);
+        let (seats, lasts) = (&self.lots.seats[..count], &mut self.lots.starts[..count]);
+        let mut places = stream.words(count + AHEAD);
+        places[count..].fill(0);
+        wide(
+            #[inline(always)]
+            || {
+                for ((place, last), seat) in places.iter_mut().zip(&mut *lasts).zip(seats) {
+                    *place = *last + below(*place, seat.place() + 1) as u32;
+                    *last += seat.place() as u32;
+                }
+            },
+        );
+        let members = &mut self.members[..];
+        places[..AHEAD].iter().for_each(|&place| memory::prefetch(members, place as usize));
+        let lots = places.iter().zip(&*lasts).zip(&places[AHEAD..]);
+        let members = match then {
+            Then::Leave => Vec::from_iter(lots.map(move |((&place, &last), &later)| {
+                memory::prefetch(members, later as usize);
+                let last = members[last as usize];
+                std::mem::replace(&mut members[place as usize], last)
+            })),
+            Then::Stay => Vec::from_iter(lots.map(move |((&place, &last), &later)| {
+                memory::prefetch(members, later as usize);
+                let member = members[place as usize];
+                members[place as usize] = std::mem::replace(&mut members[last as usize], member);
+                member
+            })),
+        };
+        Drawn { pools: seats.iter().map(|seat| seat.pool()).collect(), members }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_member_has_the_chance_of_the_pool_and_is_drawn_once_at_most() {
+        let (mut stream, mut pools, trials) = (Stream::for_tests(), Pools::default(), 20_000.0f64);
+        let cases = [(Age::NEWBORN, 3, 0.5), (Age(30), 40, 0.3), (Age::OLDEST, 17, 1.0)];
+        let (mut chances, mut hits) = (ByAge::ZERO, vec![[0.0; 40]; SLOTS]);
+        for trial in 0..trials as usize {
+            pools.clear();
+            for (age, size, chance) in cases {
+                pools.add_all(Pool::new(ROWS - 1, age), 0..size);
+                chances[age] = chance;
+            }
+            let (mut everyone, stay) = (Vec::new(), trial % 2 == 0);
+            let then = if stay { Then::Stay } else { Then::Leave };
+            pools.sift(ROWS - 1, &chances, then, &mut stream);
+            let drawn = pools.draw(then, &mut stream);
+            let drawn = Vec::from_iter(drawn.iter().map(|(pool, member)| (pool.slot(), member)));
+            drawn.iter().for_each(|&(slot, member)| hits[slot][member] += 1.0);
+            for (age, ..) in cases {
+                let members = pools.members(Pool::new(ROWS - 1, age)).iter();
+                everyone.extend(members.map(|&member| (age.slot(), member)));
+            }
+            everyone.extend(drawn.iter().filter(|_| !stay));
+            everyone.sort_unstable();
+            assert!(everyone.len() == 60 && everyone.is_sorted_by(|a, b| a < b));
         }
-        let pools = categories.map(|category| category.pool(born));
-        let places = stream.distinct(wanted, pools.clone().map(|pool| self.size(pool)).sum());
-        let mut seats: Vec<_> = places.filter_map(|place| self.nth(pools.clone(), place)).collect();
-        seats.sort_unstable_by(|a, b| b.cmp(a));
-        seats
-    }
-
-    #[inline]
-    fn nth(&self, mut pools: impl Iterator<Item = Pool>, mut place: usize) -> Option<Seat> {
-        pools.find_map(|pool| {
-            let seat = (place < self.size(pool)).then(|| pool.seat(place));
-            place = place.wrapping_sub(self.size(pool));
-            seat
-        })
-    }
-
-    /// As [`Pools::pick`], without a branch, among the pools of `N` statuses from `first` on.
-    #[inline(always)]
-    pub fn pick_from<const N: usize>(&self, first: Pool, word: u32) -> Option<&Member> {
-        let pools: [_; N] = std::array::from_fn(|status| self.members(first.later(status)));
-        let point = below(word, pools.iter().map(|members| members.len()).sum());
-        let (mut found, mut passed) = ((pools[0], point), 0);
-        for pair in pools.windows(2) {
-            passed += pair[0].len();
-            found =
-                select_unpredictable(point >= passed, (pair[1], point.wrapping_sub(passed)), found);
+        for (age, size, p) in cases {
+            let (hits, error) = (&hits[age.slot()][..size], (trials * p * (1.0 - p)).sqrt());
+            assert!(hits.iter().all(|n| (n - trials * p).abs() <= 4.5 * error), "{hits:?} at {p}");
         }
-        memory::prefetch(found.0, found.1);
-        found.0.get(found.1)
     }
 }

@@ -1,18 +1,18 @@
 //! One shard, and its passage through a year.
 
+use super::bands::Class;
+use super::cell::{Categories, Category, Cell, SLOTS};
 use super::chance::{Purpose, Seed, Stream};
-use super::couples::MarriedCouples;
 use super::events::Events;
 use super::families::Women;
 use super::fertility::Childbearing;
+use super::living::Living;
 use super::lottery::AgeLottery;
 use super::people::People;
-use super::person::{Entry, Origin, PersonId};
+use super::person::{Entry, Origin, PersonId, Widowing};
 use super::plan::Plan;
-use super::pool::{Categories, Category, Pool, RING};
-use super::pools::Pools;
-use super::unions::{Union, UnionLog};
-use crate::demography::{Age, ByAge, Census, Group, Marital, Market, Status, Year};
+use super::union_log::{Union, UnionLog};
+use crate::demography::{Age, Census, Marital, Market, Year};
 use crate::model::{Ending, Half, Layout, Ledger, Step, Targets, steps};
 use std::ops::Range;
 
@@ -35,8 +35,7 @@ pub struct Shard {
     pub year: Year,
     pub people: People,
     pub ledger: Ledger<u32>,
-    pub(super) pools: Box<Pools>,
-    pub(super) married: Box<MarriedCouples>,
+    pub(super) living: Box<Living>,
     pub(super) log: Option<UnionLog>,
     pub(super) seed: Seed,
     /// Agents per real person.
@@ -48,8 +47,8 @@ pub struct Shard {
     /// The census of the last [`Shard::recount`].
     pub(super) now: Box<Census>,
     pub(super) events: Events,
-    /// By cohort: the ages of its partners, in the market at hand.
-    pub(super) lotteries: Box<[AgeLottery; RING]>,
+    /// By age: the ages of partners, in the step at hand.
+    pub(super) lotteries: Box<[AgeLottery; SLOTS]>,
     pub(super) possible_mothers: Women,
     pub(super) childbearing: Childbearing,
 }
@@ -60,8 +59,7 @@ impl Shard {
             year: layout.start_year,
             people: People::default(),
             ledger: Ledger::new(layout),
-            pools: Box::default(),
-            married: Box::default(),
+            living: Box::new(Living::new(Categories::of(&layout))),
             log: None,
             seed: Seed { run: 0, replication: 0, shard: 0 },
             scale: 0.0,
@@ -69,7 +67,7 @@ impl Shard {
             earlier: Box::default(),
             now: Box::default(),
             events: Events::default(),
-            lotteries: Box::new([AgeLottery::default(); RING]),
+            lotteries: Box::new([AgeLottery::default(); SLOTS]),
             possible_mothers: Women::default(),
             childbearing: Childbearing::default(),
         }
@@ -84,13 +82,13 @@ impl Shard {
         self.log.iter_mut().for_each(UnionLog::clear);
         // Room that is never used costs no memory.
         self.people.reset(5 * setup.agents as usize);
-        self.pools.clear();
-        self.married.clear();
+        self.living.unpartnered.clear();
+        self.living.couples.clear(plan.layout.year_count());
         self.childbearing = Childbearing::new(&plan.rates.rules);
         let stream = &mut self.stream(Purpose::Founders, 0);
-        let unpartnered_men = self.draw_founders(&plan.origins.population, setup.agents, stream);
+        let founders = self.draw_founders(&plan.origins.population, setup.agents, stream);
         let stream = &mut self.stream(Purpose::Families, 0);
-        self.draw_families(plan, &unpartnered_men, setup.grandparents, stream);
+        self.draw_families(plan, &founders, setup.grandparents, stream);
         self.take_census();
     }
 
@@ -103,23 +101,24 @@ impl Shard {
         self.log.as_ref().map_or(&[], |log| &log.unions)
     }
 
-    /// The living, pool by pool.
-    pub fn residents(
-        &self,
-    ) -> impl Iterator<Item = (Group, Status, Age, impl Iterator<Item = PersonId>)> {
-        self.categories.flat_map(move |category| {
-            Age::living().map(move |age| {
-                let members = self.pools.members(self.pool(category, age));
-                (category.group(), category.status(), age, members.iter().map(|member| member.id))
-            })
-        })
+    /// The people of one age who have no partner.
+    pub fn unpartnered(&self, age: Age) -> impl Iterator<Item = PersonId> {
+        let categories = self.categories.filter(|category| !category.has_partner());
+        let members = move |of: Category| self.living.unpartnered.members(of.aged(age).pool());
+        categories.flat_map(members).copied()
     }
 
-    /// The husbands of one age and their wives.
-    pub fn married_couples(&self, age: Age) -> impl Iterator<Item = [PersonId; 2]> {
-        let husbands =
-            self.pool(Category::of_partner(Market::OppositeSex, 0, Status::Married), age);
-        self.pools.members(husbands).iter().map(|man| [man.id, self.pools[man.partner].id])
+    /// Everyone who has a partner.
+    pub fn partnered(&self) -> impl Iterator<Item = PersonId> {
+        let couples =
+            self.living.couples.classes().flat_map(|class| self.living.couples.all(class));
+        couples.flatten().map(|partner| partner.id)
+    }
+
+    /// Each husband's age, with him and his wife.
+    pub fn married_couples(&self) -> impl Iterator<Item = (Age, [PersonId; 2])> {
+        let couples = self.living.couples.all(Class::married(Market::OppositeSex));
+        couples.map(|[husband, wife]| (husband.cell.age(), [husband.id, wife.id]))
     }
 
     /// Carries the shard to the next 1 January, with its events aligned to `targets` if given.
@@ -161,6 +160,7 @@ impl Shard {
     pub fn end_year(&mut self) {
         self.events.hand_over(&mut self.ledger, self.year, self.categories);
         self.childbearing.end_year();
+        self.living.grow_older(self.categories);
         self.year = self.year + 1;
         self.take_census();
     }
@@ -171,47 +171,53 @@ impl Shard {
 
     fn take_census(&mut self) {
         for category in self.categories {
-            let mut sizes: ByAge<u32> = self.pools.sizes(category, self.year);
             let stock = self.ledger.stock_mut(self.year, category.group(), category.status());
-            if category.is_second_spouse() {
-                sizes.0.iter_mut().zip(stock.0).for_each(|(size, firsts)| *size += firsts);
-            }
-            *stock = sizes;
+            stock.0.copy_from_slice(&self.living.sizes(category)[..Age::COUNT]);
         }
     }
 
     fn count_unpartnered(&mut self) {
-        let unpartnered = self.categories.only(|category| category.side().is_none());
-        self.pools.count(unpartnered, self.year, &mut self.earlier);
+        let unpartnered = self.categories.only(|category| !category.has_partner());
+        self.living.count(unpartnered, &mut self.earlier);
     }
 
     pub(super) fn census(&self) -> Census {
         let mut census = Census::default();
-        self.pools.count(self.categories, self.year, &mut census);
+        self.living.count(self.categories, &mut census);
         census
     }
 
     /// Brings [`Shard::now`] up to date.
     pub(super) fn recount(&mut self) {
-        self.pools.count(self.categories, self.year, &mut self.now);
+        self.living.count(self.categories, &mut self.now);
     }
 
-    /// The pool of those who are `age` on this 1 January.
-    #[inline]
-    pub(super) fn pool(&self, category: Category, age: Age) -> Pool {
-        category.pool(self.year.cohort_aged(age))
-    }
-
-    /// Gives rows to so many people who enter this year, bound for `pool`.
+    /// Gives rows to so many people who enter this year, bound for `cell`.
     #[inline(always)]
-    pub(super) fn enrol(&mut self, pool: Pool, count: usize, entry: Entry) -> Range<u32> {
-        let (category, year) = (pool.category(), self.year);
+    pub(super) fn enrol(&mut self, cell: Cell, count: usize, entry: Entry) -> Range<u32> {
+        let (category, year) = (cell.category(), self.year);
         let marital = category.status().legal();
-        let origin = Origin::new(pool.born(year), category.group(), entry, year, marital);
+        let origin =
+            Origin::new(year.cohort_aged(cell.age()), category.group(), entry, year, marital);
         let ids = self.people.extend(std::iter::repeat_n(origin, count));
         if marital == Marital::Widowed {
-            self.people.widowings.extend(ids.clone().map(|id| (PersonId(id), year + -1)));
+            let (cell, year) = if entry == Entry::Founder {
+                (category.aged(cell.age() - 1), year + -1)
+            } else {
+                (cell, year)
+            };
+            self.people
+                .widowings
+                .extend(ids.clone().map(|id| Widowing::new(PersonId(id), cell, year, true)));
         }
+        ids
+    }
+
+    /// Adds so many people without partners, and returns their ids.
+    #[inline(always)]
+    pub(super) fn admit(&mut self, cell: Cell, count: usize, entry: Entry) -> Range<u32> {
+        let ids = self.enrol(cell, count, entry);
+        self.living.unpartnered.add_all(cell.pool(), ids.clone().map(PersonId));
         ids
     }
 }

@@ -1,58 +1,120 @@
-//! The record of every union, which only a shard that writes histories keeps.
+//! Making and breaking couples.
 
-use super::person::PersonId;
-use super::pools::Taken;
-use crate::demography::{Market, UnionKind, Year};
+use super::bands::{Class, Peaks};
+use super::cell::{Category, Transition};
+use super::chance::Stream;
+use super::couples::Taken;
+use super::pools::Seat;
+use super::shard::Shard;
+use super::union_log::UnionEnd;
+use crate::demography::{ByAge, Market, Status, UnionClass, UnionKind, wide};
+use crate::model::Event;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum UnionEnd {
-    Death,
-    Divorce,
-    Separation,
-    Marriage,
-    Emigration,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Union {
-    /// The man, or in a same-sex couple the partner with the lower id.
-    pub first: PersonId,
-    pub second: PersonId,
-    pub kind: UnionKind,
-    /// Unknown for the couples among founders and immigrants.
-    pub start: Option<Year>,
-    pub end: Option<(Year, UnionEnd)>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct UnionLog {
-    /// In the order of their beginning.
-    pub unions: Vec<Union>,
-    /// By the id of the partner on the market's first side.
-    latest: Vec<u32>,
-}
-
-impl UnionLog {
-    pub fn clear(&mut self) {
-        self.unions.clear();
-    }
-
-    /// `rows` is more than any id so far.
-    pub fn begin(&mut self, couples: &[[Taken; 2]], start: Option<Year>, rows: usize) {
-        self.latest.resize(rows.max(self.latest.len()), 0);
-        for &[one, other] in couples {
-            let category = one.pool.category();
-            let swapped = category.group().market() != Market::OppositeSex && other.id < one.id;
-            let [first, second] = if swapped { [other.id, one.id] } else { [one.id, other.id] };
-            self.latest[one.id.index()] = self.unions.len() as u32;
-            let kind = category.status().union_kind();
-            self.unions.push(Union { first, second, kind, start, end: None });
+impl Shard {
+    /// Adds couples who are partners already.
+    pub(super) fn add_couples(&mut self, class: Class, couples: &[[Taken; 2]]) {
+        self.living.couples.add(class, couples);
+        if let Some(log) = &mut self.log {
+            let kind = class.categories()[0].status().union_kind();
+            log.begin(couples, kind, None, self.people.rows());
         }
     }
 
-    pub fn end(&mut self, couples: &[[Taken; 2]], year: Year, end: UnionEnd) {
-        for [first, _] in couples {
-            self.unions[self.latest[first.id.index()] as usize].end = Some((year, end));
+    /// Starts a union of `kind` for couples who have just left their pools.
+    pub(super) fn unite(&mut self, couples: &[[Taken; 2]], market: Market, kind: UnionKind) {
+        if kind == UnionKind::Marriage {
+            self.living.couples.add(Class::married(market), couples);
+        } else {
+            let mut classes = [const { Vec::new() }; Class::COUNT];
+            for &[first, second] in couples {
+                let entering = |partner: Taken| partner.cell.category().status().on_entering(kind);
+                let class = Class::new(UnionClass {
+                    market,
+                    statuses: [entering(first), entering(second)],
+                });
+                classes[class.index()].push([first, second]);
+            }
+            for (class, couples) in
+                Class::all().zip(classes).filter(|(_, couples)| !couples.is_empty())
+            {
+                self.living.couples.add(class, &couples);
+            }
+        }
+        if let Some(log) = &mut self.log {
+            log.begin(couples, kind, Some(self.year), self.people.rows());
         }
     }
+
+    /// Takes couples out of their pools. `seats` fall within each pool.
+    pub(super) fn part(&mut self, seats: &[Seat], end: UnionEnd) -> Vec<[Taken; 2]> {
+        let couples = Vec::from_iter(seats.iter().map(|&seat| self.living.couples.take(seat)));
+        self.log_ends(&couples, end);
+        couples
+    }
+
+    pub(super) fn log_ends(&mut self, couples: &[[Taken; 2]], end: UnionEnd) {
+        if let Some(log) = &mut self.log {
+            couples.iter().for_each(|[first, _]| log.end(first.id, self.year, end));
+        }
+    }
+
+    /// Counts `event` for people whose union has ended, and gives them their `next` status.
+    #[inline(never)]
+    pub(super) fn settle(&mut self, people: &[Taken], event: Event, next: fn(Status) -> Status) {
+        let leaving = Transition::new(self.categories, next);
+        let (counts, living) = (self.events.of(event), &mut *self.living);
+        for &Taken { id, cell } in people {
+            counts[cell.index()] += 1;
+            living.add(Taken { id, cell: leaving.of(cell) });
+        }
+    }
+
+    /// The classes of a market's couples in some statuses.
+    pub(super) fn classes(&self, market: Market, statuses: &[Status]) -> Vec<Class> {
+        let fits = |of: Category| of.group().market() == market && statuses.contains(&of.status());
+        self.living.couples.classes().filter(|class| fits(class.categories()[0])).collect()
+    }
+
+    /// Takes out the couples whom an event befalls that either partner can have, independently,
+    /// with the `chances` of their side and category. Tells too which of the two had it.
+    #[inline(always)]
+    pub(super) fn take_by_either<'a>(
+        &mut self,
+        classes: impl Iterator<Item = Class>,
+        chances: impl Fn(usize, Category) -> &'a ByAge,
+        stream: &mut Stream,
+    ) -> (Vec<[Taken; 2]>, Vec<[bool; 2]>) {
+        let mut ceilings = Vec::with_capacity(16);
+        wide(
+            #[inline(always)]
+            || {
+                for class in classes.filter(|&class| self.living.couples.has_any(class)) {
+                    let [first, second] = class.categories();
+                    let (people, mut firsts) = (self.living.sizes(first), *chances(0, first));
+                    for (chance, &people) in firsts.0.iter_mut().zip(people) {
+                        *chance = if people > 0 { *chance } else { 0.0 };
+                    }
+                    let peaks = Peaks::new(&firsts);
+                    for band in class.bands() {
+                        ceilings.push((band, peaks.ceilings(band).zip(chances(1, second), either)));
+                    }
+                }
+            },
+        );
+        self.living.couples.thin(&ceilings, stream, |band| {
+            let [firsts, seconds] = [0, 1].map(|side| chances(side, band.cells[side].category()));
+            move |[first, second]: [usize; 2], point| {
+                // From zero up, points stand for the second partner alone, both, and the first alone.
+                let (first, second) = (firsts.0[first], seconds.0[second]);
+                let who = [point >= second * (1.0 - first), point < second];
+                (point < either(first, second)).then_some(who)
+            }
+        })
+    }
+}
+
+/// The chance of at least one of two independent events.
+#[inline(always)]
+fn either(one: f64, other: f64) -> f64 {
+    one + other * (1.0 - one)
 }

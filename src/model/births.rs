@@ -33,21 +33,8 @@ pub fn share_of_sex(group: Group, rules: &Rules) -> f64 {
 /// Relative numbers of fathers by age where no woman of the mother's age has a partner: an
 /// assumed triangle from five years younger than she is to ten years older.
 pub fn assumed_fathers(mother: Age) -> ByAge {
-    ByAge::from_fn(|father| assumed_weight(mother, father))
-}
-
-fn assumed_weight(mother: Age, father: Age) -> f64 {
-    let distance = (f64::from(father.0 - mother.0) - 2.5).abs();
-    if father < YOUNGEST_FATHER { 0.0 } else { (8.0 - distance).max(0.0) }
-}
-
-/// One draw from [`assumed_fathers`], given a `uniform` number.
-pub fn assumed_father(mother: Age, uniform: f64) -> Age {
-    let ages = (mother - 5).through((mother + 10).min(Age::OLDEST));
-    let mut left = uniform * ages.clone().map(|father| assumed_weight(mother, father)).sum::<f64>();
-    let drawn = ages.into_iter().find(|&father| {
-        left -= assumed_weight(mother, father);
-        left < 0.0
-    });
-    drawn.unwrap_or(YOUNGEST_FATHER)
+    ByAge::from_fn(|father| {
+        let distance = (f64::from(father.0 - mother.0) - 2.5).abs();
+        if father < YOUNGEST_FATHER { 0.0 } else { (8.0 - distance).max(0.0) }
+    })
 }

@@ -25,11 +25,23 @@ impl CoupleChances<'_> {
         chance(self.level * rate, self.timing)
     }
 
+    /// No less than [`CoupleChances::of_rate`], and quicker.
+    #[inline(always)]
+    pub fn at_most(&self, rate: f64) -> f64 {
+        let hazard = self.hazard(rate);
+        if hazard < 1.0 { hazard } else { 1.0 }
+    }
+
+    #[inline(always)]
+    fn hazard(&self, rate: f64) -> f64 {
+        rate * (self.level * if self.timing == Timing::MidYear { 0.5 } else { 1.0 })
+    }
+
     /// Whether [`CoupleChances::of_rate`] is above `point`, which is below 1. A step's hazard h
     /// gives a chance between h - h²/2 and h, and that nearly always settles it.
     #[inline(always)]
     pub fn exceeds(&self, rate: f64, point: f64) -> bool {
-        let hazard = rate * (self.level * if self.timing == Timing::MidYear { 0.5 } else { 1.0 });
+        let hazard = self.hazard(rate);
         let is_close = (point - hazard).abs() < 0.5 * hazard * hazard;
         if is_close { point < self.of_rate(rate) } else { point < hazard }
     }

@@ -1,7 +1,7 @@
 //! Who the migrants are. They resemble the residents of their age and sex (SSA 2025, equation
 //! 1.8.5), the married move as couples, and the table's totals by age and sex hold.
 
-use crate::demography::{Age, ByAge, BySex, Census, Market, Sex, Status};
+use crate::demography::{Age, ByAge, BySex, Census, Group, Market, Sex, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flow {
@@ -31,28 +31,28 @@ impl CoupleRatios {
         ratios
     }
 
-    /// Whether any couple of `market` whose first partner is of this age moves.
-    pub fn any(&self, market: Market, first: Age) -> bool {
-        self.limits[market.sides()[0].sex()][first] > 0.0
+    /// Whether any couple moves in which one partner is of this sex and age.
+    pub fn any(&self, sex: Sex, age: Age) -> bool {
+        self.limits[sex][age] > 0.0
     }
 
     /// The migrants who resemble `residents`, a row of the market's grid of couples.
     #[inline]
     pub fn movers(&self, market: Market, first: Age, residents: &ByAge) -> ByAge {
         let mut movers = *residents;
-        self.scale(market, first, &mut movers.0, 0);
+        self.scale(market.sides().map(Group::sex), first, &mut movers.0, 0);
         movers
     }
 
-    /// Likewise in place, for the part of a row from `slot` on.
+    /// Likewise in place, for couples with `one` partner of some `age`, by the age of the `other`
+    /// from `slot` on.
     #[inline(always)]
-    pub fn scale(&self, market: Market, first: Age, couples: &mut [f64], slot: usize) {
-        let [his, her] = [market.sides()[0].sex(), market.sides()[1].sex()];
-        let (root, limit) = (self.roots[his][first], self.limits[his][first]);
+    pub fn scale(&self, [one, other]: [Sex; 2], age: Age, couples: &mut [f64], slot: usize) {
+        let (root, limit) = (self.roots[one][age], self.limits[one][age]);
         let least = |a: f64, b: f64| if a < b { a } else { b };
-        let hers = self.roots[her].0[slot..].iter().zip(&self.limits[her].0[slot..]);
-        for (couples, (her_root, &her_limit)) in couples.iter_mut().zip(hers) {
-            *couples *= least(root * her_root, least(limit, her_limit));
+        let others = self.roots[other].0[slot..].iter().zip(&self.limits[other].0[slot..]);
+        for (couples, (other_root, &other_limit)) in couples.iter_mut().zip(others) {
+            *couples *= least(root * other_root, least(limit, other_limit));
         }
     }
 }

@@ -40,10 +40,7 @@ impl Kin {
         let people = &shard.people;
         let tree = Tree::new(people, shard.ledger.layout.start_year);
         let mut partnered = Marks::new(people.rows());
-        for (_, _, _, residents) in shard.residents().filter(|(_, status, ..)| status.has_partner())
-        {
-            residents.for_each(|id| partnered.insert(id));
-        }
+        shard.partnered().for_each(|id| _ = partnered.insert(id));
         // A scenario with no births, past or present, says nothing of anyone's children.
         let has_links = people.parents.iter().any(|[mother, _]| mother.is_somebody());
         let table = self.table(shard.year);

@@ -2,7 +2,7 @@
 //! the next younger cohort stands in for an empty one.
 
 use crate::demography::{Age, Year};
-use crate::micro::pool::Categories;
+use crate::micro::cell::Categories;
 use crate::micro::shard::Shard;
 
 const VERY_OLD: Age = Age(85);
@@ -18,10 +18,7 @@ pub struct Cohorts {
 
 impl Cohorts {
     pub fn new(shard: &Shard, categories: Categories) -> Self {
-        let has_members = |age| {
-            let mut pools = categories.map(|category| shard.pool(category, age));
-            pools.any(|pool| shard.pools.size(pool) > 0)
-        };
+        let has_members = |age| categories.clone().any(|of| shard.living.size(of.aged(age)) > 0);
         Self { start: shard.year, has_members: Age::living().map(has_members).collect() }
     }
 

@@ -5,47 +5,47 @@
 use super::TRIES;
 use crate::demography::Age;
 use crate::micro::chance::Stream;
+use crate::micro::couples::Taken;
 use crate::micro::person::PersonId;
-use crate::micro::pool::Seat;
+use crate::micro::pools::{Pool, Seat};
 use crate::micro::shard::Shard;
 
 impl Shard {
     pub(super) fn part_close_kin(&mut self, stream: &mut Stream) {
-        for category in self.categories.filter(|category| category.side() == Some(0)) {
-            for age in Age::living() {
-                let pool = self.pool(category, age);
-                for seat in (0..self.pools.size(pool)).map(|place| pool.seat(place)) {
-                    if self.is_with_close_kin(seat) {
-                        let partner = self.pools[seat].partner;
-                        let is_younger = age < partner.pool().age(self.year);
-                        self.trade_parents(if is_younger { seat } else { partner }, stream);
-                    }
+        let bands = self.living.couples.bands();
+        for pool in
+            Age::living().flat_map(|age| bands.iter().map(move |band| Pool::new(band.row(), age)))
+        {
+            for place in 0..self.living.couples.pools.size(pool) {
+                let [first, second] = self.living.couples.pools.members(pool)[place].ids();
+                if self.people.are_close_kin(first, second) {
+                    self.trade_parents(pool.seat(place), stream);
                 }
             }
         }
     }
 
-    /// `seat` is that of someone with a partner.
-    #[inline(always)]
-    fn is_with_close_kin(&self, seat: Seat) -> bool {
-        let member = self.pools[seat];
-        self.people.are_close_kin(member.id, self.pools[member.partner].id)
+    fn are_close_kin(&self, couple: Seat) -> bool {
+        let [first, second] = self.living.couples.partners(couple);
+        self.people.are_close_kin(first.id, second.id)
     }
 
     /// Where no trade helps, as in a tiny shard, the parents become unknown.
     #[cold]
-    fn trade_parents(&mut self, seat: Seat, stream: &mut Stream) {
-        let (id, born) = (self.pools[seat].id, seat.pool().born(self.year));
+    fn trade_parents(&mut self, couple: Seat, stream: &mut Stream) {
+        let [first, second] = self.living.couples.partners(couple);
+        let Taken { id, cell } = if first.cell.age() < second.cell.age() { first } else { second };
         for _ in 0..TRIES {
-            let other = self.pools.pick(self.categories, born, stream.word()).unwrap_or(seat);
-            let other_id = self.pools[other].id;
-            let (own, theirs) = (self.people.parents[id], self.people.parents[other_id]);
-            (self.people.parents[id], self.people.parents[other_id]) = (theirs, own);
-            let has_partner = other.pool().category().side().is_some();
-            if !(self.is_with_close_kin(seat) || (has_partner && self.is_with_close_kin(other))) {
+            let Some(other) = self.living.pick(self.categories, cell.age(), stream.word()) else {
+                break;
+            };
+            let (own, theirs) = (self.people.parents[id], self.people.parents[other.id]);
+            (self.people.parents[id], self.people.parents[other.id]) = (theirs, own);
+            let has_partner = other.cell.category().has_partner();
+            if !(self.are_close_kin(couple) || (has_partner && self.are_close_kin(other.seat))) {
                 return;
             }
-            (self.people.parents[id], self.people.parents[other_id]) = (own, theirs);
+            (self.people.parents[id], self.people.parents[other.id]) = (own, theirs);
         }
         self.people.parents[id] = [PersonId::NOBODY; 2];
     }

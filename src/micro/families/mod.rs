@@ -9,213 +9,142 @@ mod fathers;
 mod in_laws;
 mod mothers;
 mod parentage;
+mod women;
 
 pub use parentage::Parentage;
 
-use super::chance::{Rounding, Stream, below};
+use super::chance::{Stream, below};
+use super::founders::Founders;
 use super::person::PersonId;
 use super::plan::Plan;
 use super::shard::Shard;
-use crate::demography::{Age, Group, Status, Year};
-use crate::model::ancestry::DEEPEST;
+use crate::demography::{Age, Group, Year};
 use cohorts::Cohorts;
-use fathers::Fathers;
-use std::ops::Range;
+use fathers::{Fatherless, Fathers};
+use mothers::Death;
+pub use women::Women;
 
 /// The dead get parents too if they would be no older than this, since a parent may then be alive.
 pub const OLDEST_ANCESTOR_WITH_PARENTS: Age = Age(84);
 const TRIES: usize = 12;
 
-/// A possible mother, living or dead, in a quarter of a cache line. Her dates are in years before
-/// the start.
-#[derive(Clone, Copy, Debug)]
-#[repr(C, align(16))]
-struct Woman {
-    id: PersonId,
-    /// Her male partner at the start, if she has one.
-    husband: PersonId,
-    /// The father of her latest child.
-    father: PersonId,
-    /// 0 for the living, and [`LONG_AGO`] for nobody.
-    father_died: u8,
-    /// 0 without a husband.
-    husband_born: u8,
-    latest_birth: u8,
-    status: Status,
-}
-
-const LONG_AGO: u8 = u8::MAX;
-
-impl Woman {
-    fn new(id: PersonId, status: Status) -> Self {
-        let nobody = PersonId::NOBODY;
-        Self {
-            id,
-            husband: nobody,
-            father: nobody,
-            father_died: LONG_AGO,
-            husband_born: 0,
-            latest_birth: LONG_AGO,
-            status,
-        }
-    }
-}
-
-/// Memory that is kept from shard to shard.
-#[derive(Debug, Default)]
-pub struct Women {
-    /// By age at the start.
-    living: Vec<Vec<Woman>>,
-    /// By years between birth and start.
-    dead: Vec<DeadWomen>,
-}
-
-/// The women of one cohort who died before the start.
-#[derive(Debug, Default)]
-struct DeadWomen {
-    mothers: Vec<Woman>,
-    /// One for each woman, the latest to die first: her index in `mothers`, or [`CHILDLESS`].
-    places: Vec<u32>,
-}
-
-const CHILDLESS: u32 = u32::MAX;
-
-/// The search for the parents of one cohort.
+/// The search for the parents of one cohort after another.
 struct Search<'a> {
     shard: &'a mut Shard,
     parentage: &'a Parentage,
     stream: &'a mut Stream,
-    living_women: &'a Cohorts,
-    living_men: &'a Cohorts,
-    /// Their ids, by age.
-    unpartnered_men: &'a [Range<u32>],
+    founders: &'a Founders,
+    living_women: Cohorts,
+    living_men: Cohorts,
+    women: Women,
+    /// The children's birth year.
     year: Year,
-    /// Children who died before the start leave no mark on the run, so that they may be left out.
-    are_founders: bool,
+    /// Their parents so far, in the order of the mothers' cohorts.
+    parents: Vec<[PersonId; 2]>,
+    /// Likewise their mothers, as indexes of [`Search::women`].
+    mothers: Vec<u32>,
+    /// One for each run of children whose mothers are alike.
+    runs: Vec<Fathers<'a>>,
+    /// Where each run ends.
+    ends: Vec<usize>,
+    fatherless: Tray<Fatherless>,
+    /// The parents who have been given ids, and are yet to be given rows.
+    dead: Tray<Death>,
+}
+
+/// A list with room beyond its end, to which an item can be added or not without a branch.
+#[derive(Default)]
+struct Tray<T> {
+    items: Vec<T>,
+    count: usize,
+}
+
+impl<T: Copy + Default> Tray<T> {
+    /// Leaves it empty, with room for so many.
+    fn clear(&mut self, room: usize) {
+        self.items.resize(self.items.len().max(room + 1), T::default());
+        self.count = 0;
+    }
+
+    #[inline(always)]
+    fn add_if(&mut self, is_wanted: bool, item: T) {
+        self.items[self.count] = item;
+        self.count += usize::from(is_wanted);
+    }
+
+    fn all(&self) -> &[T] {
+        &self.items[..self.count]
+    }
 }
 
 impl Shard {
     pub(super) fn draw_families(
         &mut self,
         plan: &Plan,
-        unpartnered_men: &[Range<u32>],
+        founders: &Founders,
         grandparents: bool,
         stream: &mut Stream,
     ) {
-        let mut women = std::mem::take(&mut self.possible_mothers);
-        women.clear();
         let men = self.categories.only(|category| category.group() == Group::Men);
-        let [living_women, living_men] = [self.women(), men].map(|of| Cohorts::new(self, of));
-        let mut find_parents = |shard: &mut Shard,
-                                children: &mut [PersonId],
-                                age,
-                                are_founders,
-                                stream: &mut Stream| {
-            let (year, parentage) = (shard.year.cohort_aged(age), &plan.origins.parentage);
-            let (living_women, living_men) = (&living_women, &living_men);
-            Search {
-                shard,
-                parentage,
-                stream,
-                living_women,
-                living_men,
-                unpartnered_men,
-                year,
-                are_founders,
-            }
-            .find_parents(children, &mut women);
+        let (start, mut known) = (self.year, self.people.rows());
+        let mut search = Search {
+            living_women: Cohorts::new(self, self.women()),
+            living_men: Cohorts::new(self, men),
+            women: std::mem::take(&mut self.possible_mothers).cleared(),
+            shard: self,
+            parentage: &plan.origins.parentage,
+            stream,
+            founders,
+            year: start,
+            parents: Vec::new(),
+            mothers: Vec::new(),
+            runs: Vec::new(),
+            ends: Vec::new(),
+            fatherless: Tray::default(),
+            dead: Tray::default(),
         };
-
-        let mut known = self.people.rows();
         // Oldest first, so that a mother's children come in the order of their births.
         for age in Age::living().rev() {
-            let mut founders = Vec::with_capacity(known / 32);
-            for pool in self.categories.map(|category| self.pool(category, age)) {
-                founders.extend(self.pools.members(pool).iter().map(|founder| founder.id));
-            }
-            find_parents(self, &mut founders, age, true, stream);
+            let children = founders.aged(age);
+            search.find_mothers(start.cohort_aged(age), children.len());
+            search.find_fathers();
+            search.shuffle();
+            let Search { shard, parents, .. } = &mut search;
+            shard.childbearing.raise_parities(parents.iter().map(|&[mother, _]| mother));
+            shard.people.parents.rows_mut(children).copy_from_slice(parents);
         }
-        self.part_close_kin(stream);
+        search.shard.part_close_kin(search.stream);
 
-        while grandparents && known < self.people.rows() {
+        // Children who died before the start leave no mark on the run, so that they may be left out.
+        while grandparents && known < search.shard.people.rows() {
             let mut cohorts = vec![Vec::new(); OLDEST_ANCESTOR_WITH_PARENTS.0 as usize + 1];
-            for id in (known as u32..self.people.rows() as u32).map(PersonId) {
-                let age = self.year.age_of(self.people.origins[id].born);
+            let people = &search.shard.people;
+            for id in (known as u32..people.rows() as u32).map(PersonId) {
+                let age = start.age_of(people.origins[id].born);
                 cohorts.get_mut(age.0 as usize).into_iter().for_each(|cohort| cohort.push(id));
             }
-            known = self.people.rows();
-            for (age, ancestors) in cohorts.iter_mut().enumerate().rev() {
-                find_parents(self, ancestors, Age(age as i16), false, stream);
+            known = people.rows();
+            for (age, ancestors) in cohorts.iter().enumerate().rev() {
+                search.find_mothers(start.cohort_aged(Age(age as i16)), ancestors.len());
+                search.drop_fathers_too_young();
+                search.find_fathers();
+                search.shuffle();
+                for (&child, &parents) in ancestors.iter().zip(&search.parents) {
+                    search.shard.people.parents[child] = parents;
+                }
             }
         }
-        self.possible_mothers = women;
-    }
-}
-
-impl Women {
-    fn clear(&mut self) {
-        self.living.resize_with(Age::living().count(), Vec::new);
-        self.living.iter_mut().for_each(Vec::clear);
-        self.dead.resize_with(DEEPEST as usize, DeadWomen::default);
-        for DeadWomen { mothers, places } in &mut self.dead {
-            mothers.clear();
-            places.clear();
-        }
-    }
-
-    /// Listed when they are first needed, so that they are in the cache then.
-    fn living(&mut self, age: Age, shard: &Shard) -> &mut [Woman] {
-        let women = &mut self.living[age.0 as usize];
-        let unlisted = women.is_empty();
-        for category in shard.women().filter(|_| unlisted) {
-            let members = shard.pools.members(shard.pool(category, age)).iter();
-            let woman = |id| Woman::new(id, category.status());
-            if category.has_husband() {
-                women.extend(members.map(|wife| Woman {
-                    husband: shard.pools[wife.partner].id,
-                    husband_born: wife.partner.pool().age(shard.year).slot() as u8,
-                    ..woman(wife.id)
-                }));
-            } else {
-                women.extend(members.map(|member| woman(member.id)));
-            }
-        }
-        women
+        self.possible_mothers = search.women;
     }
 }
 
 impl Search<'_> {
-    /// Shares out the children, in a random order, among the mothers' cohorts and fates.
-    fn find_parents(&mut self, children: &mut [PersonId], women: &mut Women) {
-        let words = self.stream.words(2 * children.len());
-        let (for_order, for_mothers) = words.split_at(children.len());
-        for (last, &word) in for_order.iter().enumerate() {
-            children.swap(last, below(word, last + 1));
+    /// Puts the parents in a random order, since the children are in that of their statuses.
+    #[inline(never)]
+    fn shuffle(&mut self) {
+        let parents = &mut self.parents[..];
+        for (last, word) in (0..parents.len()).zip(self.stream.words(parents.len())) {
+            parents.swap(last, below(word, last + 1));
         }
-        let (mut rounding, mut end) = (Rounding::new(self.stream), 0);
-        let mut next = |share: f64| {
-            let start = end;
-            end = (start + rounding.next(children.len() as f64 * share)).min(children.len());
-            (&children[start..end], &for_mothers[start..])
-        };
-        let parents = self.parentage.parents(self.year);
-        for motherhood in &parents.mothers {
-            let survival = motherhood.alive_now / motherhood.alive_then;
-            let [of_living, of_dead] =
-                [survival, 1.0 - survival].map(|share| next(motherhood.share * share));
-            let fathers = Fathers::new(self, parents, motherhood);
-            if !of_living.0.is_empty() {
-                self.give_living_mothers(of_living, motherhood, &fathers, women);
-            }
-            if !of_dead.0.is_empty() {
-                self.give_dead_mothers(of_dead, motherhood, &fathers, women);
-            }
-        }
-    }
-
-    /// A year as [`Woman`] holds it.
-    #[inline(always)]
-    fn years_ago(&self, year: Year) -> u8 {
-        (self.shard.year - year) as u8
     }
 }

@@ -1,126 +1,194 @@
-//! The mothers of the children who were born in one half year to one cohort of women.
+//! The mothers of the children who were born in one year.
 
-use super::fathers::{Fathers, Widowhood};
+use super::fathers::{Fatherless, Fathers, Widowhood};
 use super::parentage::Motherhood;
-use super::{CHILDLESS, DeadWomen, Search, TRIES, Woman, Women};
-use crate::demography::{Group, Marital, Sex, Status};
-use crate::micro::chance::below;
+use super::women::Woman;
+use super::{Search, TRIES};
+use crate::demography::{Group, Marital, Year};
+use crate::micro::chance::{Rounding, below};
 use crate::micro::memory;
-use crate::micro::person::PersonId;
+use crate::micro::person::{Entry, Exit, Fate, Origin, PersonId};
 
-/// How many children ahead a mother is fetched.
-const AHEAD: usize = 4;
+/// A parent who died before the start.
+#[derive(Clone, Copy, Debug)]
+pub struct Death {
+    pub born: Year,
+    /// The earliest year in which it can have been.
+    pub alive_in: Year,
+    /// The share of the cohort that lived longer.
+    pub rank: f32,
+}
 
-/// Some children, and at least as many random words.
-type Children<'a> = (&'a [PersonId], &'a [u32]);
+impl Default for Death {
+    fn default() -> Self {
+        Self { born: Year(0), alive_in: Year(0), rank: 0.0 }
+    }
+}
 
 impl Search<'_> {
+    /// Shares out so many children of one birth `year` among the mothers' cohorts and fates. Each
+    /// gets the father of the mother's latest child, or is listed as fatherless.
+    pub(super) fn find_mothers(&mut self, year: Year, children: usize) {
+        self.year = year;
+        self.runs.clear();
+        let (mut rounding, mut end) = (Rounding::new(self.stream), 0);
+        // Each child's random word becomes the index of its mother.
+        let mut mothers = self.stream.words(children);
+        self.ends.clear();
+        self.dead.clear(children);
+        let parents = self.parentage.parents(year);
+        for motherhood in &parents.mothers {
+            let survival = motherhood.alive_now / motherhood.alive_then;
+            for (is_alive, share) in [(true, survival), (false, 1.0 - survival)] {
+                let start = end;
+                end =
+                    children.min(start + rounding.next(children as f64 * motherhood.share * share));
+                if start < end {
+                    let mothers = &mut mothers[start..end];
+                    let widowhood = match is_alive {
+                        true => self.pick_living(mothers, motherhood),
+                        false => self.pick_dead(mothers, motherhood),
+                    };
+                    self.runs.push(Fathers::new(self, parents, motherhood, widowhood));
+                    self.ends.push(end);
+                }
+            }
+        }
+        self.bury(Group::Women);
+        self.parents.clear();
+        self.parents.resize(children, [PersonId::NOBODY; 2]);
+        self.fatherless.clear(children);
+        self.mothers = mothers;
+        self.note_mothers();
+    }
+
     #[inline(never)]
-    pub(super) fn give_living_mothers(
-        &mut self,
-        (children, words): Children,
-        motherhood: &Motherhood,
-        fathers: &Fathers,
-        women: &mut Women,
-    ) {
+    fn note_mothers(&mut self) {
+        let (mothers, ends) = (&self.mothers[..], &self.ends);
+        let (women, mut start) = (&self.women.all[..], 0);
+        let (fatherless, mut count) = (&mut self.fatherless.items[..], 0);
+        for (run, (&end, fathers)) in ends.iter().zip(&self.runs).enumerate() {
+            let children = self.parents[start..end].iter_mut().zip(&mothers[start..end]);
+            for (child, (parents, &mother)) in (start as u32..).zip(children) {
+                let woman = &women[mother as usize];
+                *parents = [woman.id, woman.father];
+                fatherless[count] = Fatherless { child, run: run as u32 };
+                count += usize::from(!fathers.was_alive(woman));
+            }
+            start = end;
+        }
+        self.fatherless.count = count;
+    }
+
+    #[inline(never)]
+    fn pick_living(&mut self, mothers: &mut [u32], motherhood: &Motherhood) -> Widowhood {
         let Some(age) = self.living_women.for_parent(motherhood.born, self.year) else {
-            return self.give_unknown_mothers(children, fathers);
+            return self.pick_unknown(mothers);
         };
-        let (women, birth) = (women.living(age, self.shard), self.years_ago(self.year));
-        let widowhood = Widowhood::new(self.parentage.widowed_share[age]);
-        for (place, (&child, &word)) in children.iter().zip(words).enumerate() {
-            memory::prefetch(women, below(*words.get(place + AHEAD).unwrap_or(&word), women.len()));
-            let mut mother = below(word, women.len());
-            if !self.accepts(&women[mother], birth) {
-                mother = self.other_living_mother(women);
-            }
-            let mother = &mut women[mother];
-            mother.latest_birth = birth;
-            if self.are_founders {
-                self.shard.childbearing.raise_parity(mother.id);
-            }
-            self.give_parents(child, mother, fathers, &widowhood);
+        let (cohort, birth) =
+            (self.women.living(age, self.shard, self.founders), self.years_ago(self.year));
+        let (women, childbearing) = (&mut self.women.all[..], &self.shard.childbearing);
+        for mother in mothers.iter_mut() {
+            *mother = (cohort.start + below(*mother, cohort.len())) as u32;
+            memory::prefetch(women, *mother as usize);
         }
-    }
-
-    #[inline(always)]
-    fn accepts(&mut self, woman: &Woman, birth: u8) -> bool {
-        // A woman who was once married is taken to have been so at the birth.
-        let status =
-            || if woman.status.legal() == Marital::Single { woman.status } else { Status::Married };
-        woman.latest_birth != birth
-            && self.shard.childbearing.accepts(woman.id, status, self.stream)
-    }
-
-    /// The last who is tried has the child if none will.
-    #[inline(never)]
-    fn other_living_mother(&mut self, women: &[Woman]) -> usize {
-        let mut woman = 0;
-        for _ in 1..if self.shard.childbearing.is_uniform { TRIES } else { 4 * TRIES } {
-            woman = self.stream.below(women.len());
-            if self.accepts(&women[woman], self.years_ago(self.year)) {
-                break;
+        let is_uniform = childbearing.is_uniform;
+        for mother in mothers {
+            if !is_uniform || women[*mother as usize].latest_birth == birth {
+                // The last who is tried has the child if none will.
+                for _ in 1..if is_uniform { TRIES } else { 4 * TRIES } {
+                    let woman = &women[*mother as usize];
+                    if woman.latest_birth != birth
+                        && childbearing.accepts(woman.id, woman.status_at_births(), self.stream)
+                    {
+                        break;
+                    }
+                    *mother = (cohort.start + self.stream.below(cohort.len())) as u32;
+                }
             }
+            women[*mother as usize].latest_birth = birth;
         }
-        woman
+        Widowhood::new(self.parentage.widowed_share[age])
     }
 
     #[inline(never)]
-    pub(super) fn give_dead_mothers(
-        &mut self,
-        (children, words): Children,
-        motherhood: &Motherhood,
-        fathers: &Fathers,
-        women: &mut Women,
-    ) {
+    fn pick_dead(&mut self, mothers: &mut [u32], motherhood: &Motherhood) -> Widowhood {
         let &Motherhood { born, alive_in, alive_then, alive_now, girls, .. } = motherhood;
         if self.living_women.is_missing(born, alive_now / alive_then) {
-            return self.give_unknown_mothers(children, fathers);
+            return self.pick_unknown(mothers);
         }
-        let DeadWomen { mothers, places } =
-            &mut women.dead[self.shard.year.age_of(born).0 as usize];
         // A random word picks a place among the women who have died since the birth. Their
         // expected number is not whole, so the last place is shared with some who died before it.
-        let share_of_word = (alive_then - alive_now) / 4_294_967_296.0;
-        let places_per_word = share_of_word * girls * self.shard.scale;
-        let place_of = |word: u32| (f64::from(word) * places_per_word) as u32 as usize;
-        let (last, birth) = (place_of(u32::MAX), self.years_ago(self.year));
-        places.resize(places.len().max(last + 1), CHILDLESS);
-        for (&child, &(mut word)) in children.iter().zip(words) {
-            // As among the living, a woman who has another child that year is passed over.
-            for _ in 1..TRIES {
-                let woman = mothers.get(places[place_of(word)] as usize);
-                if woman.is_none_or(|woman| woman.latest_birth != birth) {
-                    break;
+        let (girls, share_of_word) =
+            (girls * self.shard.scale, (alive_then - alive_now) / 4_294_967_296.0);
+        let cohort =
+            self.women.dead(self.shard.year.age_of(born), ((1.0 - alive_now) * girls) as usize + 2);
+        let places = ((alive_then - alive_now) * girls * 65_536.0) as u64;
+        let place_of =
+            |word: u32| cohort.start + ((u128::from(word) * u128::from(places)) >> 48) as usize;
+        let (last, birth, people) =
+            (place_of(u32::MAX), self.years_ago(self.year), &self.shard.people);
+        mothers.iter().for_each(|&word| memory::prefetch(&self.women.all, place_of(word)));
+        for mother in mothers {
+            let (mut word, mut place) = (*mother, place_of(*mother));
+            if place == last || self.women.all[place].latest_birth == birth {
+                // As among the living, a woman who has another child that year is passed over.
+                for _ in 1..TRIES {
+                    if self.women.all[place].latest_birth != birth {
+                        break;
+                    }
+                    word = self.stream.word();
+                    place = place_of(word);
                 }
-                word = self.stream.word();
-            }
-            let (place, fates) = (place_of(word), &self.shard.people.fates);
-            let mut mother = places[place] as usize;
-            let fits = mothers.get(mother).is_some_and(|woman| {
-                let lived = place < last || fates[woman.id].died() >= alive_in;
-                lived && woman.latest_birth != birth
-            });
-            if !fits {
-                let rank = alive_now + f64::from(word) * share_of_word;
-                let died = self.parentage.year_of_death(Sex::Female, born, alive_in, rank as f32);
-                let id = self.shard.people.push_ancestor(Group::Women, born, died);
-                mother = mothers.len();
-                mothers.push(Woman::new(id, Status::Single));
-                if places[place] == CHILDLESS {
-                    places[place] = mother as u32;
+                let Woman { id, latest_birth, .. } = self.women.all[place];
+                if latest_birth == birth || (place == last && people.fates[id].died() < alive_in) {
+                    place = self.women.add(1).start;
                 }
             }
-            mothers[mother].latest_birth = birth;
-            self.give_parents(child, &mut mothers[mother], fathers, &Widowhood::UNKNOWN);
+            let (woman, next) =
+                (&mut self.women.all[place], PersonId((people.rows() + self.dead.count) as u32));
+            let is_new = !woman.id.is_somebody();
+            woman.id = std::hint::select_unpredictable(is_new, next, woman.id);
+            woman.latest_birth = birth;
+            self.dead.add_if(
+                is_new,
+                Death {
+                    born,
+                    alive_in,
+                    rank: (alive_now + f64::from(word) * share_of_word) as f32,
+                },
+            );
+            *mother = place as u32;
+        }
+        Widowhood::UNKNOWN
+    }
+
+    #[cold]
+    fn pick_unknown(&mut self, mothers: &mut [u32]) -> Widowhood {
+        let nobodies = self.women.add(mothers.len());
+        mothers.iter_mut().zip(nobodies).for_each(|(mother, place)| *mother = place as u32);
+        Widowhood::UNKNOWN
+    }
+
+    /// Gives rows to [`Search::dead`], who are of one `group`.
+    #[inline(never)]
+    pub(super) fn bury(&mut self, group: Group) {
+        let (dead, people, parentage) = (self.dead.all(), &mut self.shard.people, self.parentage);
+        let origin = |&Death { born, .. }: &Death| {
+            Origin::new(born, group, Entry::Ancestor, born, Marital::Single)
+        };
+        let ids = people.extend(dead.iter().map(origin));
+        for (fate, &Death { born, alive_in, rank }) in
+            people.fates.rows_mut(ids).iter_mut().zip(dead)
+        {
+            *fate =
+                Fate::new(Exit::Death, parentage.year_of_death(group.sex(), born, alive_in, rank));
         }
     }
 
-    #[inline(never)]
-    fn give_unknown_mothers(&mut self, children: &[PersonId], fathers: &Fathers) {
-        for &child in children {
-            let nobody = &mut Woman::new(PersonId::NOBODY, Status::Single);
-            self.give_parents(child, nobody, fathers, &Widowhood::UNKNOWN);
-        }
+    /// A year as [`Woman`] holds it.
+    #[inline(always)]
+    pub(super) fn years_ago(&self, year: Year) -> u8 {
+        (self.shard.year - year) as u8
     }
 }

@@ -1,8 +1,8 @@
 //! `model::ancestry` in the form that draws need, worked out once for all shards.
 
 use crate::demography::{Age, ByAge, BySex, Marital, Sex, Year};
+use crate::micro::cell::SLOTS;
 use crate::micro::lottery::Lottery;
-use crate::micro::pool::RING;
 use crate::model::ancestry::{Ancestry, DEEPEST, Maternity};
 use crate::rates::Rates;
 use std::hint::select_unpredictable;
@@ -45,7 +45,7 @@ pub struct Parentage {
     partners: Vec<Option<(Age, Lottery)>>,
     /// By the age that a cohort has at the start: the share alive on 1 January of each year of
     /// its life, as the bits of an `f32`, which are in the same order.
-    survivors: BySex<Vec<[u32; RING]>>,
+    survivors: BySex<Vec<[u32; SLOTS]>>,
     /// By the mother's age at the start.
     pub widowed_share: ByAge,
 }

@@ -1,0 +1,189 @@
+//! A person's group, status and age, packed into one word that also indexes the tables of counts.
+
+use crate::demography::{Age, ByAge, Group, Status};
+use crate::model::Layout;
+use std::ops::Range;
+
+/// The length of a row by age: a power of two, with zeros beyond the oldest.
+pub const SLOTS: usize = Age::COUNT.next_power_of_two();
+/// So many ages are worked on side by side, which vectorises.
+pub const BLOCK: usize = 8;
+const GROUPS: usize = Group::ALL.len();
+pub const CATEGORIES: usize = (Status::ALL.len() * GROUPS).next_power_of_two();
+pub const CELLS: usize = CATEGORIES * SLOTS;
+
+/// Numbers of people, by [`Age::slot`].
+pub type Row = [u32; SLOTS];
+
+#[inline(always)]
+pub fn by_age(row: &Row) -> ByAge {
+    ByAge::from_fn(|age| f64::from(row[age.slot()] as i32))
+}
+
+/// Slots outside which a row is zero, in whole blocks.
+#[inline(always)]
+pub fn occupied(row: &Row) -> Range<usize> {
+    let blocks = row.as_chunks::<BLOCK>().0;
+    let is_occupied = |block: &[u32; BLOCK]| *block != [0; BLOCK];
+    let end = blocks.iter().rposition(is_occupied).map_or(0, |last| last + 1);
+    BLOCK * blocks.iter().position(is_occupied).unwrap_or(0)..BLOCK * end
+}
+
+/// Makes a row a year older. Nobody is left at the oldest age, whose place goes to the newborn.
+pub fn grow_older<T>(row: &mut [T; SLOTS]) {
+    row[..Age::COUNT].rotate_right(1);
+}
+
+/// A group and a status. Those without a partner come first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Category(u32);
+
+impl Category {
+    #[inline]
+    pub const fn new(group: Group, status: Status) -> Self {
+        Self(status as u32 * GROUPS as u32 + group as u32)
+    }
+
+    #[inline]
+    pub fn group(self) -> Group {
+        Group::ALL[self.0 as usize % GROUPS]
+    }
+
+    #[inline]
+    pub fn status(self) -> Status {
+        Status::ALL[self.0 as usize / GROUPS]
+    }
+
+    #[inline]
+    pub fn is_married(self) -> bool {
+        self.0 / GROUPS as u32 == Status::Married as u32
+    }
+
+    #[inline]
+    pub fn has_partner(self) -> bool {
+        self.0 / GROUPS as u32 >= Status::Married as u32
+    }
+
+    /// Whether these are women with a male partner.
+    #[inline]
+    pub fn has_husband(self) -> bool {
+        (self.group() == Group::Women) & self.has_partner()
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize % CATEGORIES
+    }
+
+    #[inline]
+    pub const fn aged(self, age: Age) -> Cell {
+        Cell(self.0 * SLOTS as u32 + age.slot() as u32)
+    }
+}
+
+/// A set of categories.
+#[derive(Clone, Copy, Debug)]
+pub struct Categories(u32);
+
+impl Categories {
+    /// Those that a scenario has. Only opposite-sex couples cohabit.
+    pub fn of(layout: &Layout) -> Self {
+        let groups = layout.groups().iter();
+        let all = groups.flat_map(|&g| layout.statuses().iter().map(move |&s| (g, s)));
+        let all = all.filter(|&(group, status)| group <= Group::Women || status <= Status::Married);
+        Self(all.fold(0, |set, (group, status)| set | 1 << Category::new(group, status).0))
+    }
+
+    #[inline]
+    pub fn only(self, keep: impl Fn(Category) -> bool) -> Self {
+        Self(self.fold(0, |set, category| set | u32::from(keep(category)) << category.0))
+    }
+}
+
+impl Iterator for Categories {
+    type Item = Category;
+
+    #[inline]
+    fn next(&mut self) -> Option<Category> {
+        let next = (self.0 != 0).then(|| Category(self.0.trailing_zeros()));
+        self.0 &= self.0.wrapping_sub(1);
+        next
+    }
+}
+
+/// A [`Category`], and an age on 1 January.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Cell(u32);
+
+impl Cell {
+    #[inline]
+    pub fn from_index(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize % CELLS
+    }
+
+    #[inline]
+    pub fn slot(self) -> usize {
+        self.0 as usize % SLOTS
+    }
+
+    #[inline]
+    pub fn age(self) -> Age {
+        Age::from_slot(self.slot())
+    }
+
+    #[inline]
+    pub fn category(self) -> Category {
+        Category(self.0 / SLOTS as u32)
+    }
+
+    #[inline]
+    pub fn older(self, years: usize) -> Cell {
+        Cell(self.0.wrapping_add(years as u32))
+    }
+
+    /// The same age and group, so many places on in `Status::ALL`.
+    #[inline]
+    pub fn later(self, statuses: usize) -> Cell {
+        Cell(self.0 + (statuses * GROUPS * SLOTS) as u32)
+    }
+}
+
+/// Where the people of each category go when an event changes their status.
+pub struct Transition([u32; CATEGORIES]);
+
+impl Transition {
+    pub fn new(from: Categories, next: impl Fn(Status) -> Status) -> Self {
+        let mut changes = [0; CATEGORIES];
+        for from in from {
+            let to = Category::new(from.group(), next(from.status()));
+            changes[from.index()] = (from.0 ^ to.0) * SLOTS as u32;
+        }
+        Self(changes)
+    }
+
+    #[inline]
+    pub fn of(&self, cell: Cell) -> Cell {
+        Cell(cell.0 ^ self.0[cell.category().index()])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_occupied_slots_hold_everyone() {
+        for (slots, expected) in
+            [(&[][..], 0..0), (&[0], 0..8), (&[15, 40], 8..48), (&[120], 120..128)]
+        {
+            let mut row = [0; SLOTS];
+            slots.iter().for_each(|&slot| row[slot] = 1);
+            assert_eq!(occupied(&row), expected);
+        }
+    }
+}
