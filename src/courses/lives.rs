@@ -39,7 +39,7 @@ pub fn choose(people: &People, layout: &Layout) -> Vec<PersonId> {
         place.map(|place| candidates.remove(place))
     });
     let mut chosen: Vec<_> = nearest.collect();
-    chosen.sort_by_key(|&id| (people.origins[id].born, id));
+    chosen.sort_by_key(|&id| (people.origins[id].born(), id));
     chosen
 }
 

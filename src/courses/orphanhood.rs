@@ -4,7 +4,7 @@
 use super::lexis::PLACES;
 use super::{Cohort, Lexis};
 use crate::demography::{Age, Year, wide};
-use crate::micro::{Entry, Fate, Origin, People, PersonId};
+use crate::micro::{Entry, Fate, NEVER, Origin, People, PersonId};
 use crate::model::Layout;
 use serde::{Deserialize, Serialize};
 
@@ -42,35 +42,40 @@ impl Orphanhood<i32> {
         self.0.clear();
         let chunks = people.origins.chunks(CHUNK).zip(people.parents.chunks(CHUNK));
         let (mut arrivals, oldest) = (Vec::new(), layout.start_year.cohort_aged(Age::OLDEST));
+        // Each pass is a plain loop over these, in the form that vectorises.
+        let ([mut born, mut first], mut kin) = ([[Year(0); CHUNK]; 2], [[Fate::PRESENT; CHUNK]; 3]);
+        let (mut changed, mut places) = ([[0; CHUNK]; 3], [0; CHUNK]);
         for ((origins, parents), fates) in chunks.zip(people.fates.chunks(CHUNK)) {
             if origins.iter().all(|origin| origin.entered_by(Entry::Ancestor)) {
                 continue;
             }
-            let mut of_parents = [[Fate::PRESENT; 2]; CHUNK];
-            look_up(parents, &people.fates, &mut of_parents);
-            let [mut exits, mut of_mothers, mut of_fathers] = [[0; CHUNK]; 3];
-            let (mut cohorts, mut any_arrived) = ([0; CHUNK], false);
-            for (row, (&origin, &fate)) in (0..CHUNK as u16).zip(origins.iter().zip(fates)) {
-                let (uncounted, row) = (UNCOUNTED + row % 32, usize::from(row));
-                let fates = [fate, of_parents[row][0], of_parents[row][1]];
-                [exits[row], of_mothers[row], of_fathers[row]] =
-                    changes(origin, fates, layout.end_year, uncounted);
-                cohorts[row] = (origin.born - oldest).max(0) as u16;
-                any_arrived |= origin.entered_by(Entry::Immigration);
+            for ((born, first), &origin) in born.iter_mut().zip(&mut first).zip(origins) {
+                (*born, *first) = (origin.born(), first_followed(origin));
             }
-            let (cohorts, cells) = (&cohorts[..origins.len().min(CHUNK)], self.0.cohorts_mut());
-            for changes in [&exits, &of_mothers, &of_fathers] {
-                let mut places = [0; CHUNK];
-                for ((place, &cohort), &change) in places.iter_mut().zip(cohorts).zip(changes) {
-                    *place = u32::from(cohort) * 8 * PLACES as u32
-                        + u32::from(change % (8 * PLACES as u16));
+            kin[0][..fates.len()].copy_from_slice(fates);
+            look_up(parents, &people.fates, &mut kin);
+            for row in 0..CHUNK {
+                let fates = [kin[0][row], kin[1][row], kin[2][row]];
+                let uncounted = UNCOUNTED + row as u16 % 32;
+                [changed[0][row], changed[1][row], changed[2][row]] =
+                    changes([born[row], first[row]], fates, layout.end_year, uncounted);
+            }
+            let counts = self.0.cohorts_mut().as_flattened_mut().as_flattened_mut();
+            for changed in &changed {
+                for ((place, &born), &change) in places.iter_mut().zip(&born).zip(changed) {
+                    *place = u32::from((born - oldest).max(0) as u16) * 8 * PLACES as u32
+                        + u32::from(change);
                 }
-                add_one_at(&places[..cohorts.len()], cells.as_flattened_mut().as_flattened_mut());
+                add_one_at(&places[..origins.len()], counts);
             }
-            if any_arrived {
-                let followed = origins.iter().zip(exits).filter(|&(_, exit)| exit < UNCOUNTED);
-                let arrived = followed.filter(|(origin, _)| origin.entered_by(Entry::Immigration));
-                arrivals.extend(arrived.map(|(origin, _)| (origin.born, origin.first_census())));
+            let is_arrival =
+                |row: usize| (first[row].0 != born[row].0) & (changed[0][row] < UNCOUNTED);
+            if (0..CHUNK).fold(false, |any, row| any | is_arrival(row)) {
+                arrivals.extend(
+                    (0..origins.len())
+                        .filter(|&row| is_arrival(row))
+                        .map(|row| (born[row], first[row])),
+                );
             }
         }
         self.put_in_order(&arrivals);
@@ -116,15 +121,29 @@ impl Orphanhood<i32> {
     }
 }
 
+/// Immigrants are followed from their first 1 January, and ancestors not at all.
+#[inline(always)]
+fn first_followed(origin: Origin) -> Year {
+    let first =
+        if origin.entered_by(Entry::Immigration) { origin.entry_year() + 1 } else { origin.born() };
+    if origin.entered_by(Entry::Ancestor) { NEVER } else { first }
+}
+
+/// Fills in the fates of the mothers and of the fathers, after the people's own.
 #[inline(never)]
-fn look_up(parents: &[[PersonId; 2]], fates: &[Fate], of_parents: &mut [[Fate; 2]; CHUNK]) {
-    let (ids, of_parents) =
-        (parents.as_flattened().as_chunks::<8>(), of_parents.as_flattened_mut());
-    let (of_blocks, of_rest) = of_parents.split_at_mut(8 * ids.0.len());
-    for (found, ids) in of_blocks.as_chunks_mut::<8>().0.iter_mut().zip(ids.0) {
-        (0..8).for_each(|nth| found[nth] = fates[ids[nth].index()]);
+fn look_up(
+    parents: &[[PersonId; 2]],
+    fates: &[Fate],
+    [_, mothers, fathers]: &mut [[Fate; CHUNK]; 3],
+) {
+    let (blocks, rest) = parents[..parents.len().min(CHUNK)].as_chunks::<4>();
+    let mut fill = |row: usize, [mother, father]: [PersonId; 2]| {
+        (mothers[row], fathers[row]) = (fates[mother.index()], fates[father.index()]);
+    };
+    for (block, parents) in blocks.iter().enumerate() {
+        (0..4).for_each(|nth| fill(4 * block + nth, parents[nth]));
     }
-    of_rest.iter_mut().zip(ids.1).for_each(|(found, id)| *found = fates[id.index()]);
+    (4 * blocks.len()..).zip(rest).for_each(|(row, &parents)| fill(row, parents));
 }
 
 #[inline(never)]
@@ -147,11 +166,11 @@ const EXITS: u16 = 0;
 const MOTHERS_LOST: u16 = 4;
 const FATHERS_LOST: u16 = 6;
 
-/// Three counts among a cohort's that a person adds to, given the fates of the person and of both
-/// parents.
+/// Three counts among a cohort's that a person adds to, given the years of birth and from which they
+/// are followed, and the fates of the person and of both parents.
 #[inline(always)]
 fn changes(
-    origin: Origin,
+    [born, first]: [Year; 2],
     [own, mother, father]: [Fate; 3],
     end_year: Year,
     uncounted: u16,
@@ -159,13 +178,11 @@ fn changes(
     let min = |a: Year, b: Year| Year(a.0.min(b.0));
     let last =
         min(min(own.exit_year(), end_year + 1), min(mother.emigrated(), father.emigrated())).0;
-    let first =
-        if origin.entered_by(Entry::Immigration) { origin.entry_year() + 1 } else { origin.born };
-    let is_followed = !origin.entered_by(Entry::Ancestor) & (last >= first.0);
+    let is_followed = last >= first.0;
     let (mother, father) = (mother.died().0, father.died().0);
     let (motherless, fatherless) = (is_followed & (mother < last), is_followed & (father < last));
     let count = |counted: bool, year: i16, column: u16| {
-        let place = year.wrapping_sub(origin.born.0).wrapping_add(1) as u16;
+        let place = year.wrapping_sub(born.0).wrapping_add(1) as u16;
         if counted { place.wrapping_mul(8).wrapping_add(column) } else { uncounted }
     };
     [

@@ -9,6 +9,7 @@ use crate::demography::{Age, ByAge, Group, Marital, Sex, Year};
 use crate::micro::{Marks, People, prefetch};
 use crate::model::{Event, Layout, Ledger};
 use serde::{Deserialize, Serialize};
+use std::hint::select_unpredictable;
 
 // Each has a column for either sex, by the year in which it happens.
 const FIRST_WIDOWINGS: usize = 0;
@@ -48,8 +49,9 @@ impl EverWidowed<i64> {
                 cells[usize::from(widowing.years_lived) % PLACES][start + widowing.sex()] +=
                     is_first;
                 let exit = if fate.is_death() { DEATHS } else { OTHER_EXITS };
-                cells[(fate.exit_year().min(last) - born) as usize % PLACES]
-                    [exit + widowing.sex()] += is_first;
+                cells[(select_unpredictable(fate.is_present(), last, fate.exit_year()) - born)
+                    as usize
+                    % PLACES][exit + widowing.sex()] += is_first;
             }
         }
     }

@@ -8,7 +8,7 @@ use crate::demography::{Age, ByAge, Group, Market, Status, UnionClass};
 use std::ops::Range;
 
 /// Where the bands of opposite-sex marriages begin and end. The rarer classes use every second.
-const GAPS: [i16; 9] = [-120, -3, 1, 3, 6, 10, 15, 23, 121];
+const GAPS: [i16; 7] = [-120, -1, 3, 7, 12, 20, 121];
 const FINE: usize = GAPS.len() - 1;
 const COARSE: usize = FINE / 2;
 

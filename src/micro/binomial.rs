@@ -46,17 +46,21 @@ fn is_extreme(people: u32, chance: f64) -> bool {
 /// Leaves the extreme ages at zero, and tells whether there are any.
 #[inline(always)]
 fn by_inversion(people: &Row, chances: &ByAge, words: &Row, events: &mut Row) -> bool {
-    let (mut padded, mut has_extremes) = ([0.0; SLOTS], false);
-    padded[..Age::COUNT].copy_from_slice(&chances.0);
-    let blocks = people.as_chunks::<BLOCK>().0.iter().zip(padded.as_chunks::<BLOCK>().0);
+    let ((chances, oldest), mut last, mut has_extremes) =
+        (chances.0.as_chunks::<BLOCK>(), [0.0; BLOCK], false);
+    last[..oldest.len()].copy_from_slice(oldest);
+    let blocks = people.as_chunks::<BLOCK>().0.iter().enumerate();
+    let blocks = blocks.map(|(block, people)| (people, chances.get(block).unwrap_or(&last)));
     let draws = events.as_chunks_mut::<BLOCK>().0.iter_mut().zip(words.as_chunks().0);
+    let mut search = Search::default();
     for ((people, chances), (events, words)) in blocks.zip(draws) {
-        let most = people.iter().fold(0, |all, people| all | people);
-        if most == 0 || chances.iter().fold(0, |all, chance| all | chance.to_bits()) == 0 {
+        if *people == [0; BLOCK]
+            || chances.iter().fold(0, |all, chance| all | chance.to_bits()) == 0
+        {
             continue;
         }
-        let mut search = Search::default();
-        has_extremes |= match most {
+        search.counts = [0; BLOCK];
+        has_extremes |= match people.iter().fold(0, |all, people| all | people) {
             0..0x100 => search.start::<8>(people, chances, words),
             0x100..0x1000 => search.start::<12>(people, chances, words),
             _ => search.start::<32>(people, chances, words),

@@ -29,6 +29,18 @@ pub fn occupied(row: &Row) -> Range<usize> {
     BLOCK * blocks.iter().position(is_occupied).unwrap_or(0)..BLOCK * end
 }
 
+/// A bit for each slot in which a row is not zero.
+#[inline(always)]
+pub fn occupied_slots(row: &Row) -> [u64; 2] {
+    let mut bits = [0u32; 4];
+    for (bits, counts) in bits.iter_mut().zip(row.as_chunks::<32>().0) {
+        for (bit, &count) in counts.iter().enumerate() {
+            *bits |= u32::from(count != 0) << bit;
+        }
+    }
+    [u64::from(bits[1]) << 32 | u64::from(bits[0]), u64::from(bits[3]) << 32 | u64::from(bits[2])]
+}
+
 /// Makes a row a year older. Nobody is left at the oldest age, whose place goes to the newborn.
 pub fn grow_older<T>(row: &mut [T; SLOTS]) {
     row[..Age::COUNT].rotate_right(1);

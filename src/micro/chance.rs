@@ -168,20 +168,29 @@ impl Rounding {
     }
 
     /// Rounds the cells of a row with the given `total`, and calls `hit` once for each whole one.
-    #[inline]
+    #[inline(always)]
     pub fn spread(&mut self, row: &[f64], total: f64, mut hit: impl FnMut(usize)) {
         let mut sum = self.carry;
         let (mut next, last) = (1.0, self.next(total) as f64);
-        for (index, &expected) in
-            row.iter().enumerate().take(if last > 0.0 { row.len() } else { 0 })
-        {
-            sum += expected;
-            while sum >= next {
-                hit(index);
-                if next == last {
-                    return;
+        if last == 0.0 {
+            return;
+        }
+        for (start, cells) in (0..).step_by(8).zip(row.chunks(8)) {
+            // Most blocks of cells hold no whole one.
+            let all = crate::demography::sum(cells);
+            if sum + all < next {
+                sum += all;
+                continue;
+            }
+            for (index, &expected) in (start..).zip(cells) {
+                sum += expected;
+                while sum >= next {
+                    hit(index);
+                    if next == last {
+                        return;
+                    }
+                    next += 1.0;
                 }
-                next += 1.0;
             }
         }
     }

@@ -5,7 +5,7 @@ use super::couples::Taken;
 use super::lottery::AgeLottery;
 use super::person::PersonId;
 use super::shard::Shard;
-use crate::demography::{Age, ByAge, Sex, Year};
+use crate::demography::{Age, ByAge, Sex, Year, wide};
 use crate::model::births::YOUNGEST_FATHER;
 
 /// Immigrants up to this age on 1 January come with a parent, where one fits.
@@ -18,7 +18,8 @@ struct Woman {
     age: Age,
     /// The age of the last child that she was given.
     has_child: Option<Age>,
-    husband: Option<Taken>,
+    /// Or nobody.
+    husband: Taken,
 }
 
 /// The children and women among a year's immigrants.
@@ -40,18 +41,21 @@ impl Arrivals {
         if age <= OLDEST_DEPENDANT {
             self.children.push((age, person.id));
         } else {
-            self.add_adult(person, None);
+            self.add_adult(person, Taken::default());
         }
     }
 
     #[inline]
     pub fn add_couple(&mut self, [first, second]: [Taken; 2]) {
-        self.add_adult(first, None);
-        self.add_adult(second, second.cell.category().has_husband().then_some(first));
+        self.add_adult(first, Taken::default());
+        self.add_adult(
+            second,
+            second.cell.category().has_husband().then_some(first).unwrap_or_default(),
+        );
     }
 
     #[inline]
-    fn add_adult(&mut self, Taken { id, cell }: Taken, husband: Option<Taken>) {
+    fn add_adult(&mut self, Taken { id, cell }: Taken, husband: Taken) {
         if cell.category().group().sex() == Sex::Female {
             self.women.push(Woman { id, age: cell.age(), has_child: None, husband });
         }
@@ -59,7 +63,16 @@ impl Arrivals {
 
     /// Gives each child a mother among the women, by the birth rate of the age she had then.
     /// Her husband is the father; otherwise the father is unknown.
-    pub fn unite_families(mut self, shard: &mut Shard, birth_rates: &ByAge, stream: &mut Stream) {
+    #[inline(never)]
+    pub fn unite_families(self, shard: &mut Shard, birth_rates: &ByAge, stream: &mut Stream) {
+        wide(
+            #[inline(always)]
+            || self.find_parents(shard, birth_rates, stream),
+        )
+    }
+
+    #[inline(always)]
+    fn find_parents(mut self, shard: &mut Shard, birth_rates: &ByAge, stream: &mut Stream) {
         let mut numbers = ByAge([0u32; Age::COUNT]);
         self.women.iter().for_each(|woman| numbers[woman.age] += 1);
         // Sorted by counting: each age's start falls back from its end as it is filled.
@@ -85,13 +98,16 @@ impl Arrivals {
             }
             ages.renew(&weights, total);
             for &(_, child) in children {
-                let mut draws = (0..TRIES).map(|_| {
-                    let age = ages.draw(stream.word());
-                    starts[age] as usize + stream.below(numbers[age] as usize)
-                });
-                let Some(place) = draws.find(|&place| women[place].has_child != Some(age)) else {
-                    continue;
-                };
+                let mut place = None;
+                for _ in 0..TRIES {
+                    let her_age = ages.draw(stream.word());
+                    let drawn = starts[her_age] as usize + stream.below(numbers[her_age] as usize);
+                    if women[drawn].has_child != Some(age) {
+                        place = Some(drawn);
+                        break;
+                    }
+                }
+                let Some(place) = place else { continue };
                 let mother = &mut women[place];
                 mother.has_child = Some(age);
                 shard.childbearing.raise_parity(mother.id);
@@ -101,7 +117,7 @@ impl Arrivals {
                 let is_grown = |man: &Taken| {
                     born.age_of(self.year.cohort_aged(man.cell.age())) >= YOUNGEST_FATHER
                 };
-                let father = mother.husband.filter(is_grown).unwrap_or_default();
+                let father = Some(mother.husband).filter(is_grown).unwrap_or_default();
                 shard.people.parents[child] = [mother.id, father.id];
             }
         }

@@ -23,7 +23,6 @@ impl Shard {
     ) {
         for market in Market::ALL {
             let Some(schedule) = dissolution::schedule(rates, ending, market) else { continue };
-            let classes = self.classes(market, dissolution::at_risk(ending));
             let ended =
                 match dissolution::chances(schedule, ending, market, timing, || self.census()) {
                     Chances::OfCouple(chances) => {
@@ -31,9 +30,11 @@ impl Shard {
                         let highest = highest.map_or(&[][..], |(_, rates)| rates);
                         self.take_by_both_ages(Class::married(market), chances, highest, stream)
                     }
-                    Chances::OfPartners(chances) => {
-                        self.take_by_either_partner(classes, &chances, stream)
-                    }
+                    Chances::OfPartners(chances) => self.take_by_either_partner(
+                        self.classes(market, dissolution::at_risk(ending)),
+                        &chances,
+                        stream,
+                    ),
                 };
             self.end_unions(&ended, ending);
         }

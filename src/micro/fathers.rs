@@ -5,7 +5,6 @@ use super::cell::SLOTS;
 use super::chance::Stream;
 use super::couples::Taken;
 use super::living::Unpartnered;
-use super::memory;
 use super::mothers::Mothers;
 use super::person::PersonId;
 use super::shard::Shard;
@@ -13,7 +12,7 @@ use crate::demography::{Age, Group, wide};
 use crate::model::births::{self, YOUNGEST_FATHER};
 
 impl Shard {
-    /// Each child's parents. Each pass starts fetching what the next one reads.
+    /// Each child's parents.
     #[inline(never)]
     pub(super) fn with_fathers(
         &mut self,
@@ -25,21 +24,15 @@ impl Shard {
         for age in Age::all().filter(|age| is_wanted[age.slot()]) {
             self.renew_ages_of_fathers(age);
         }
-        let (living, all_parents) = (&*self.living, &*self.people.parents);
         let ages = self.draw_partners_ages(&alone, stream);
-        let men = Unpartnered::by_age(living, Group::Men);
+        let men = Unpartnered::by_age(&self.living, Group::Men);
         let draws = ages.iter().zip(stream.words(alone.len()));
         let men = Vec::from_iter(draws.map(|(&age, word)| men[age.slot() % SLOTS].pick(word)));
         let wives = parents.len();
-        parents.extend(alone.iter().zip(men).map(move |(mother, man)| {
-            memory::prefetch(all_parents, mother.id.index());
-            memory::prefetch(all_parents, man.index());
-            [mother.id, *man]
-        }));
-        for ([mother, father], &age) in parents[wives..].iter_mut().zip(&ages) {
-            if !father.is_somebody() || self.people.are_close_kin(*mother, *father) {
-                *father = self.any_father(*mother, age, stream);
-            }
+        parents.extend(alone.iter().zip(men).map(|(mother, &man)| [mother.id, man]));
+        for misfit in self.people.misfits(&parents[wives..], |&pair| pair) {
+            let [mother, father] = &mut parents[wives + misfit];
+            *father = self.any_father(*mother, ages[misfit], stream);
         }
         parents
     }

@@ -36,7 +36,7 @@ impl Shard {
         agents: u32,
         stream: &mut Stream,
     ) -> Founders {
-        let (mut left, mut counts) = (agents as usize, vec![0; CELLS]);
+        let (mut left, mut counts) = (agents as usize, vec![0u32; CELLS]);
         let (mut rounding, mut classes) = (Rounding::new(stream), Vec::new());
         for Couples { class, grid } in &population.couples {
             let ([firsts, seconds], mut couples) = (Class::new(*class).categories(), Vec::new());
@@ -64,7 +64,7 @@ impl Shard {
                         Some(people) => {
                             self.admit(cell, rounding.next(people[age] * scale), Entry::Founder)
                         }
-                        None => self.enrol(cell, counts[cell.index()], Entry::Founder),
+                        None => self.enrol(cell, counts[cell.index()] as usize, Entry::Founder),
                     };
                 }
             }

@@ -4,7 +4,6 @@
 use super::cell::{Category, Cell, SLOTS, by_age};
 use super::chance::{Rounding, Stream, below};
 use super::couples::Taken;
-use super::memory;
 use super::person::PersonId;
 use super::plan::YearPlan;
 use super::pools::Then;
@@ -112,10 +111,9 @@ impl Shard {
             end += found[age.slot()][1];
         }
         let mut seconds = self.living.unpartnered.draw(Then::Leave, stream).people();
-        let (seconds, found, parents) = (&mut seconds[..], &mut found, &*self.people.parents);
+        let (seconds, found) = (&mut seconds[..], &mut found);
         let draws = firsts.iter().zip(ages).zip(stream.words(firsts.len()));
         Vec::from_iter(draws.map(move |((&first, &age), word)| {
-            memory::prefetch(parents, first.id.index());
             let [start, count] = &mut found[age.slot() % SLOTS];
             if *count == 0 {
                 return [first, Taken { id: PersonId::NOBODY, cell: singles.aged(age) }];
@@ -123,9 +121,7 @@ impl Shard {
             let place = *start as usize + below(word, *count as usize);
             *count -= 1;
             let last = seconds[(*start + *count) as usize];
-            let second = std::mem::replace(&mut seconds[place], last);
-            memory::prefetch(parents, second.id.index());
-            [first, second]
+            [first, std::mem::replace(&mut seconds[place], last)]
         }))
     }
 
@@ -137,18 +133,13 @@ impl Shard {
         unions: &Unions,
         stream: &mut Stream,
     ) {
-        let mut all_found = true;
-        for [first, second] in couples.iter_mut() {
-            if !second.id.is_somebody() || self.people.are_close_kin(first.id, second.id) {
-                *second = self.other_partner(*first, *second, unions, stream).unwrap_or_default();
-                if !second.id.is_somebody() {
-                    self.living.add(*first);
-                    all_found = false;
-                }
+        let misfits = self.people.misfits(couples, |[first, second]| [first.id, second.id]);
+        for place in misfits.into_iter().rev() {
+            let [first, second] = couples[place];
+            match self.other_partner(first, second, unions, stream) {
+                Some(other) => couples[place][1] = other,
+                None => self.living.add(couples.swap_remove(place)[0]),
             }
-        }
-        if !all_found {
-            couples.retain(|[_, second]| second.id.is_somebody());
         }
     }
 

@@ -1,153 +1,98 @@
-//! Arrivals and departures: married couples first, then those who move alone.
+//! Arrivals and departures, who resemble the residents of their age and sex.
 
 use super::bands::Class;
-use super::cell::{Category, occupied};
+use super::cell::{Category, Cell, Row};
 use super::chance::{Rounding, Stream};
 use super::couples::Taken;
 use super::dependants::Arrivals;
 use super::person::{Entry, Exit, PersonId};
 use super::shard::Shard;
 use super::union_log::UnionEnd;
-use crate::demography::{Age, ByAge, BySex, Group, Market, Sex, Status, sum, wide};
-use crate::model::migration::{CoupleRatios, Flow};
+use crate::demography::{Age, ByAge, Group, Market, Sex, Status};
+use crate::model::migration::Flow;
 use crate::model::{Event, births};
 use crate::rates::{Rules, YearRates};
 
-/// A year's migrants in one direction.
-struct Movers {
-    /// By `Market`: the ages of each couple.
-    couples: [Vec<[Age; 2]>; 3],
-    /// The expected numbers of those who move alone.
-    alone: BySex<ByAge>,
-}
-
 impl Shard {
-    /// `None` if the table has nobody for this direction.
-    fn movers(
-        &mut self,
-        flow: Flow,
-        rates: &YearRates,
-        rules: &Rules,
-        stream: &mut Stream,
-    ) -> Option<Movers> {
-        let table = &rates.migration;
-        let migrants = if flow == Flow::In { &table.arrivals } else { &table.departures };
-        if migrants.0.iter().all(|migrants| migrants.total() == 0.0) {
-            return None;
-        }
-        self.recount();
-        wide(
-            #[inline(always)]
-            || Some(self.draw_movers(flow, migrants, rules, stream)),
-        )
-    }
-
-    #[inline(always)]
-    fn draw_movers(
-        &self,
-        flow: Flow,
-        migrants: &BySex<ByAge>,
-        rules: &Rules,
-        stream: &mut Stream,
-    ) -> Movers {
-        let all = BySex::from_fn(|sex| migrants[sex].scaled(self.scale));
-        let mut couples = [const { Vec::new() }; 3];
-        let (mut expected, mut drawn) = (BySex([ByAge::ZERO; 2]), BySex([ByAge::ZERO; 2]));
-        let ratios = CoupleRatios::new(flow, &all, &self.now);
-        let (mut rounding, mut row) = (Rounding::new(stream), ByAge::ZERO);
-        for market in Market::ALL.into_iter().filter(|_| !rules.unmarried_migrants) {
-            let [his, her] = market.sides().map(Group::sex);
-            let married = &self.now[(market.sides()[1], Status::Married)];
-            for second in married.span().map(Age::from_slot).filter(|&age| ratios.any(her, age)) {
-                let residents = self.living.couples.by_first_age(Class::married(market), second);
-                let slots = occupied(residents);
-                let slots = slots.start..slots.end.min(Age::COUNT);
-                let row = &mut row.0[slots.clone()];
-                row.iter_mut()
-                    .zip(&residents[slots.clone()])
-                    .for_each(|(cell, &n)| *cell = f64::from(n as i32));
-                ratios.scale([her, his], second, row, slots.start);
-                let total = sum(row);
-                expected[her][second] += total;
-                expected[his].0[slots.clone()]
-                    .iter_mut()
-                    .zip(&*row)
-                    .for_each(|(sum, cell)| *sum += cell);
-                rounding.spread(row, total, |place| {
-                    let first = Age::from_slot(slots.start + place);
-                    couples[market as usize].push([first, second]);
-                    drawn[his][first] += 1.0;
-                    drawn[her][second] += 1.0;
-                });
-            }
-        }
-        // Those who move alone make up each age's exact total where the couples cannot have
-        // overshot it. Elsewhere they make it up on average, since a cut at zero would be a bias.
-        let mut alone = all;
-        for sex in Sex::ALL {
-            let couples = expected[sex].0.iter().zip(&drawn[sex].0);
-            for (alone, (&expected, &drawn)) in alone[sex].0.iter_mut().zip(couples) {
-                let safe = *alone - expected > 1.0 + 4.0 * expected.sqrt();
-                *alone = (*alone - if safe { drawn } else { expected }).max(0.0);
-            }
-        }
-        Movers { couples, alone }
-    }
-
     pub(super) fn immigrate(&mut self, rates: &YearRates, rules: &Rules, stream: &mut Stream) {
         let Some(movers) = self.movers(Flow::In, rates, rules, stream) else { return };
         let mut arrivals = Arrivals::new(self.year);
-        for (market, ages) in
-            Market::ALL.into_iter().zip(&movers.couples).filter(|(_, ages)| !ages.is_empty())
-        {
-            let [firsts, seconds] = Class::married(market).categories();
-            let mut spouse = |cell| {
-                self.events.add(Event::Immigration, cell, 1);
-                Taken { id: PersonId(self.enrol(cell, 1, Entry::Immigration).start), cell }
-            };
-            let couples = ages
-                .iter()
-                .map(|&[first, second]| [spouse(firsts.aged(first)), spouse(seconds.aged(second))]);
-            let couples = Vec::from_iter(couples);
-            self.add_couples(Class::married(market), &couples);
-            couples.into_iter().for_each(|couple| arrivals.add_couple(couple));
-        }
-        for sex in Sex::ALL {
-            let mut rounding = Rounding::new(stream);
-            let unmarried = self.categories.filter(|category| {
-                category.group().sex() == sex && category.status() != Status::Married
-            });
-            let kinds: Vec<_> = unmarried.map(|of| (of.group(), of.status())).collect();
-            let mut peers = vec![0.0; kinds.len()];
-            for age in movers.alone[sex].span().map(Age::from_slot) {
-                let count = rounding.next(movers.alone[sex][age]);
-                if count == 0 {
-                    continue;
-                }
-                peers
-                    .iter_mut()
-                    .zip(&kinds)
-                    .for_each(|(peers, &kind)| *peers = self.now[kind][age]);
-                if peers.iter().all(|&peers| peers == 0.0) {
-                    let share = |&(group, status): &_| {
-                        f64::from(status == Status::Single) * births::share_of_sex(group, rules)
-                    };
-                    peers = kinds.iter().map(share).collect();
-                }
-                let mut among = Rounding::new(stream);
-                let per_peer = count as f64 / peers.iter().sum::<f64>();
-                for (&(group, status), peers) in kinds.iter().zip(&peers) {
-                    let alike = among.next(peers * per_peer);
-                    if alike > 0 {
-                        let cell = Category::new(group, status.legal().into()).aged(age);
-                        let ids = self.admit(cell, alike, Entry::Immigration);
-                        self.events.add(Event::Immigration, cell, alike);
-                        ids.for_each(|id| arrivals.add(Taken { id: PersonId(id), cell }));
-                    }
-                }
+        for (class, ages) in Market::ALL.map(Class::married).into_iter().zip(&movers.couples) {
+            if !ages.is_empty() {
+                let [firsts, seconds] = class.categories();
+                let cells =
+                    ages.iter().map(|&[first, second]| [firsts.aged(first), seconds.aged(second)]);
+                let spouses = self.register(Vec::from_iter(cells).as_flattened());
+                self.add_couples(class, spouses.as_chunks().0);
+                spouses.as_chunks().0.iter().for_each(|&couple| arrivals.add_couple(couple));
             }
         }
+        let mut cells = Vec::with_capacity(1024);
+        for sex in Sex::ALL {
+            self.draw_statuses(sex, &movers.alone[sex], rules, &mut cells, stream);
+        }
+        for person in self.register(&cells) {
+            self.living.add(person);
+            arrivals.add(person);
+        }
         arrivals.unite_families(self, &rates.fertility.rate, stream);
+    }
+
+    /// Adds a cell for each of those of one sex who arrive `alone`. Where cohabitants are their
+    /// peers, they have those peers' legal status.
+    #[inline(never)]
+    fn draw_statuses(
+        &self,
+        sex: Sex,
+        alone: &ByAge,
+        rules: &Rules,
+        cells: &mut Vec<Cell>,
+        stream: &mut Stream,
+    ) {
+        let kinds = self.categories.filter(|of| of.group().sex() == sex && !of.is_married());
+        let (peers, kinds): (Vec<&Row>, Vec<Category>) = kinds
+            .map(|of| {
+                (self.living.sizes(of), Category::new(of.group(), of.status().legal().into()))
+            })
+            .unzip();
+        // Where an age has no peers, all are single. Their categories come first.
+        let at_birth = |nth: usize| {
+            f64::from(nth < self.ledger.layout.groups().len() / 2)
+                * births::share_of_sex(kinds[nth].group(), rules)
+        };
+        let (mut rounding, mut ends) = (Rounding::new(stream), vec![0.0; kinds.len()]);
+        for age in alone.span().map(Age::from_slot) {
+            let count = rounding.next(alone[age]);
+            if count == 0 {
+                continue;
+            }
+            let mut all = 0.0;
+            for (end, peers) in ends.iter_mut().zip(&peers) {
+                all += f64::from(peers[age.slot()]);
+                *end = all;
+            }
+            for (nth, end) in
+                ends.iter_mut().enumerate().take(if all == 0.0 { kinds.len() } else { 0 })
+            {
+                all += at_birth(nth);
+                *end = all;
+            }
+            // Evenly spaced points, from a random start, round each status's number without bias.
+            let (spacing, start) = (all / count as f64, stream.uniform());
+            cells.extend((0..count as u32).map(|nth| {
+                let point = (start + f64::from(nth)) * spacing;
+                kinds[ends[..ends.len() - 1].iter().filter(|&&end| end <= point).count()].aged(age)
+            }));
+        }
+    }
+
+    /// Gives rows to immigrants who are bound for `cells`, and counts them.
+    #[inline(never)]
+    fn register(&mut self, cells: &[Cell]) -> Vec<Taken> {
+        Vec::from_iter(cells.iter().map(|&cell| {
+            self.events.add(Event::Immigration, cell, 1);
+            Taken { id: PersonId(self.enrol(cell, 1, Entry::Immigration).start), cell }
+        }))
     }
 
     pub(super) fn emigrate(&mut self, rates: &YearRates, rules: &Rules, stream: &mut Stream) {

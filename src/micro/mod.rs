@@ -27,6 +27,7 @@ mod marriages;
 mod memory;
 mod migration;
 mod mothers;
+mod movers;
 mod people;
 mod person;
 mod plan;

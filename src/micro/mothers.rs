@@ -81,7 +81,8 @@ impl Shard {
     #[inline(never)]
     pub(super) fn draw_mothers(&mut self, chances: &ByAge, stream: &mut Stream) -> Mothers {
         let (women, living) = (self.women(), &mut *self.living);
-        for band in living.couples.bands().into_iter().filter(|band| band.category().has_husband()) {
+        for band in living.couples.bands().into_iter().filter(|band| band.category().has_husband())
+        {
             let births = living.couples.pools.sift(band.row(), chances, Then::Stay, stream);
             self.events.add_row(Event::Birth, band.category(), &births);
         }

@@ -9,6 +9,8 @@ use std::ops::Range;
 /// The columns that start blank are kept up to this many rows ahead, so that a new person costs
 /// one write.
 const BLANK_ROWS: usize = 1024;
+/// How many pairs ahead their parents are fetched.
+const AHEAD: usize = 16;
 
 #[derive(Clone, Debug, Default)]
 pub struct People {
@@ -83,5 +85,24 @@ impl People {
             || b_father == one
             || a_mother == known(b_mother)
             || a_father == known(b_father)
+    }
+
+    /// The places of the `pairs` who are close kin, or whose second is nobody.
+    #[inline(never)]
+    pub fn misfits<T>(&self, pairs: &[T], ids: impl Fn(&T) -> [PersonId; 2]) -> Vec<usize> {
+        let is_misfit = |pair: &T| {
+            let [one, other] = ids(pair);
+            !other.is_somebody() || self.are_close_kin(one, other)
+        };
+        let (mut misfits, ahead) = (Vec::new(), pairs.get(AHEAD..).unwrap_or(&[]));
+        for (place, (pair, later)) in pairs.iter().zip(ahead).enumerate() {
+            self.parents.prefetch(ids(later)[0]);
+            self.parents.prefetch(ids(later)[1]);
+            if is_misfit(pair) {
+                misfits.push(place);
+            }
+        }
+        misfits.extend((ahead.len()..pairs.len()).filter(|&place| is_misfit(&pairs[place])));
+        misfits
     }
 }

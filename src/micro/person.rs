@@ -38,49 +38,50 @@ pub enum Exit {
     Emigration,
 }
 
-/// What is settled when a person enters the shard, in four bytes.
+/// What is settled when a person enters the shard, in one word. From its low end: the year of
+/// birth, a byte for the years from then to entry, and two bits each for the group, the entry and
+/// the legal status then.
 #[derive(Clone, Copy, Debug)]
-#[repr(C, align(4))]
-pub struct Origin {
-    pub born: Year,
-    /// The year of entry less that of birth.
-    years_to_entry: u8,
-    /// Two bits each: the group, the entry, and the legal status then.
-    kinds: u8,
-}
+pub struct Origin(u32);
 
 impl Origin {
     #[inline]
     pub fn new(born: Year, group: Group, entry: Entry, entry_year: Year, marital: Marital) -> Self {
-        let kinds = group as u8 | (entry as u8) << 2 | (marital as u8) << 4;
-        Self { born, years_to_entry: (entry_year - born) as u8, kinds }
+        let (kinds, years) =
+            (group as u32 | (entry as u32) << 2 | (marital as u32) << 4, (entry_year - born) as u8);
+        Self(kinds << 24 | u32::from(years) << 16 | u32::from(born.0 as u16))
+    }
+
+    #[inline]
+    pub fn born(self) -> Year {
+        Year(self.0 as i16)
     }
 
     #[inline]
     pub fn group(self) -> Group {
-        Group::ALL[usize::from(self.kinds & 3)]
+        Group::ALL[(self.0 >> 24 & 3) as usize]
     }
 
     #[inline]
     pub fn entry(self) -> Entry {
         use Entry::*;
-        [Founder, Birth, Immigration, Ancestor][usize::from(self.kinds >> 2 & 3)]
+        [Founder, Birth, Immigration, Ancestor][(self.0 >> 26 & 3) as usize]
     }
 
     /// As `self.entry() == entry`, in a form that vectorises.
     #[inline]
     pub fn entered_by(self, entry: Entry) -> bool {
-        self.kinds >> 2 & 3 == entry as u8
+        (self.0 >> 16) as u16 >> 10 & 3 == entry as u16
     }
 
     #[inline]
     pub fn entry_year(self) -> Year {
-        self.born + i16::from(self.years_to_entry)
+        self.born() + i16::from((self.0 >> 16) as u8)
     }
 
     #[inline]
     pub fn marital(self) -> Marital {
-        Status::ALL[usize::from(self.kinds >> 4 & 3)].legal()
+        Status::ALL[(self.0 >> 28 & 3) as usize].legal()
     }
 
     /// The first 1 January on which the person is in the population.
@@ -189,7 +190,7 @@ impl Person {
         Self {
             mother,
             father,
-            born: origin.born,
+            born: origin.born(),
             entry_year: origin.entry_year(),
             exit_year: fate.exit_year(),
             group: origin.group(),

@@ -2,7 +2,7 @@
 //! from each, so its cost is by the event and not by the member.
 
 use super::binomial::binomials;
-use super::cell::{BLOCK, Row, SLOTS, grow_older};
+use super::cell::{BLOCK, Row, SLOTS, grow_older, occupied_slots};
 use super::chance::{Stream, below};
 use super::memory;
 use crate::demography::{Age, ByAge, wide};
@@ -92,29 +92,27 @@ impl Lots {
         }
     }
 
-    /// Adds so many draws from each of `N` pools from `first` on. Several are written at once and
-    /// then overwritten, since a loop to each count would be mispredicted.
+    /// Adds so many draws from each pool, given its start and size. Several are written at once
+    /// and then overwritten, since a loop to each count would be mispredicted.
     #[inline(always)]
-    fn add<const N: usize>(&mut self, first: Pool, [starts, sizes, counts]: [&[u32; N]; 3]) {
-        let (all_seats, mut end) = (&mut self.seats[..], self.count as u32 as usize);
+    fn add(&mut self, pools: impl Iterator<Item = (Pool, [u32; 3])>) {
+        let (all_seats, mut end) = (&mut self.seats[..], self.count as u32);
         let all_starts = &mut self.starts[..all_seats.len()];
-        for nth in 0..N {
-            let (beyond, mut at) =
-                (Pool(first.0 + nth as u32).seat(0).0.wrapping_add(sizes[nth]), end);
-            let mut seats: [_; BLOCK] =
-                std::array::from_fn(|back| Seat(beyond.wrapping_add(!(back as u32))));
-            end += counts[nth] as usize;
+        for (pool, [start, size, count]) in pools {
+            let (mut beyond, mut at) = (pool.seat(0).0.wrapping_add(size), end);
+            end += count;
             loop {
-                all_seats[at..at + BLOCK].copy_from_slice(&seats);
-                all_starts[at..at + BLOCK].copy_from_slice(&[starts[nth]; BLOCK]);
-                at += BLOCK;
+                let seats: [_; BLOCK] =
+                    std::array::from_fn(|back| Seat(beyond.wrapping_add(!(back as u32))));
+                all_seats[at as usize..][..BLOCK].copy_from_slice(&seats);
+                all_starts[at as usize..][..BLOCK].copy_from_slice(&[start; BLOCK]);
+                (beyond, at) = (beyond.wrapping_sub(BLOCK as u32), at + BLOCK as u32);
                 if at >= end {
                     break;
                 }
-                seats.iter_mut().for_each(|seat| seat.0 = seat.0.wrapping_sub(BLOCK as u32));
             }
         }
-        self.count = end;
+        self.count = end as usize;
     }
 }
 
@@ -159,7 +157,7 @@ impl<T: Copy + Default> Pools<T> {
     /// Each pool keeps its room, and the gaps that growing has left are closed.
     pub fn clear(&mut self) {
         let mut end = 0;
-        for (start, room) in self.starts.iter_mut().zip(self.rooms) {
+        for (start, room) in self.starts.iter_mut().zip(&self.rooms) {
             (*start, end) = (end, end + room);
         }
         self.sizes.fill(0);
@@ -221,7 +219,7 @@ impl<T: Copy + Default> Pools<T> {
     /// Starts fetching the places where the next members of a row will go.
     pub fn prefetch_ends(&self, row: usize) {
         let (starts, sizes): (&Row, &Row) = (&self.starts.as_chunks().0[row], self.sizes(row));
-        for (start, size) in starts.iter().zip(sizes).take(80).skip(16) {
+        for (start, size) in starts[16..72].iter().zip(&sizes[16..72]) {
             memory::prefetch(&self.members, (start + size) as usize);
         }
     }
@@ -261,14 +259,15 @@ impl<T: Copy + Default> Pools<T> {
                 self.lots.make_room_for(counts.iter().sum::<u32>() as usize);
                 let starts: &Row = &self.starts.as_chunks().0[row];
                 let sizes: &mut Row = &mut self.sizes.as_chunks_mut().0[row];
-                for (block, counts) in counts.as_chunks::<BLOCK>().0.iter().enumerate() {
-                    if *counts != [0; BLOCK] {
-                        let first = Pool::from_index(row * SLOTS + block * BLOCK);
-                        self.lots.add(
-                            first,
-                            [&starts.as_chunks().0[block], &sizes.as_chunks().0[block], counts],
-                        );
-                    }
+                let first = Pool::new(row, Age::NEWBORN).0;
+                for (half, mut slots) in occupied_slots(&counts).into_iter().enumerate() {
+                    self.lots.add(std::iter::from_fn(|| {
+                        let slot = (slots != 0)
+                            .then(|| 64 * half + slots.trailing_zeros() as usize)?
+                            % SLOTS;
+                        slots &= slots - 1;
+                        Some((Pool(first + slot as u32), [starts[slot], sizes[slot], counts[slot]]))
+                    }));
                 }
                 if then == Then::Leave {
                     sizes.iter_mut().zip(&counts).for_each(|(size, count)| *size -= count);
@@ -283,7 +282,7 @@ impl<T: Copy + Default> Pools<T> {
     pub fn call_up(&mut self, pool: Pool, count: u32) {
         self.lots.make_room_for(count as usize);
         let (start, size) = (self.starts[pool.index()], self.sizes[pool.index()]);
-        self.lots.add(pool, [&[start], &[size], &[count]]);
+        self.lots.add([(pool, [start, size, count])].into_iter());
         self.sizes[pool.index()] = size - count;
     }
 

@@ -201,11 +201,8 @@ impl Shard {
             Origin::new(year.cohort_aged(cell.age()), category.group(), entry, year, marital);
         let ids = self.people.extend(std::iter::repeat_n(origin, count));
         if marital == Marital::Widowed {
-            let (cell, year) = if entry == Entry::Founder {
-                (category.aged(cell.age() - 1), year + -1)
-            } else {
-                (cell, year)
-            };
+            let earlier = i16::from(entry == Entry::Founder);
+            let (cell, year) = (category.aged(cell.age() - earlier), year + -earlier);
             self.people
                 .widowings
                 .extend(ids.clone().map(|id| Widowing::new(PersonId(id), cell, year, true)));

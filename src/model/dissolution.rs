@@ -81,13 +81,15 @@ pub fn chances<'a>(
 ) -> Chances<'a> {
     let level = schedule.level;
     let sides = market.sides();
-    let mut hazards = Box::new([[ByAge::ZERO; 4]; 2]);
+    let no_hazards = || Box::new([[ByAge::ZERO; 4]; 2]);
+    let mut hazards;
     match &schedule.pattern {
         DissolutionPattern::Grid(grid) => {
             return Chances::OfCouple(CoupleChances { grid, level, timing });
         }
         DissolutionPattern::OneSex(rates) => {
             let census = census();
+            hazards = no_hazards();
             let factors = harmonic_factors(sides.map(|group| {
                 let events = at_risk(ending).iter().map(|&status| {
                     census[(group, status)]
@@ -104,6 +106,7 @@ pub fn chances<'a>(
         }
         DissolutionPattern::WifeShares(shares) => {
             let wives = census()[(sides[1], Status::Married)];
+            hazards = no_hazards();
             hazards[1][Status::Married as usize] = spread(shares, &wives, level * wives.total());
         }
     }

@@ -47,10 +47,10 @@ impl Kin {
         for (place, &id) in tree.living.iter().enumerate() {
             let origin = people.origins[id];
             let sex = origin.group().sex();
-            let counts = &mut table[sex as usize][shard.year.age_of(origin.born).slot()];
+            let counts = &mut table[sex as usize][shard.year.age_of(origin.born()).slot()];
             counts[Count::Sampled as usize] += 1;
             let came_grown = origin.entered_by(Entry::Immigration)
-                && origin.entry_year().age_of(origin.born) > OLDEST_CHILDLESS_IMMIGRANT;
+                && origin.entry_year().age_of(origin.born()) > OLDEST_CHILDLESS_IMMIGRANT;
             if has_links && !came_grown {
                 tree.count_descendants(id, partnered.contains(id), counts);
             }

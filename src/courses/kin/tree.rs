@@ -50,7 +50,7 @@ impl<'a> Tree<'a> {
         let relatives = rows.map(|((origin, &[mother, father]), &own)| {
             // An ancestor too old to have been given parents has none alive.
             let too_old = origin.entered_by(Entry::Ancestor)
-                && start_year.age_of(origin.born) > OLDEST_ANCESTOR_WITH_PARENTS;
+                && start_year.age_of(origin.born()) > OLDEST_ANCESTOR_WITH_PARENTS;
             let parents = if too_old { 0 } else { 2 * standings[mother] + standings[father] };
             Relative { own, parents, ..Relative::default() }
         });

@@ -25,6 +25,9 @@ impl Cohorts {
     /// The nearest age with members, from `age` down to `youngest`, or to the very old.
     #[inline]
     fn nearest(&self, age: Age, youngest: Age) -> Option<Age> {
+        if self.has_members.get(age.0 as usize) == Some(&true) {
+            return Some(age);
+        }
         let ages = youngest.max(VERY_OLD).min(age).through(age.min(Age::OLDEST));
         ages.rev().find(|age| self.has_members[age.0 as usize])
     }
@@ -37,11 +40,11 @@ impl Cohorts {
 
     /// Whether a cohort, of which the share `survival` should be alive, has nobody in the shard.
     /// Its living parents are then unknown, so its dead must be too, or all the known would be dead.
-    #[inline]
-    pub fn is_missing(&self, born: Year, survival: f64) -> bool {
+    #[inline(always)]
+    pub fn is_missing(&self, born: Year, survival: impl FnOnce() -> f64) -> bool {
         let age = self.start.age_of(born);
         self.has_members.get(age.0 as usize) == Some(&false)
-            && survival > NEARLY_EXTINCT
+            && survival() > NEARLY_EXTINCT
             && self.nearest(age, VERY_OLD).is_none()
     }
 }

@@ -1,21 +1,19 @@
 //! The fathers of founders. A mother's children share a father for as long as he lived.
 
-use super::mothers::Death;
+use super::ancestors::Death;
 use super::parentage::{Fatherhood, Motherhood, Parents};
+use super::tray::Tray;
 use super::women::{LONG_AGO, Woman};
-use super::{Search, TRIES, Tray};
+use super::{Search, TRIES};
 use crate::demography::{Age, ByAge, Group, Status, Year};
-use crate::micro::chance::{below, uniform};
+use crate::micro::chance::{Stream, below};
 use crate::micro::lottery::Lottery;
 use crate::micro::person::PersonId;
 use crate::model::births::YOUNGEST_FATHER;
+use std::ops::Range;
 
-/// A child who needs a new father, by its place among the cohort's and that of its run.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Fatherless {
-    pub child: u32,
-    pub run: u32,
-}
+/// A child, by its place among the cohort's, and the birth year of its father once that is drawn.
+pub type Claim = (u32, i16);
 
 /// The fathers that go with one [`Motherhood`].
 pub struct Fathers<'a> {
@@ -53,7 +51,7 @@ impl<'a> Fathers<'a> {
 
     /// Whether the father of a woman's latest child was still alive for this one.
     #[inline(always)]
-    pub(super) fn was_alive(&self, woman: &Woman) -> bool {
+    fn was_alive(&self, woman: &Woman) -> bool {
         woman.father_died <= self.died_since
     }
 
@@ -61,11 +59,24 @@ impl<'a> Fathers<'a> {
     fn can_be_husband_of(&self, woman: &Woman) -> bool {
         woman.husband_born >= self.born_before
     }
+
+    /// The age that a random word gives a father, unless he cannot be of that age.
+    #[inline(always)]
+    fn draw(&self, word: u32) -> Option<(Age, Fatherhood)> {
+        let age = Age::from_slot(self.ages?.draw(word)) + self.older_by;
+        self.fates.0.get(age.slot()).filter(|fate| fate.alive_then > 0.0).map(|&fate| (age, fate))
+    }
+
+    #[cold]
+    fn draw_again(&self, stream: &mut Stream) -> Option<(Age, Fatherhood)> {
+        (1..TRIES).find_map(|_| self.draw(stream.word()))
+    }
 }
 
 /// Among living mothers the dead fathers go to the widows first, and the general chance is kept.
-/// For the others, the widows, and those with an earlier father: what is taken from that chance, and the factor then.
-/// An infinite factor belongs to a status that the cohort does not have, and so meets nobody.
+/// For the others, the widows, and those with an earlier child's father: what is taken from that
+/// chance, and the factor then. An infinite factor belongs to a status that the cohort does not
+/// have, and so meets nobody.
 pub struct Widowhood([[f32; 2]; 3]);
 
 impl Widowhood {
@@ -86,65 +97,109 @@ impl Widowhood {
     }
 }
 
-impl Fathers<'_> {
-    /// The age that a random word gives a father, unless he cannot be of that age.
-    #[inline(always)]
-    fn draw(&self, word: u32) -> Option<(Age, Fatherhood)> {
-        let age = Age::from_slot(self.ages?.draw(word)) + self.older_by;
-        self.fates.0.get(age.slot()).filter(|fate| fate.alive_then > 0.0).map(|&fate| (age, fate))
-    }
-}
-
-/// A child, by its place among the cohort's, and the birth year of its father.
-type Claim = (u32, i16);
-
 impl Search<'_> {
-    /// Founders come in the order of their births, so only an ancestor can find the father of the
-    /// mother's latest child too young.
-    pub(super) fn drop_fathers_too_young(&mut self) {
-        let ends = &self.ends;
-        let mut is_listed = vec![false; self.parents.len()];
-        self.fatherless.all().iter().for_each(|listed| is_listed[listed.child as usize] = true);
-        for (child, &[_, father]) in
-            self.parents.iter().enumerate().take(*ends.last().unwrap_or(&0))
-        {
-            let is_too_young =
-                self.year.age_of(self.shard.people.origins[father].born) < YOUNGEST_FATHER;
-            let run = ends.partition_point(|&end| end <= child) as u32;
-            self.fatherless
-                .add_if(is_too_young && !is_listed[child], Fatherless { child: child as u32, run });
+    /// Fills in [`Search::parents`], in passes that need few branches.
+    pub(super) fn find_fathers(&mut self) {
+        let (children, runs) = (self.mothers.len(), std::mem::take(&mut self.runs));
+        self.parents.clear();
+        self.parents.resize(children, [PersonId::NOBODY; 2]);
+        self.dead.clear(children);
+        let [mut fatherless, mut of_others] = std::mem::take(&mut self.trays);
+        of_others.clear(children);
+        let words = self.stream.words(2 * children);
+        for (children, fathers) in &runs {
+            self.keep_fathers(children.clone(), fathers, &mut fatherless);
+            self.draw_fathers(fatherless.all(), fathers, words.as_chunks().0, &mut of_others);
+        }
+        for (nth, id) in self.bury(Group::Men).map(PersonId).enumerate() {
+            let died = self.years_ago(self.shard.people.fates[id].exit_year());
+            self.set_father(self.dead.all()[nth].child, id, died);
+        }
+        self.find_other_men(of_others.all());
+        (self.runs, self.trays) = (runs, [fatherless, of_others]);
+    }
+
+    /// Gives each child the father of its mother's latest, and lists those whose he cannot be.
+    #[inline(never)]
+    fn keep_fathers(
+        &mut self,
+        children: Range<usize>,
+        fathers: &Fathers,
+        fatherless: &mut Tray<Claim>,
+    ) {
+        fatherless.clear(children.len());
+        let (women, origins) = (&self.women.all[..], &self.shard.people.origins);
+        // Founders come in the order of their births, so only an ancestor can find him too young.
+        let (are_founders, year) = (self.are_founders, self.year);
+        let is_too_young =
+            |man| !are_founders && year.age_of(origins[man].born()) < YOUNGEST_FATHER;
+        let places = self.parents[children.clone()].iter_mut().zip(&self.mothers[children.clone()]);
+        for (child, (parents, &mother)) in (children.start as u32..).zip(places) {
+            let mother = &women[mother as usize];
+            *parents = [mother.id, mother.father];
+            fatherless.add_if(!fathers.was_alive(mother) | is_too_young(mother.father), (child, 0));
         }
     }
 
-    /// Gives new fathers to the fatherless, in passes that need few branches.
-    pub(super) fn find_fathers(&mut self) {
-        let [of_dead, of_living] = self.draw_fathers();
-        let first = self.shard.people.rows() as u32;
-        self.bury(Group::Men);
-        for (id, &(child, _)) in (first..).map(PersonId).zip(of_dead.all()) {
-            self.set_father(child, id, self.years_ago(self.shard.people.fates[id].exit_year()));
+    /// Draws each new father's cohort, and whether he is dead. A living one is the mother's partner
+    /// if that can be, and otherwise is left to [`Search::find_other_men`].
+    #[inline(never)]
+    fn draw_fathers(
+        &mut self,
+        fatherless: &[Claim],
+        fathers: &Fathers,
+        words: &[[u32; 2]],
+        of_others: &mut Tray<Claim>,
+    ) {
+        let (women, dead, mothers) = (&mut self.women.all[..], &mut self.dead, &self.mothers[..]);
+        let (parents, words) = (&mut self.parents[..mothers.len()], &words[..mothers.len()]);
+        for &(child, _) in fatherless {
+            let (mother, [for_age, luck]) =
+                (&mut women[mothers[child as usize] as usize], words[child as usize]);
+            let drawn = fathers.draw(for_age).or_else(|| fathers.draw_again(self.stream));
+            let drawn = drawn.map(|(age, fate)| (self.year.cohort_aged(age), fate));
+            let is_known = |(born, fate): &(Year, Fatherhood)| {
+                !self.living_men.is_missing(*born, || (1.0 - fate.dead_since).into())
+            };
+            let Some((born, Fatherhood { alive_then, dead_since })) = drawn.filter(is_known) else {
+                (mother.father, mother.father_died) = (PersonId::NOBODY, LONG_AGO);
+                parents[child as usize][1] = PersonId::NOBODY;
+                continue;
+            };
+            let luck = ((luck >> 9) as f32 + 0.5) / (1 << 23) as f32;
+            let chance = fathers.widowhood.chance_father_is_dead(mother, dead_since);
+            // Given that he is dead, the same number is uniform again.
+            let rank =
+                alive_then * (1.0 - dead_since * luck / if chance < 1.0 { chance } else { 1.0 });
+            let is_dead = luck < chance;
+            dead.add_if(is_dead, Death { child, born, alive_in: fathers.alive_in, rank });
+            of_others.add_if(!is_dead & !fathers.can_be_husband_of(mother), (child, born.0));
+            (mother.father, mother.father_died) = (mother.husband, 0);
+            parents[child as usize][1] = mother.husband;
         }
-        let claims = of_living.all().iter().zip(self.stream.words(of_living.count));
-        let men = Vec::from_iter(claims.map(|(&(child, born), word)| {
-            let man = self.living_man(Year(born), word);
-            self.shard.people.parents.prefetch(man);
-            self.shard.people.parents.prefetch(self.parents[child as usize][0]);
-            man
-        }));
-        for (&(child, born), mut man) in of_living.all().iter().zip(men) {
-            let (mother, mut tries) = (self.parents[child as usize][0], 1);
+    }
+
+    /// Gives each child a living father who is not its mother's kin.
+    #[inline(never)]
+    fn find_other_men(&mut self, claims: &[Claim]) {
+        let words = self.stream.words(claims.len());
+        let pair = |(&(child, born), word): (&Claim, _)| {
+            [self.parents[child as usize][0], self.living_man(Year(born), word)]
+        };
+        let mut pairs = Vec::from_iter(claims.iter().zip(words).map(pair));
+        for misfit in self.shard.people.misfits(&pairs, |&pair| pair) {
+            let ([mother, man], born) = (&mut pairs[misfit], Year(claims[misfit].1));
+            let mut tries = 1;
             while mother.is_somebody()
                 && man.is_somebody()
-                && self.shard.people.are_close_kin(mother, man)
+                && self.shard.people.are_close_kin(*mother, *man)
             {
                 let word = self.stream.word();
-                man = if tries < TRIES {
-                    self.living_man(Year(born), word)
-                } else {
-                    PersonId::NOBODY
-                };
+                *man = if tries < TRIES { self.living_man(born, word) } else { PersonId::NOBODY };
                 tries += 1;
             }
+        }
+        for (&(child, _), [_, man]) in claims.iter().zip(pairs) {
             self.set_father(child, man, if man.is_somebody() { 0 } else { LONG_AGO });
         }
     }
@@ -154,47 +209,6 @@ impl Search<'_> {
         let mother = &mut self.women.all[self.mothers[child as usize] as usize];
         (mother.father, mother.father_died) = (father, died);
         self.parents[child as usize][1] = father;
-    }
-
-    /// Draws each father's cohort, and whether he is dead. A living one is the mother's partner, if
-    /// that can be. Returns the children of the dead, who go to [`Search::dead`], and of the others.
-    #[inline(never)]
-    fn draw_fathers(&mut self) -> [Tray<Claim>; 2] {
-        let (mut of_dead, mut of_living) = (Tray::default(), Tray::default());
-        let fatherless = self.fatherless.all();
-        of_dead.clear(fatherless.len());
-        of_living.clear(fatherless.len());
-        self.dead.clear(fatherless.len());
-        let words = self.stream.words(2 * fatherless.len());
-        for (&Fatherless { child, run }, &[for_age, luck]) in
-            fatherless.iter().zip(words.as_chunks().0)
-        {
-            let (fathers, parents) = (&self.runs[run as usize], &mut self.parents[child as usize]);
-            let mother = &mut self.women.all[self.mothers[child as usize] as usize];
-            let drawn = fathers
-                .draw(for_age)
-                .or_else(|| (1..TRIES).find_map(|_| fathers.draw(self.stream.word())));
-            let drawn = drawn.map(|(age, fate)| (self.year.cohort_aged(age), fate));
-            let Some((born, Fatherhood { alive_then, dead_since })) =
-                drawn.filter(|(born, fate)| {
-                    !self.living_men.is_missing(*born, (1.0 - fate.dead_since).into())
-                })
-            else {
-                (mother.father, mother.father_died, parents[1]) =
-                    (PersonId::NOBODY, LONG_AGO, PersonId::NOBODY);
-                continue;
-            };
-            let (luck, dead) =
-                (uniform(luck) as f32, fathers.widowhood.chance_father_is_dead(mother, dead_since));
-            // Given that he is dead, the same number is uniform again.
-            let rank = alive_then * (1.0 - dead_since * luck / if dead < 1.0 { dead } else { 1.0 });
-            let is_dead = luck < dead;
-            self.dead.add_if(is_dead, Death { born, alive_in: fathers.alive_in, rank });
-            of_dead.add_if(is_dead, (child, born.0));
-            of_living.add_if(!is_dead & !fathers.can_be_husband_of(mother), (child, born.0));
-            (mother.father, mother.father_died, parents[1]) = (mother.husband, 0, mother.husband);
-        }
-        [of_dead, of_living]
     }
 
     /// A man of about the cohort `born`, without a partner if it has any such.

@@ -16,9 +16,10 @@ impl Shard {
         for pool in
             Age::living().flat_map(|age| bands.iter().map(move |band| Pool::new(band.row(), age)))
         {
-            for place in 0..self.living.couples.pools.size(pool) {
-                let [first, second] = self.living.couples.pools.members(pool)[place].ids();
-                if self.people.are_close_kin(first, second) {
+            let couples = self.living.couples.pools.members(pool);
+            for place in self.people.misfits(couples, |couple| couple.ids()) {
+                // An earlier trade may have parted them already.
+                if self.are_close_kin(pool.seat(place)) {
                     self.trade_parents(pool.seat(place), stream);
                 }
             }

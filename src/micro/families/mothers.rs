@@ -1,42 +1,25 @@
 //! The mothers of the children who were born in one year.
 
-use super::fathers::{Fatherless, Fathers, Widowhood};
+use super::ancestors::Death;
+use super::fathers::{Fathers, Widowhood};
 use super::parentage::Motherhood;
 use super::women::Woman;
 use super::{Search, TRIES};
-use crate::demography::{Group, Marital, Year};
+use crate::demography::Group;
 use crate::micro::chance::{Rounding, below};
 use crate::micro::memory;
-use crate::micro::person::{Entry, Exit, Fate, Origin, PersonId};
-
-/// A parent who died before the start.
-#[derive(Clone, Copy, Debug)]
-pub struct Death {
-    pub born: Year,
-    /// The earliest year in which it can have been.
-    pub alive_in: Year,
-    /// The share of the cohort that lived longer.
-    pub rank: f32,
-}
-
-impl Default for Death {
-    fn default() -> Self {
-        Self { born: Year(0), alive_in: Year(0), rank: 0.0 }
-    }
-}
+use crate::micro::person::PersonId;
+use std::hint::select_unpredictable;
 
 impl Search<'_> {
-    /// Shares out so many children of one birth `year` among the mothers' cohorts and fates. Each
-    /// gets the father of the mother's latest child, or is listed as fatherless.
-    pub(super) fn find_mothers(&mut self, year: Year, children: usize) {
-        self.year = year;
+    /// Shares out so many children among the mothers' cohorts and fates.
+    pub(super) fn find_mothers(&mut self, children: usize) {
         self.runs.clear();
         let (mut rounding, mut end) = (Rounding::new(self.stream), 0);
         // Each child's random word becomes the index of its mother.
         let mut mothers = self.stream.words(children);
-        self.ends.clear();
         self.dead.clear(children);
-        let parents = self.parentage.parents(year);
+        let parents = self.parentage.parents(self.year);
         for motherhood in &parents.mothers {
             let survival = motherhood.alive_now / motherhood.alive_then;
             for (is_alive, share) in [(true, survival), (false, 1.0 - survival)] {
@@ -49,35 +32,13 @@ impl Search<'_> {
                         true => self.pick_living(mothers, motherhood),
                         false => self.pick_dead(mothers, motherhood),
                     };
-                    self.runs.push(Fathers::new(self, parents, motherhood, widowhood));
-                    self.ends.push(end);
+                    self.runs
+                        .push((start..end, Fathers::new(self, parents, motherhood, widowhood)));
                 }
             }
         }
         self.bury(Group::Women);
-        self.parents.clear();
-        self.parents.resize(children, [PersonId::NOBODY; 2]);
-        self.fatherless.clear(children);
         self.mothers = mothers;
-        self.note_mothers();
-    }
-
-    #[inline(never)]
-    fn note_mothers(&mut self) {
-        let (mothers, ends) = (&self.mothers[..], &self.ends);
-        let (women, mut start) = (&self.women.all[..], 0);
-        let (fatherless, mut count) = (&mut self.fatherless.items[..], 0);
-        for (run, (&end, fathers)) in ends.iter().zip(&self.runs).enumerate() {
-            let children = self.parents[start..end].iter_mut().zip(&mothers[start..end]);
-            for (child, (parents, &mother)) in (start as u32..).zip(children) {
-                let woman = &women[mother as usize];
-                *parents = [woman.id, woman.father];
-                fatherless[count] = Fatherless { child, run: run as u32 };
-                count += usize::from(!fathers.was_alive(woman));
-            }
-            start = end;
-        }
-        self.fatherless.count = count;
     }
 
     #[inline(never)]
@@ -114,7 +75,7 @@ impl Search<'_> {
     #[inline(never)]
     fn pick_dead(&mut self, mothers: &mut [u32], motherhood: &Motherhood) -> Widowhood {
         let &Motherhood { born, alive_in, alive_then, alive_now, girls, .. } = motherhood;
-        if self.living_women.is_missing(born, alive_now / alive_then) {
+        if self.living_women.is_missing(born, || alive_now / alive_then) {
             return self.pick_unknown(mothers);
         }
         // A random word picks a place among the women who have died since the birth. Their
@@ -145,14 +106,17 @@ impl Search<'_> {
                     place = self.women.add(1).start;
                 }
             }
-            let (woman, next) =
-                (&mut self.women.all[place], PersonId((people.rows() + self.dead.count) as u32));
+            let (woman, next) = (
+                &mut self.women.all[place],
+                PersonId((people.rows() + self.dead.all().len()) as u32),
+            );
             let is_new = !woman.id.is_somebody();
-            woman.id = std::hint::select_unpredictable(is_new, next, woman.id);
+            woman.id = select_unpredictable(is_new, next, woman.id);
             woman.latest_birth = birth;
             self.dead.add_if(
                 is_new,
                 Death {
+                    child: 0,
                     born,
                     alive_in,
                     rank: (alive_now + f64::from(word) * share_of_word) as f32,
@@ -168,27 +132,5 @@ impl Search<'_> {
         let nobodies = self.women.add(mothers.len());
         mothers.iter_mut().zip(nobodies).for_each(|(mother, place)| *mother = place as u32);
         Widowhood::UNKNOWN
-    }
-
-    /// Gives rows to [`Search::dead`], who are of one `group`.
-    #[inline(never)]
-    pub(super) fn bury(&mut self, group: Group) {
-        let (dead, people, parentage) = (self.dead.all(), &mut self.shard.people, self.parentage);
-        let origin = |&Death { born, .. }: &Death| {
-            Origin::new(born, group, Entry::Ancestor, born, Marital::Single)
-        };
-        let ids = people.extend(dead.iter().map(origin));
-        for (fate, &Death { born, alive_in, rank }) in
-            people.fates.rows_mut(ids).iter_mut().zip(dead)
-        {
-            *fate =
-                Fate::new(Exit::Death, parentage.year_of_death(group.sex(), born, alive_in, rank));
-        }
-    }
-
-    /// A year as [`Woman`] holds it.
-    #[inline(always)]
-    pub(super) fn years_ago(&self, year: Year) -> u8 {
-        (self.shard.year - year) as u8
     }
 }

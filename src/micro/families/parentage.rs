@@ -5,7 +5,6 @@ use crate::micro::cell::SLOTS;
 use crate::micro::lottery::Lottery;
 use crate::model::ancestry::{Ancestry, DEEPEST, Maternity};
 use crate::rates::Rates;
-use std::hint::select_unpredictable;
 
 /// A [`Maternity`], with the shares of the mother's cohort alive then and at the start.
 #[derive(Clone, Copy, Debug)]
@@ -92,10 +91,9 @@ impl Parentage {
         let alive = &self.survivors[sex][self.start_year.age_of(born).0 as usize];
         let mut years = 0;
         for step in [64, 32, 16, 8, 4, 2, 1] {
-            years =
-                select_unpredictable(alive[years + step] > share.to_bits(), years + step, years);
+            years += step * usize::from(alive[years + step] > share.to_bits());
         }
-        (born + years as i16).min(self.start_year + -1).max(alive_in)
+        Year((born.0 + years as i16).min(self.start_year.0 - 1).max(alive_in.0))
     }
 }
 

@@ -1,0 +1,90 @@
+//! How many migrate in a year, in one direction: married couples first, then those who move alone.
+
+use super::bands::Class;
+use super::cell::occupied;
+use super::chance::{Rounding, Stream};
+use super::shard::Shard;
+use crate::demography::{Age, ByAge, BySex, Group, Market, Sex, Status, sum, wide};
+use crate::model::migration::{CoupleRatios, Flow};
+use crate::rates::{Rules, YearRates};
+
+pub struct Movers {
+    /// By `Market`: the ages of each couple.
+    pub couples: [Vec<[Age; 2]>; 3],
+    /// The expected numbers of those who move alone.
+    pub alone: BySex<ByAge>,
+}
+
+impl Shard {
+    /// `None` if the table has nobody for this direction.
+    pub(super) fn movers(
+        &mut self,
+        flow: Flow,
+        rates: &YearRates,
+        rules: &Rules,
+        stream: &mut Stream,
+    ) -> Option<Movers> {
+        let table = &rates.migration;
+        let migrants = if flow == Flow::In { &table.arrivals } else { &table.departures };
+        if migrants.0.iter().all(|migrants| migrants.total() == 0.0) {
+            return None;
+        }
+        self.recount();
+        wide(
+            #[inline(always)]
+            || Some(self.draw_movers(flow, migrants, rules, stream)),
+        )
+    }
+
+    #[inline(always)]
+    fn draw_movers(
+        &self,
+        flow: Flow,
+        migrants: &BySex<ByAge>,
+        rules: &Rules,
+        stream: &mut Stream,
+    ) -> Movers {
+        let all = BySex::from_fn(|sex| migrants[sex].scaled(self.scale));
+        let mut couples = [const { Vec::new() }; 3];
+        let (mut expected, mut drawn) = (BySex([ByAge::ZERO; 2]), BySex([ByAge::ZERO; 2]));
+        let ratios = CoupleRatios::new(flow, &all, &self.now);
+        let (mut rounding, mut row) = (Rounding::new(stream), ByAge::ZERO);
+        for market in Market::ALL.into_iter().filter(|_| !rules.unmarried_migrants) {
+            let [his, her] = market.sides().map(Group::sex);
+            let married = &self.now[(market.sides()[1], Status::Married)];
+            for second in married.span().map(Age::from_slot).filter(|&age| ratios.any(her, age)) {
+                let residents = self.living.couples.by_first_age(Class::married(market), second);
+                let slots = occupied(residents);
+                let slots = slots.start..slots.end.min(Age::COUNT);
+                let row = &mut row.0[slots.clone()];
+                row.iter_mut()
+                    .zip(&residents[slots.clone()])
+                    .for_each(|(cell, &n)| *cell = f64::from(n as i32));
+                ratios.scale([her, his], second, row, slots.start);
+                let total = sum(row);
+                expected[her][second] += total;
+                expected[his].0[slots.clone()]
+                    .iter_mut()
+                    .zip(&*row)
+                    .for_each(|(sum, cell)| *sum += cell);
+                rounding.spread(row, total, |place| {
+                    let first = Age::from_slot(slots.start + place);
+                    couples[market as usize].push([first, second]);
+                    drawn[his][first] += 1.0;
+                    drawn[her][second] += 1.0;
+                });
+            }
+        }
+        // Those who move alone make up each age's exact total where the couples cannot have
+        // overshot it. Elsewhere they make it up on average, since a cut at zero would be a bias.
+        let mut alone = all;
+        for sex in Sex::ALL {
+            let couples = expected[sex].0.iter().zip(&drawn[sex].0);
+            for (alone, (&expected, &drawn)) in alone[sex].0.iter_mut().zip(couples) {
+                let safe = *alone - expected > 1.0 + 4.0 * expected.sqrt();
+                *alone = (*alone - if safe { drawn } else { expected }).max(0.0);
+            }
+        }
+        Movers { couples, alone }
+    }
+}
