@@ -156,7 +156,7 @@ impl fmt::Display for Year {
 pub struct ByAge<T = f64>(pub [T; Age::COUNT]);
 
 impl<T> ByAge<T> {
-    #[inline]
+    #[inline(always)]
     pub fn from_fn(mut value: impl FnMut(Age) -> T) -> Self {
         Self(std::array::from_fn(|slot| value(Age::from_slot(slot))))
     }
@@ -189,7 +189,7 @@ impl ByAge {
     }
 
     /// Adds `factor` times `other` at every age.
-    #[inline]
+    #[inline(always)]
     pub fn add_scaled(&mut self, other: &ByAge, factor: f64) {
         self.0.iter_mut().zip(&other.0).for_each(|(sum, value)| *sum += factor * value);
     }

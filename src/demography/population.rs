@@ -73,7 +73,7 @@ pub struct Census(pub [[ByAge; 7]; 4]);
 
 impl Census {
     /// The sum over the groups and statuses that `keep` accepts.
-    #[inline]
+    #[inline(always)]
     pub fn sum(&self, keep: impl Fn(Group, Status) -> bool) -> ByAge {
         let mut sum = ByAge::ZERO;
         for group in Group::ALL {

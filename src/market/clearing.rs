@@ -22,26 +22,20 @@ pub struct Pools {
 
 impl Pools {
     /// `earlier` is the census of `Step::CountUnpartnered`, and `now` that of the matching.
-    pub fn new(market: Market, timing: Timing, earlier: &Census, now: &Census) -> Self {
-        let nobody = [[ByAge::ZERO; 3]; 2];
-        let mut pools = Self { market, timing, exposed: nobody, present: nobody };
+    pub fn new(market: Market, timing: Timing, earlier: &Census, now: &Census) -> Box<Self> {
+        let (exposed, present) = ([[ByAge::ZERO; 3]; 2], [[ByAge::ZERO; 3]; 2]);
+        let mut pools = Box::new(Self { market, timing, exposed, present });
         let share_of_now = if timing == Timing::MidYear { 0.5 } else { 0.0 };
         for (side, group) in market.sides().into_iter().enumerate() {
             for (index, status) in Status::UNPARTNERED.into_iter().enumerate() {
-                let now = &now[(group, status)];
-                pools.exposed[side][index] = earlier[(group, status)].zip(now, |earlier, now| {
-                    if now > 0.0 {
-                        (1.0 - share_of_now) * earlier + share_of_now * now
-                    } else {
-                        0.0
-                    }
-                });
-                pools.present[side][index] = now.zip(
-                    &pools.exposed[side][index],
-                    |now, exposed| {
-                        if exposed > 0.0 { now } else { 0.0 }
-                    },
-                );
+                let (earlier, now) = (&earlier[(group, status)].0, &now[(group, status)].0);
+                let (exposed, present) =
+                    (&mut pools.exposed[side][index].0, &mut pools.present[side][index].0);
+                for slot in 0..Age::COUNT {
+                    let mean = (1.0 - share_of_now) * earlier[slot] + share_of_now * now[slot];
+                    exposed[slot] = if now[slot] > 0.0 { mean } else { 0.0 };
+                    present[slot] = if exposed[slot] > 0.0 { now[slot] } else { 0.0 };
+                }
             }
         }
         pools

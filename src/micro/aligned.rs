@@ -180,19 +180,22 @@ impl Shard {
                 if quota.raise(endings[age]) == 0 {
                     continue;
                 }
-                let kinds = classes
-                    .iter()
-                    .flat_map(|&class| Age::all().map(move |second| (class, [age, second])));
-                let kinds = kinds.filter(|&(class, ages)| couples.count(class, ages) > 0);
-                let kinds =
-                    Vec::from_iter(kinds.map(|(class, ages)| (class, ages, hazard(class, ages))));
+                let mut kinds = Vec::new();
+                for &class in &classes {
+                    for (second, count) in Age::all().zip(couples.by_second_age(class, age)) {
+                        kinds.extend(
+                            (count > 0)
+                                .then(|| (class, [age, second], hazard(class, [age, second]))),
+                        );
+                    }
+                }
                 let risk = |couples: &Couples, (class, ages, hazard)| {
                     hazard * couples.count(class, ages) as f64
                 };
                 let mut risks = Vec::from_iter(kinds.iter().map(|&kind| risk(couples, kind)));
                 quota.fill(0.0, || {
                     let Some(index) = stream.weighted(&risks) else { return false };
-                    let seat = couples.pick(kinds[index].0, kinds[index].1, stream.word());
+                    let seat = couples.pick(kinds[index].0, kinds[index].1, stream);
                     ended.extend(seat.map(|seat| couples.take(seat)));
                     risks[index] = risk(couples, kinds[index]);
                     true

@@ -54,9 +54,7 @@ fn by_inversion(people: &Row, chances: &ByAge, words: &Row, events: &mut Row) ->
     let draws = events.as_chunks_mut::<BLOCK>().0.iter_mut().zip(words.as_chunks().0);
     let mut search = Search::default();
     for ((people, chances), (events, words)) in blocks.zip(draws) {
-        if *people == [0; BLOCK]
-            || chances.iter().fold(0, |all, chance| all | chance.to_bits()) == 0
-        {
+        if *people == [0; BLOCK] || surely_none(people, chances, words) {
             continue;
         }
         search.counts = [0; BLOCK];
@@ -75,6 +73,17 @@ fn by_inversion(people: &Row, chances: &ByAge, words: &Row, events: &mut Row) ->
         }
     }
     has_extremes
+}
+
+/// The chance of no event is at least 1 - np, which settles many a block at little cost.
+#[inline(always)]
+fn surely_none(people: &[u32; BLOCK], chances: &[f64; BLOCK], words: &[u32; BLOCK]) -> bool {
+    let mut signs = 0;
+    for lane in 0..BLOCK {
+        let mean = f64::from(people[lane] as i32) * chances[lane];
+        signs |= (1.0 - mean - uniform(words[lane])).to_bits();
+    }
+    signs >> 63 == 0
 }
 
 /// For each age of a block, adds up the chances of 0, 1, 2... events until they pass a uniform

@@ -17,7 +17,14 @@ pub type Row = [u32; SLOTS];
 
 #[inline(always)]
 pub fn by_age(row: &Row) -> ByAge {
-    ByAge::from_fn(|age| f64::from(row[age.slot()] as i32))
+    let mut people = ByAge::ZERO;
+    write_by_age(row, &mut people);
+    people
+}
+
+#[inline(always)]
+pub fn write_by_age(row: &Row, people: &mut ByAge) {
+    people.0.iter_mut().zip(row).for_each(|(people, &count)| *people = f64::from(count as i32));
 }
 
 /// Slots outside which a row is zero, in whole blocks.

@@ -13,6 +13,13 @@ impl<T: Clone> Column<T> {
         Self(vec![blank; rows])
     }
 
+    pub fn in_large_pages(values: impl ExactSizeIterator<Item = T>) -> Self {
+        let mut column = Self::default();
+        column.reset(values.len());
+        column.0.extend(values);
+        column
+    }
+
     #[inline(always)]
     pub fn prefetch(&self, id: PersonId) {
         memory::prefetch(&self.0, id.index());
@@ -38,12 +45,6 @@ impl<T: Clone> Column<T> {
 impl<T> Default for Column<T> {
     fn default() -> Self {
         Self(Vec::new())
-    }
-}
-
-impl<T> FromIterator<T> for Column<T> {
-    fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
-        Self(values.into_iter().collect())
     }
 }
 

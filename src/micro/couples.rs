@@ -2,9 +2,9 @@
 
 use super::bands::{Band, Class};
 use super::cell::{CELLS, Categories, Category, Cell, Row, SLOTS, grow_older};
-use super::chance::{Stream, below, uniform};
+use super::chance::{Stream, uniform};
 use super::person::PersonId;
-use super::pools::{Drawn, Pool, Pools, Seat, Then};
+use super::pools::{Drawn, Pool, Pools, Seat, Then, holding};
 use crate::demography::{Age, ByAge};
 
 const ID_BITS: u32 = 28;
@@ -57,6 +57,8 @@ impl Couple {
     }
 }
 
+/// Random tries in a pool before a search through it.
+const TRIES: usize = 16;
 const GRID: usize = SLOTS * SLOTS;
 
 #[derive(Debug)]
@@ -110,7 +112,7 @@ impl Couples {
     }
 
     pub fn has_any(&self, class: Class) -> bool {
-        class.bands().any(|band| *self.pools.sizes(band.row()) != [0; SLOTS])
+        class.bands().any(|band| self.pools.sizes(band.row()).iter().sum::<u32>() > 0)
     }
 
     /// The partners of one category.
@@ -125,25 +127,42 @@ impl Couples {
         &self.grids[self.origin + class.index() * GRID..].as_chunks().0[second.slot()]
     }
 
+    /// Likewise those whose first partner has some age, by the slot of the second's.
+    #[inline]
+    pub fn by_second_age(&self, class: Class, first: Age) -> impl Iterator<Item = u32> {
+        let rows =
+            &self.grids[self.origin + class.index() * GRID..].as_chunks::<SLOTS>().0[..Age::COUNT];
+        rows.iter().map(move |row| row[first.slot() % SLOTS])
+    }
+
     #[inline]
     pub fn count(&self, class: Class, [first, second]: [Age; 2]) -> usize {
         self.by_first_age(class, second)[first.slot()] as usize
     }
 
     /// The seat of the `nth` couple of some ages.
-    pub fn find(&self, class: Class, [first, second]: [Age; 2], nth: usize) -> Option<Seat> {
-        let gap = (first.0 - second.0) as i8;
-        let (pool, mut passed) = (Pool::new(class.row_for(gap), second), 0);
-        let place = self.pools.members(pool).iter().position(|couple| {
-            passed += usize::from(couple.gap() == gap);
-            passed > nth
-        });
-        place.map(|place| pool.seat(place))
+    pub fn find(&self, class: Class, ages: [Age; 2], mut nth: usize) -> Option<Seat> {
+        let (pool, gap) = pool_and_gap(class, ages);
+        let (couples, fits) = (self.pools.members(pool), |couple: &Couple| couple.gap() == gap);
+        // Counting a stretch of couples vectorises.
+        let stretches = (0..).step_by(16).zip(couples.chunks(16));
+        let (start, stretch) = holding(&mut nth, stretches, |(_, couples)| {
+            couples.iter().filter(|couple| fits(couple)).count()
+        })?;
+        let (place, _) =
+            holding(&mut nth, stretch.iter().enumerate(), |(_, couple)| fits(couple).into())?;
+        Some(pool.seat(start + place))
     }
 
     /// The seat of any one couple of some ages.
-    pub fn pick(&self, class: Class, ages: [Age; 2], word: u32) -> Option<Seat> {
-        self.find(class, ages, below(word, self.count(class, ages)))
+    pub fn pick(&self, class: Class, ages: [Age; 2], stream: &mut Stream) -> Option<Seat> {
+        let (pool, gap) = pool_and_gap(class, ages);
+        let couples = self.pools.members(pool);
+        let mut places = (0..TRIES).map(|_| stream.below(couples.len()));
+        match places.find(|&place| couples.get(place).is_some_and(|couple| couple.gap() == gap)) {
+            Some(place) => Some(pool.seat(place)),
+            None => self.find(class, ages, stream.below(self.count(class, ages))),
+        }
     }
 
     pub fn partners(&self, seat: Seat) -> [Taken; 2] {
@@ -256,6 +275,11 @@ impl Couples {
         }
         count
     }
+}
+
+fn pool_and_gap(class: Class, [first, second]: [Age; 2]) -> (Pool, i8) {
+    let gap = (first.0 - second.0) as i8;
+    (Pool::new(class.row_for(gap), second), gap)
 }
 
 /// The counts that the couples of one class are in.

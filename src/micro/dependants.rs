@@ -83,7 +83,8 @@ impl Arrivals {
             women[starts[woman.age] as usize] = woman;
         }
         shard.childbearing.this_years_mothers.make_room_for(shard.people.rows());
-        let (weights, mut ages) = (ByAge(numbers.0.map(f64::from)), AgeLottery::default());
+        let (weights, mut ages) =
+            (ByAge::from_fn(|age| f64::from(numbers[age])), AgeLottery::default());
         self.children.sort_by_key(|&(age, _)| age);
         for children in self.children.chunk_by(|a, b| a.0 == b.0).rev() {
             let (age, born) = (children[0].0, self.year.cohort_aged(children[0].0));

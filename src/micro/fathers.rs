@@ -5,6 +5,7 @@ use super::cell::SLOTS;
 use super::chance::Stream;
 use super::couples::Taken;
 use super::living::Unpartnered;
+use super::memory;
 use super::mothers::Mothers;
 use super::person::PersonId;
 use super::shard::Shard;
@@ -48,7 +49,7 @@ impl Shard {
                     let more = couples.by_first_age(class, mother);
                     partners.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
                 }
-                if partners == [0; SLOTS] {
+                if partners.iter().sum::<u32>() == 0 {
                     let assumed = births::assumed_fathers(mother.max(YOUNGEST_FATHER - 10));
                     lottery.renew(&assumed, assumed.total());
                 } else {
@@ -58,15 +59,17 @@ impl Shard {
         )
     }
 
-    /// For each of some people, an age from the lottery of their own.
+    /// For each of some people, an age from the lottery of their own. Their parents are fetched
+    /// meanwhile, for the check on close kin.
     #[inline(never)]
     pub(super) fn draw_partners_ages(&self, people: &[Taken], stream: &mut Stream) -> Vec<Age> {
         let (words, mut ages) = (stream.words(people.len()), vec![Age::NEWBORN; people.len()]);
         wide(
             #[inline(always)]
             || {
-                let lotteries = &*self.lotteries;
+                let (lotteries, parents) = (&*self.lotteries, &*self.people.parents);
                 for ((age, person), &word) in ages.iter_mut().zip(people).zip(&words) {
+                    memory::prefetch(parents, person.id.index());
                     *age = lotteries[person.cell.slot()].draw(word);
                 }
             },

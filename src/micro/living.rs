@@ -1,12 +1,12 @@
 //! Everyone who is in a shard now: one by one those without a partner, and the others as couples.
 //! Here they are found by category and age alone, which the rarer events need.
 
-use super::cell::{Categories, Category, Cell, Row, SLOTS, by_age};
+use super::cell::{Categories, Category, Cell, Row, SLOTS, write_by_age};
 use super::chance::{Stream, below};
 use super::couples::{Couples, Taken};
 use super::memory;
 use super::person::PersonId;
-use super::pools::{Drawn, Pool, Pools, Seat};
+use super::pools::{Drawn, Pool, Pools, Seat, holding};
 use crate::demography::{Age, Census, Group, Status, wide};
 
 /// Someone who is still in a pool.
@@ -79,7 +79,10 @@ impl Living {
             #[inline(always)]
             || {
                 for category in categories {
-                    census[(category.group(), category.status())] = by_age(self.sizes(category));
+                    write_by_age(
+                        self.sizes(category),
+                        &mut census[(category.group(), category.status())],
+                    );
                 }
             },
         )
@@ -114,10 +117,13 @@ impl Living {
         if let Some(pool) = holding(&mut nth, pools, |pool| couples.pools.size(pool)) {
             return Some(resident(pool.seat(nth), 1));
         }
-        let kinds =
-            classes(0).flat_map(|class| Age::all().map(move |second| (class, [age, second])));
-        let (class, ages) = holding(&mut nth, kinds, |(class, ages)| couples.count(class, ages))?;
-        Some(resident(couples.find(class, ages, nth)?, 0))
+        for class in classes(0) {
+            let counts = couples.by_second_age(class, age).enumerate();
+            if let Some((slot, _)) = holding(&mut nth, counts, |(_, count)| count as usize) {
+                return Some(resident(couples.find(class, [age, Age::from_slot(slot)], nth)?, 0));
+            }
+        }
+        None
     }
 
     fn total(&self, categories: Categories, age: Age) -> usize {
@@ -185,14 +191,4 @@ impl<'a> Unpartnered<'a> {
         memory::prefetch(list, place);
         list.get(place).unwrap_or(&PersonId::NOBODY)
     }
-}
-
-/// The one of `lists` that holds the `nth` of all their members. `nth` becomes the place in it.
-#[inline(always)]
-fn holding<T: Copy>(
-    nth: &mut usize,
-    mut lists: impl Iterator<Item = T>,
-    size: impl Fn(T) -> usize,
-) -> Option<T> {
-    lists.find(|&list| nth.checked_sub(size(list)).map(|beyond| *nth = beyond).is_none())
 }

@@ -147,12 +147,14 @@ impl Shard {
     /// one by one, a pool of one widow would sometimes be asked twice, and give too few on average.
     fn allot(&self, wanted: u32, singles: Cell, claims: &Side, stream: &mut Stream) -> [u32; 3] {
         let age = singles.age();
-        let sizes = [0, 1, 2]
-            .map(|status| self.living.unpartnered.size(singles.later(status).pool()) as u32);
+        let size = |status| self.living.unpartnered.size(singles.later(status).pool()) as f64;
+        let sizes = [size(0), size(1), size(2)];
         let claims = [claims[0][age], claims[1][age], claims[2][age]];
-        let shares = share_out(wanted.into(), claims, sizes.map(f64::from));
+        let shares = share_out(wanted.into(), claims, sizes);
         let mut rounding = Rounding::new(stream);
-        [0, 1, 2].map(|status| (rounding.next(shares[status]) as u32).min(sizes[status]))
+        std::array::from_fn(|status| {
+            (rounding.next(shares[status]) as u32).min(sizes[status] as u32)
+        })
     }
 
     /// Calls up what [`Shard::allot`] gives, and returns how many they are.

@@ -100,7 +100,7 @@ impl Shard {
         let (mut spouses, mut leaving) = (Vec::new(), Vec::new());
         for (class, ages) in Market::ALL.map(Class::married).into_iter().zip(movers.couples) {
             for ages in ages {
-                let seat = self.living.couples.pick(class, ages, stream.word());
+                let seat = self.living.couples.pick(class, ages, stream);
                 spouses.extend(seat.map(|seat| self.living.couples.take(seat)));
             }
         }

@@ -136,7 +136,10 @@ impl Shard {
         }
         // If nobody can have a child, the woman chosen has it after all, because the number of
         // births at each age is fixed.
-        refused.sort_by_key(|(woman, _)| woman.cell.age());
+        if !childbearing.is_uniform {
+            // Many are then refused, and those of one age share a search.
+            refused.sort_by_key(|(woman, _)| woman.cell.age());
+        }
         let mut others = Others { living, women, listed: None, queue: Vec::new() };
         for chosen in refused {
             let other = others.aged(chosen.0.cell.age(), childbearing, stream);

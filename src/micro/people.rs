@@ -9,7 +9,7 @@ use std::ops::Range;
 /// The columns that start blank are kept up to this many rows ahead, so that a new person costs
 /// one write.
 const BLANK_ROWS: usize = 1024;
-/// How many pairs ahead their parents are fetched.
+/// How many pairs ahead the second one's parents are fetched.
 const AHEAD: usize = 16;
 
 #[derive(Clone, Debug, Default)]
@@ -96,7 +96,6 @@ impl People {
         };
         let (mut misfits, ahead) = (Vec::new(), pairs.get(AHEAD..).unwrap_or(&[]));
         for (place, (pair, later)) in pairs.iter().zip(ahead).enumerate() {
-            self.parents.prefetch(ids(later)[0]);
             self.parents.prefetch(ids(later)[1]);
             if is_misfit(pair) {
                 misfits.push(place);

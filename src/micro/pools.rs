@@ -323,6 +323,16 @@ impl<T: Copy + Default> Pools<T> {
     }
 }
 
+/// The one of `lists` that holds the `nth` of all their members. `nth` becomes the place in it.
+#[inline(always)]
+pub fn holding<T: Copy>(
+    nth: &mut usize,
+    mut lists: impl Iterator<Item = T>,
+    size: impl Fn(T) -> usize,
+) -> Option<T> {
+    lists.find(|&list| nth.checked_sub(size(list)).map(|beyond| *nth = beyond).is_none())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -11,6 +11,7 @@ use super::lottery::AgeLottery;
 use super::people::People;
 use super::person::{Entry, Origin, PersonId, Widowing};
 use super::plan::Plan;
+use super::pools::Pool;
 use super::union_log::{Union, UnionLog};
 use crate::demography::{Age, Census, Marital, Market, Year};
 use crate::model::{Ending, Half, Layout, Ledger, Step, Targets, steps};
@@ -108,11 +109,14 @@ impl Shard {
         categories.flat_map(members).copied()
     }
 
-    /// Everyone who has a partner.
-    pub fn partnered(&self) -> impl Iterator<Item = PersonId> {
-        let couples =
-            self.living.couples.classes().flat_map(|class| self.living.couples.all(class));
-        couples.flatten().map(|partner| partner.id)
+    /// The partners of every union.
+    pub fn couples(&self) -> impl Iterator<Item = [PersonId; 2]> {
+        let couples = &self.living.couples;
+        let pools = couples
+            .bands()
+            .into_iter()
+            .flat_map(|band| Age::all().map(|age| Pool::new(band.row(), age)));
+        pools.flat_map(|pool| couples.pools.members(pool)).map(|couple| couple.ids())
     }
 
     /// Each husband's age, with him and his wife.

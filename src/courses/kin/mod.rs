@@ -40,7 +40,7 @@ impl Kin {
         let people = &shard.people;
         let tree = Tree::new(people, shard.ledger.layout.start_year);
         let mut partnered = Marks::new(people.rows());
-        shard.partnered().for_each(|id| _ = partnered.insert(id));
+        shard.couples().for_each(|ids| ids.into_iter().for_each(|id| _ = partnered.insert(id)));
         // A scenario with no births, past or present, says nothing of anyone's children.
         let has_links = people.parents.iter().any(|[mother, _]| mother.is_somebody());
         let table = self.table(shard.year);

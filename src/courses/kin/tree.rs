@@ -26,7 +26,8 @@ struct Relative {
     children: u32,
     grandchildren: u32,
     daughters: u16,
-    /// Sums of [`standing`]: the person's own, and that of their parents with the mother's twice.
+    /// Sums of [`standing`]: the person's own, and, for those with living children, that of their
+    /// parents with the mother's twice.
     own: u8,
     parents: u8,
     /// Where the fathers of a woman's living children are listed.
@@ -45,20 +46,14 @@ pub struct Tree<'a> {
 
 impl<'a> Tree<'a> {
     pub fn new(people: &'a People, start_year: Year) -> Self {
-        let standings = Column::from_iter(people.fates.iter().map(|&fate| standing(fate)));
-        let rows = people.origins.iter().zip(&*people.parents).zip(&*standings);
-        let relatives = rows.map(|((origin, &[mother, father]), &own)| {
-            // An ancestor too old to have been given parents has none alive.
-            let too_old = origin.entered_by(Entry::Ancestor)
-                && start_year.age_of(origin.born()) > OLDEST_ANCESTOR_WITH_PARENTS;
-            let parents = if too_old { 0 } else { 2 * standings[mother] + standings[father] };
-            Relative { own, parents, ..Relative::default() }
-        });
-        let ids = (0..people.rows() as u32).map(PersonId);
-        let living = those_marked(ids.map(|id| (id, standings[id] == 1)));
-        let mut tree = Self { people, living, relatives: relatives.collect(), fathers: Vec::new() };
+        let relative = |&fate: &Fate| Relative { own: standing(fate), ..Relative::default() };
+        let relatives =
+            Column::in_large_pages(people.fates.iter().take(people.rows()).map(relative));
+        let fates = (0..people.rows() as u32).zip(people.fates.iter());
+        let living = those_marked(fates.map(|(id, fate)| (PersonId(id), fate.is_present())));
+        let mut tree = Self { people, living, relatives, fathers: Vec::new() };
         tree.count_children();
-        tree.count_grandchildren();
+        tree.count_grandchildren(start_year);
         tree.list_fathers();
         tree
     }
@@ -88,7 +83,7 @@ impl<'a> Tree<'a> {
         }
     }
 
-    fn count_grandchildren(&mut self) {
+    fn count_grandchildren(&mut self, start_year: Year) {
         let ids = (1..self.people.rows() as u32).map(PersonId);
         let parents = those_marked(ids.map(|id| (id, self.relatives[id].children > 0)));
         let mut listed = 0;
@@ -97,9 +92,16 @@ impl<'a> Tree<'a> {
                 self.people.parents[later].iter().for_each(|&id| self.relatives.prefetch(id));
             }
             let children = self.relatives[id].children;
+            let mut standings = 0;
             for grandparent in self.people.parents[id] {
                 self.relatives[grandparent].grandchildren += children;
+                standings = 2 * standings + self.relatives[grandparent].own;
             }
+            // An ancestor too old to have been given parents has none alive.
+            let origin = self.people.origins[id];
+            let too_old = origin.entered_by(Entry::Ancestor)
+                & (start_year.age_of(origin.born()) > OLDEST_ANCESTOR_WITH_PARENTS);
+            self.relatives[id].parents = if too_old { 0 } else { standings };
             // Each list is filled from its end, and so ends up pointing at its start.
             listed += children * u32::from(self.is_woman(id));
             self.relatives[id].fathers = listed;
