@@ -164,7 +164,7 @@ impl<T> ByAge<T> {
 
 impl<T: Copy + std::iter::Sum> ByAge<T> {
     /// Adds in eight lanes of a fixed order, which vectorises and is the same on every machine.
-    #[inline]
+    #[inline(always)]
     pub fn total(&self) -> T {
         let add = |a: T, b: T| [a, b].into_iter().sum::<T>();
         let (chunks, rest) = self.0.as_chunks::<8>();

@@ -146,8 +146,20 @@ impl Group {
     /// A scenario without same-sex couples uses only the first two.
     pub const ALL: [Group; 4] = [Self::Men, Self::Women, Self::GayMen, Self::LesbianWomen];
 
+    /// The group whose place in [`Group::ALL`] is in the low bits. Unlike a table, this costs nothing.
+    #[inline]
+    pub fn from_bits(bits: u32) -> Group {
+        match bits % 4 {
+            0 => Self::Men,
+            1 => Self::Women,
+            2 => Self::GayMen,
+            _ => Self::LesbianWomen,
+        }
+    }
+
+    #[inline]
     pub fn sex(self) -> Sex {
-        Sex::ALL[self as usize % 2]
+        if self as u8 & 1 == 0 { Sex::Male } else { Sex::Female }
     }
 
     pub fn market(self) -> Market {

@@ -19,8 +19,8 @@ static INVERSES: [f64; 640] = {
     inverses
 };
 
-/// Each age has one random word of its own, and more people or a higher chance never give it fewer
-/// events. So two scenarios stay in step.
+/// Each age that is not extreme has one random word of its own, and more people or a higher chance
+/// never give it fewer events. So two scenarios stay in step.
 #[inline(never)]
 pub fn binomials(people: &Row, chances: &ByAge, stream: &mut Stream) -> Row {
     let (mut words, mut events) = ([0; SLOTS], [0; SLOTS]);
@@ -31,8 +31,31 @@ pub fn binomials(people: &Row, chances: &ByAge, stream: &mut Stream) -> Row {
     );
     for age in Age::all().filter(|_| has_extremes) {
         if is_extreme(people[age.slot()], chances[age]) {
-            events[age.slot()] = stream.binomial(people[age.slot()], chances[age]);
+            events[age.slot()] = binomial(people[age.slot()], chances[age], stream);
         }
+    }
+    events
+}
+
+/// Likewise for any one number of people, who are taken in parts that are not extreme.
+pub fn binomial(people: u32, chance: f64, stream: &mut Stream) -> u32 {
+    if chance > HIGHEST_CHANCE {
+        return people - binomial(people, (1.0 - chance).max(0.0), stream);
+    }
+    let (most, mut left, mut events) = ((0.5 * HIGHEST_MEAN / chance).min(1e9) as u32, people, 0);
+    while left > 0 && chance > 0.0 {
+        let (mut search, mut parts, mut words) = (Search::default(), [0; BLOCK], [0; BLOCK]);
+        for (part, word) in parts.iter_mut().zip(&mut words) {
+            (*part, *word) = (left.min(most), stream.word());
+            left -= *part;
+        }
+        search.start::<32>(&parts, &[chance; BLOCK], &words);
+        events += search
+            .finish()
+            .iter()
+            .zip(parts)
+            .map(|(&count, part)| (count as u32).min(part))
+            .sum::<u32>();
     }
     events
 }
@@ -51,26 +74,22 @@ fn by_inversion(people: &Row, chances: &ByAge, words: &Row, events: &mut Row) ->
     last[..oldest.len()].copy_from_slice(oldest);
     let blocks = people.as_chunks::<BLOCK>().0.iter().enumerate();
     let blocks = blocks.map(|(block, people)| (people, chances.get(block).unwrap_or(&last)));
-    let draws = events.as_chunks_mut::<BLOCK>().0.iter_mut().zip(words.as_chunks().0);
+    let mut counts = [0; SLOTS];
+    let draws = counts.as_chunks_mut::<BLOCK>().0.iter_mut().zip(words.as_chunks().0);
     let mut search = Search::default();
-    for ((people, chances), (events, words)) in blocks.zip(draws) {
+    for ((people, chances), (counts, words)) in blocks.zip(draws) {
         if *people == [0; BLOCK] || surely_none(people, chances, words) {
             continue;
         }
-        search.counts = [0; BLOCK];
         has_extremes |= match people.iter().fold(0, |all, people| all | people) {
             0..0x100 => search.start::<8>(people, chances, words),
             0x100..0x1000 => search.start::<12>(people, chances, words),
             _ => search.start::<32>(people, chances, words),
         };
-        for inverses in INVERSES.as_chunks().0 {
-            if search.advance(inverses) {
-                break;
-            }
-        }
-        for lane in 0..BLOCK {
-            events[lane] = (search.counts[lane] as u32).min(people[lane]);
-        }
+        *counts = search.finish();
+    }
+    for (events, (count, &people)) in events.iter_mut().zip(counts.iter().zip(people)) {
+        *events = (*count as u32).min(people);
     }
     has_extremes
 }
@@ -119,6 +138,18 @@ impl Search {
             extremes |= u64::from(extreme);
         }
         extremes != 0
+    }
+
+    /// Returns the events of each age.
+    #[inline(always)]
+    fn finish(&mut self) -> [u64; BLOCK] {
+        self.counts = [0; BLOCK];
+        for inverses in INVERSES.as_chunks().0 {
+            if self.advance(inverses) {
+                break;
+            }
+        }
+        self.counts
     }
 
     /// Tells whether all ages are settled.

@@ -1,5 +1,6 @@
 //! Births: who has the children, and which of them die before the year ends.
 
+use super::binomial::binomial;
 use super::cell::{Categories, Category};
 use super::chance::{Rounding, Stream};
 use super::person::{Entry, Exit, PersonId};
@@ -9,6 +10,7 @@ use crate::demography::{Age, Group, Sex, Status};
 use crate::model::{Half, Targets, births};
 
 impl Shard {
+    #[inline(never)]
     pub(super) fn births(
         &mut self,
         plan: &Plan,
@@ -33,7 +35,7 @@ impl Shard {
             (theirs, left) = split_off(left, &shares[nth..groups.len()], stream);
             let chance = rates.mortality.probability[group.sex()][Age::NEWBORN];
             let deaths = match targets {
-                None => stream.binomial(theirs.len() as u32, chance) as usize,
+                None => binomial(theirs.len() as u32, chance, stream) as usize,
                 Some(_) => Rounding::new(stream).next(theirs.len() as f64 * chance),
             };
             self.add_children(group, theirs, deaths, stream);

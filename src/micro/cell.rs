@@ -2,7 +2,6 @@
 
 use crate::demography::{Age, ByAge, Group, Status};
 use crate::model::Layout;
-use std::ops::Range;
 
 /// The length of a row by age: a power of two, with zeros beyond the oldest.
 pub const SLOTS: usize = Age::COUNT.next_power_of_two();
@@ -25,15 +24,6 @@ pub fn by_age(row: &Row) -> ByAge {
 #[inline(always)]
 pub fn write_by_age(row: &Row, people: &mut ByAge) {
     people.0.iter_mut().zip(row).for_each(|(people, &count)| *people = f64::from(count as i32));
-}
-
-/// Slots outside which a row is zero, in whole blocks.
-#[inline(always)]
-pub fn occupied(row: &Row) -> Range<usize> {
-    let blocks = row.as_chunks::<BLOCK>().0;
-    let is_occupied = |block: &[u32; BLOCK]| *block != [0; BLOCK];
-    let end = blocks.iter().rposition(is_occupied).map_or(0, |last| last + 1);
-    BLOCK * blocks.iter().position(is_occupied).unwrap_or(0)..BLOCK * end
 }
 
 /// A bit for each slot in which a row is not zero.
@@ -65,7 +55,7 @@ impl Category {
 
     #[inline]
     pub fn group(self) -> Group {
-        Group::ALL[self.0 as usize % GROUPS]
+        Group::from_bits(self.0)
     }
 
     #[inline]
@@ -188,21 +178,5 @@ impl Transition {
     #[inline]
     pub fn of(&self, cell: Cell) -> Cell {
         Cell(cell.0 ^ self.0[cell.category().index()])
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_occupied_slots_hold_everyone() {
-        for (slots, expected) in
-            [(&[][..], 0..0), (&[0], 0..8), (&[15, 40], 8..48), (&[120], 120..128)]
-        {
-            let mut row = [0; SLOTS];
-            slots.iter().for_each(|&slot| row[slot] = 1);
-            assert_eq!(occupied(&row), expected);
-        }
     }
 }

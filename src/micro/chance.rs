@@ -1,10 +1,10 @@
 //! Seeded random numbers, and the rounding of expected counts to whole people.
 
 use super::generator::{BATCH, Batch, Generator};
-use crate::demography::Year;
+use crate::demography::{Year, sum};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use rand_distr::{Binomial, Distribution, StandardNormal};
+use rand_distr::{Distribution, StandardNormal};
 
 /// Everything that a shard's random numbers depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,11 +103,6 @@ impl Stream {
         StandardNormal.sample(&mut self.source)
     }
 
-    pub fn binomial(&mut self, people: u32, chance: f64) -> u32 {
-        let binomial = Binomial::new(people.into(), chance.min(1.0));
-        binomial.expect("no chance is below zero").sample(&mut self.source) as u32
-    }
-
     /// So many different numbers below `count`, or all of them.
     pub fn distinct(&mut self, wanted: usize, count: usize) -> impl Iterator<Item = usize> + use<> {
         rand::seq::index::sample(&mut self.source, count, wanted.min(count)).into_iter()
@@ -170,21 +165,21 @@ impl Rounding {
     /// Rounds the cells of a row with the given `total`, and calls `hit` once for each whole one.
     #[inline(always)]
     pub fn spread(&mut self, row: &[f64], total: f64, mut hit: impl FnMut(usize)) {
-        let mut sum = self.carry;
+        let mut passed = self.carry;
         let (mut next, last) = (1.0, self.next(total) as f64);
         if last == 0.0 {
             return;
         }
         for (start, cells) in (0..).step_by(8).zip(row.chunks(8)) {
             // Most blocks of cells hold no whole one.
-            let all = crate::demography::sum(cells);
-            if sum + all < next {
-                sum += all;
+            let all = sum(cells);
+            if passed + all < next {
+                passed += all;
                 continue;
             }
             for (index, &expected) in (start..).zip(cells) {
-                sum += expected;
-                while sum >= next {
+                passed += expected;
+                while passed >= next {
                     hit(index);
                     if next == last {
                         return;

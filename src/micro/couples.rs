@@ -7,7 +7,7 @@ use super::person::PersonId;
 use super::pools::{Drawn, Pool, Pools, Seat, Then, holding};
 use crate::demography::{Age, ByAge};
 
-const ID_BITS: u32 = 28;
+const ID_BITS: u32 = PersonId::BITS;
 
 /// Someone between two pools, with the cell just left or the one to be entered.
 #[derive(Clone, Copy, Debug, Default)]
@@ -24,7 +24,6 @@ pub struct Couple(u64);
 impl Couple {
     #[inline(always)]
     fn new([first, second]: [PersonId; 2], gap: i8) -> Self {
-        debug_assert!((first.0 | second.0) >> ID_BITS == 0);
         Self((gap as u64) << (2 * ID_BITS) | u64::from(first.0) << ID_BITS | u64::from(second.0))
     }
 

@@ -48,10 +48,8 @@ impl Arrivals {
     #[inline]
     pub fn add_couple(&mut self, [first, second]: [Taken; 2]) {
         self.add_adult(first, Taken::default());
-        self.add_adult(
-            second,
-            second.cell.category().has_husband().then_some(first).unwrap_or_default(),
-        );
+        let has_husband = second.cell.category().has_husband();
+        self.add_adult(second, if has_husband { first } else { Taken::default() });
     }
 
     #[inline]

@@ -13,6 +13,7 @@ use crate::model::{Ending, Event};
 use crate::rates::{Timing, YearRates};
 
 impl Shard {
+    #[inline(never)]
     pub(super) fn dissolve(
         &mut self,
         rates: &YearRates,

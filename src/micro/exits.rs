@@ -14,6 +14,7 @@ use crate::model::{Event, deaths};
 use crate::rates::Mortality;
 
 impl Shard {
+    #[inline(never)]
     pub(super) fn deaths(&mut self, mortality: &Mortality, stream: &mut Stream) {
         self.recount();
         let of_men = deaths::chances(mortality, &self.now, Sex::Male, Counts::Sampled);

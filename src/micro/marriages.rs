@@ -17,6 +17,7 @@ use crate::rates::Timing;
 const TRIES: usize = 8;
 
 impl Shard {
+    #[inline(never)]
     pub(super) fn form_unions(
         &mut self,
         plan: &YearPlan,

@@ -14,6 +14,7 @@ use crate::model::{Event, births};
 use crate::rates::{Rules, YearRates};
 
 impl Shard {
+    #[inline(never)]
     pub(super) fn immigrate(&mut self, rates: &YearRates, rules: &Rules, stream: &mut Stream) {
         let Some(movers) = self.movers(Flow::In, rates, rules, stream) else { return };
         let mut arrivals = Arrivals::new(self.year);
@@ -95,6 +96,7 @@ impl Shard {
         }))
     }
 
+    #[inline(never)]
     pub(super) fn emigrate(&mut self, rates: &YearRates, rules: &Rules, stream: &mut Stream) {
         let Some(movers) = self.movers(Flow::Out, rates, rules, stream) else { return };
         let (mut spouses, mut leaving) = (Vec::new(), Vec::new());

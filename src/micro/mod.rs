@@ -1,5 +1,5 @@
 //! The microsimulation. A shard is a small, closed copy of the nation, with its own marriage
-//! market and its own kin. People wait in pools by cohort, group and status, so that a year costs
+//! market and its own kin. People wait in pools by age, group and status, so that a year costs
 //! in proportion to its events, not to its people.
 
 mod aligned;

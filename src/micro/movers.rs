@@ -1,10 +1,10 @@
 //! How many migrate in a year, in one direction: married couples first, then those who move alone.
 
 use super::bands::Class;
-use super::cell::occupied;
+use super::cell::write_by_age;
 use super::chance::{Rounding, Stream};
 use super::shard::Shard;
-use crate::demography::{Age, ByAge, BySex, Group, Market, Sex, Status, sum, wide};
+use crate::demography::{Age, ByAge, BySex, Group, Market, Sex, Status, wide};
 use crate::model::migration::{CoupleRatios, Flow};
 use crate::rates::{Rules, YearRates};
 
@@ -54,21 +54,13 @@ impl Shard {
             let married = &self.now[(market.sides()[1], Status::Married)];
             for second in married.span().map(Age::from_slot).filter(|&age| ratios.any(her, age)) {
                 let residents = self.living.couples.by_first_age(Class::married(market), second);
-                let slots = occupied(residents);
-                let slots = slots.start..slots.end.min(Age::COUNT);
-                let row = &mut row.0[slots.clone()];
-                row.iter_mut()
-                    .zip(&residents[slots.clone()])
-                    .for_each(|(cell, &n)| *cell = f64::from(n as i32));
-                ratios.scale([her, his], second, row, slots.start);
-                let total = sum(row);
+                write_by_age(residents, &mut row);
+                ratios.scale([her, his], second, &mut row);
+                let total = row.total();
                 expected[her][second] += total;
-                expected[his].0[slots.clone()]
-                    .iter_mut()
-                    .zip(&*row)
-                    .for_each(|(sum, cell)| *sum += cell);
-                rounding.spread(row, total, |place| {
-                    let first = Age::from_slot(slots.start + place);
+                expected[his].add_scaled(&row, 1.0);
+                rounding.spread(&row.0, total, |first| {
+                    let first = Age::from_slot(first);
                     couples[market as usize].push([first, second]);
                     drawn[his][first] += 1.0;
                     drawn[her][second] += 1.0;

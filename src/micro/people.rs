@@ -4,6 +4,7 @@
 use super::column::Column;
 use super::person::{Entry, Exit, Fate, Origin, Person, PersonId, Widowing};
 use crate::demography::{Group, Marital, Year};
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 /// The columns that start blank are kept up to this many rows ahead, so that a new person costs
@@ -58,6 +59,8 @@ impl People {
     #[cold]
     fn add_blank_rows(&mut self) {
         let rows = self.rows() + BLANK_ROWS;
+        // A run is refused beforehand if it is expected to come near, so only chance can pass this.
+        assert!(rows < 1 << PersonId::BITS, "too many lives in a shard: use an earlier --to");
         self.parents.0.resize(rows, [PersonId::NOBODY; 2]);
         self.fates.0.resize(rows, Fate::PRESENT);
     }
@@ -76,15 +79,18 @@ impl People {
     /// Whether two people are parent and child, or share a parent.
     #[inline(always)]
     pub fn are_close_kin(&self, one: PersonId, other: PersonId) -> bool {
-        let ([a_mother, a_father], [b_mother, b_father]) = (self.parents[one], self.parents[other]);
-        // Two unknown parents are not one. A branch on that would be mispredicted.
-        let known = |parent: PersonId| PersonId(parent.0.wrapping_sub(u32::from(parent.0 == 0)));
-        a_mother == other
-            || a_father == other
-            || b_mother == one
-            || b_father == one
-            || a_mother == known(b_mother)
-            || a_father == known(b_father)
+        let (ones, others) = (self.parents[one], self.parents[other]);
+        let word =
+            |[mother, father]: [PersonId; 2]| u64::from(father.0) << 32 | u64::from(mother.0);
+        // Many people have no known parents, and a branch on that would be mispredicted.
+        let differences =
+            word(ones) ^ select_unpredictable(word(others) == 0, u64::MAX, word(others));
+        (differences as u32 == 0 && ones[0].is_somebody())
+            || (differences >> 32 == 0 && ones[1].is_somebody())
+            || ones[0] == other
+            || ones[1] == other
+            || others[0] == one
+            || others[1] == one
     }
 
     /// The places of the `pairs` who are close kin, or whose second is nobody.

@@ -8,6 +8,8 @@ use crate::demography::{Group, Marital, Sex, Status, Year};
 pub struct PersonId(pub u32);
 
 impl PersonId {
+    /// No id needs more, so that a couple fits in one word.
+    pub const BITS: u32 = 28;
     /// No partner, or an unknown parent.
     pub const NOBODY: PersonId = PersonId(0);
 
@@ -59,7 +61,7 @@ impl Origin {
 
     #[inline]
     pub fn group(self) -> Group {
-        Group::ALL[(self.0 >> 24 & 3) as usize]
+        Group::from_bits(self.0 >> 24)
     }
 
     #[inline]
@@ -154,7 +156,7 @@ pub struct Widowing {
 impl Widowing {
     #[inline(always)]
     pub(super) fn new(id: PersonId, cell: Cell, year: Year, is_entry: bool) -> Self {
-        let kind = (cell.category().index() % 2) as u8 + 2 * u8::from(is_entry);
+        let kind = cell.category().group().sex() as u8 + 2 * u8::from(is_entry);
         Self { id, year, years_lived: cell.slot() as u8, kind }
     }
 

@@ -1,6 +1,6 @@
 //! The audit after every year, for populations and rates of any shape.
 
-use super::{Origins, Plan, Seed, Setup, Shard};
+use super::{Origins, Person, Plan, Seed, Setup, Shard};
 use crate::demography::*;
 use crate::model::Event;
 use crate::projection::{project, targets};
@@ -73,6 +73,23 @@ fn worlds() -> impl Strategy<Value = World> {
 }
 
 impl World {
+    /// Where nothing happens.
+    const STILL: World = World {
+        people: [10.0; 2],
+        ages: (0, 59),
+        married_share: 0.0,
+        death: 0.0,
+        birth: 0.0,
+        marriage: 0.0,
+        divorce: 0.0,
+        migration: [0.0; 2],
+        function: MatingFunction::Geometric,
+        same_sex: false,
+        cohabitation: false,
+        survivors: false,
+        differentials: false,
+    };
+
     fn rates(&self, years: usize) -> Rates {
         let within = |first: i16, last: i16, value: f64| {
             ByAge::from_fn(|age| if (first..=last).contains(&age.0) { value } else { 0.0 })
@@ -217,19 +234,13 @@ proptest! {
 #[test]
 fn a_population_can_die_out() {
     let world = World {
-        people: [10.0; 2],
         ages: (60, 119),
         married_share: 0.5,
-        death: 0.0,
         birth: 0.1,
         marriage: 0.5,
         divorce: 0.1,
-        migration: [0.0; 2],
-        function: MatingFunction::Geometric,
-        same_sex: false,
-        cohabitation: false,
-        survivors: false,
         differentials: true,
+        ..World::STILL
     };
     // Nobody dies before the oldest age, which the youngest wives reach in 61 years.
     let shard = audited(world.rates(150), 1500, 1, false).unwrap();
@@ -241,4 +252,22 @@ fn a_population_can_die_out() {
 fn the_united_states_passes_its_audit() {
     let scenario = crate::scenario::Scenario::load("ssa-1997", &Default::default()).unwrap();
     audited(build(&scenario).unwrap().rates, 20_000, 1, false).unwrap();
+}
+
+#[test]
+fn founders_who_must_share_one_mother_all_have_fathers() {
+    let mut rates = World { birth: 0.1, ..World::STILL }.rates(1);
+    let mut start = Population::default();
+    start.unpartnered[Group::Women as usize][0][Age(30)] = 1.0;
+    start.unpartnered[Group::Men as usize][0] = ByAge::from_fn(|age| match age.0 {
+        5 => 59.0,
+        20..60 => 1.0,
+        _ => 0.0,
+    });
+    rates.start = Arc::new(start);
+    let shard = audited(rates, 100, 1, false).unwrap();
+    let is_hers = |child: &Person| shard.people.get(child.mother).born == Year(1969);
+    let children = Vec::from_iter(shard.people.iter().map(|(_, one)| one).filter(is_hers));
+    assert!(children.len() > 10, "{}", children.len());
+    assert!(children.iter().all(|child| child.father.is_somebody()), "{children:?}");
 }

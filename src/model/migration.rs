@@ -40,18 +40,17 @@ impl CoupleRatios {
     #[inline]
     pub fn movers(&self, market: Market, first: Age, residents: &ByAge) -> ByAge {
         let mut movers = *residents;
-        self.scale(market.sides().map(Group::sex), first, &mut movers.0, 0);
+        self.scale(market.sides().map(Group::sex), first, &mut movers);
         movers
     }
 
-    /// Likewise in place, for couples with `one` partner of some `age`, by the age of the `other`
-    /// from `slot` on.
+    /// Likewise in place, for couples with `one` partner of some `age`, by the age of the `other`.
     #[inline(always)]
-    pub fn scale(&self, [one, other]: [Sex; 2], age: Age, couples: &mut [f64], slot: usize) {
+    pub fn scale(&self, [one, other]: [Sex; 2], age: Age, couples: &mut ByAge) {
         let (root, limit) = (self.roots[one][age], self.limits[one][age]);
         let least = |a: f64, b: f64| if a < b { a } else { b };
-        let others = self.roots[other].0[slot..].iter().zip(&self.limits[other].0[slot..]);
-        for (couples, (other_root, &other_limit)) in couples.iter_mut().zip(others) {
+        let others = self.roots[other].0.iter().zip(&self.limits[other].0);
+        for (couples, (other_root, &other_limit)) in couples.0.iter_mut().zip(others) {
             *couples *= least(root * other_root, least(limit, other_limit));
         }
     }

@@ -9,8 +9,10 @@ use crate::micro::{
 
 /// How many people ahead a loop fetches.
 const AHEAD: usize = 16;
-/// A mother's children are compared this many at a time.
+/// A mother's children are compared all at once, up to this many.
 const SIBLINGS_AT_ONCE: usize = 8;
+static ONES_THEN_ZEROS: [[u32; SIBLINGS_AT_ONCE]; 2] =
+    [[1; SIBLINGS_AT_ONCE], [0; SIBLINGS_AT_ONCE]];
 /// [`standing`] counts the living in its low bits, and those unknown or abroad from this bit up.
 const ABROAD: u8 = 16;
 
@@ -111,7 +113,10 @@ impl<'a> Tree<'a> {
     fn list_fathers(&mut self) {
         self.fathers = vec![PersonId::NOBODY; self.living.len() + SIBLINGS_AT_ONCE];
         for place in 0..self.living.len() {
-            let [mother, father] = self.parents_at(place);
+            if let Some(&later) = self.living.get(place + AHEAD) {
+                self.relatives.prefetch(self.people.parents[later][0]);
+            }
+            let [mother, father] = self.people.parents[self.living[place]];
             if mother.is_somebody() {
                 self.relatives[mother].fathers -= 1;
                 self.fathers[self.relatives[mother].fathers as usize] = father;
@@ -122,15 +127,16 @@ impl<'a> Tree<'a> {
     /// The living children of both `mother` and `father`.
     #[inline(always)]
     fn children_of_both(&self, mother: &Relative, father: PersonId) -> u32 {
-        let (mut place, mut left, mut count) = (mother.fathers as usize, mother.children as i32, 0);
-        while left > 0 {
-            let fathers = &self.fathers[place..][..SIBLINGS_AT_ONCE];
-            for (nth, &id) in (0..SIBLINGS_AT_ONCE as i32).zip(fathers) {
-                count += u32::from((nth < left) & (id == father));
-            }
-            (place, left) = (place + SIBLINGS_AT_ONCE, left - SIBLINGS_AT_ONCE as i32);
+        let (fathers, children) =
+            (&self.fathers[mother.fathers as usize..], mother.children as usize);
+        if children > SIBLINGS_AT_ONCE {
+            return fathers[..children].iter().filter(|&&id| id == father).count() as u32;
         }
-        count
+        // Nothing is counted beyond her children, and no branch depends on their number.
+        let weights =
+            &ONES_THEN_ZEROS.as_flattened()[SIBLINGS_AT_ONCE - children..][..SIBLINGS_AT_ONCE];
+        let fathers = fathers[..SIBLINGS_AT_ONCE].iter().zip(weights);
+        fathers.map(|(&id, weight)| weight & u32::from(id == father).wrapping_neg()).sum()
     }
 
     #[inline(always)]

@@ -173,8 +173,11 @@ impl Search<'_> {
                 alive_then * (1.0 - dead_since * luck / if chance < 1.0 { chance } else { 1.0 });
             let is_dead = luck < chance;
             dead.add_if(is_dead, Death { child, born, alive_in: fathers.alive_in, rank });
-            of_others.add_if(!is_dead & !fathers.can_be_husband_of(mother), (child, born.0));
-            (mother.father, mother.father_died) = (mother.husband, 0);
+            let is_husband = !is_dead & fathers.can_be_husband_of(mother);
+            of_others.add_if(!is_dead & !is_husband, (child, born.0));
+            // Any other father is filled in later. Until then a twin cannot share him.
+            (mother.father, mother.father_died) =
+                (mother.husband, if is_husband { 0 } else { LONG_AGO });
             parents[child as usize][1] = mother.husband;
         }
     }
