@@ -46,7 +46,7 @@ pub fn binomial(people: u32, chance: f64, stream: &mut Stream) -> u32 {
     while left > 0 && chance > 0.0 {
         let (mut search, mut parts, mut words) = (Search::default(), [0; BLOCK], [0; BLOCK]);
         for (part, word) in parts.iter_mut().zip(&mut words) {
-            (*part, *word) = (left.min(most), stream.word());
+            (*part, *word) = (left.min(most), stream.spare_word());
             left -= *part;
         }
         search.start::<32>(&parts, &[chance; BLOCK], &words);

@@ -2,7 +2,7 @@
 
 use super::generator::{BATCH, Batch, Generator};
 use crate::demography::{Year, sum};
-use rand::SeedableRng;
+use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 
@@ -72,6 +72,11 @@ impl Stream {
         }
         self.used += 1;
         self.batch[self.used - 1]
+    }
+
+    /// A word that leaves the others where they are, for a draw that only one of two scenarios may need.
+    pub fn spare_word(&mut self) -> u32 {
+        self.source.next_u32()
     }
 
     #[inline]

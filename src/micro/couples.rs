@@ -227,15 +227,15 @@ impl Couples {
         let numbers =
             Vec::from_iter(ceilings.iter().map(sift).map(|drawn| drawn.iter().sum::<u32>()));
         let Drawn { pools: from, members } = self.pools.draw(Then::Leave, stream);
-        stream.fall_in_step();
-        let (words, mut start) = (stream.words(members.len()), 0);
         let (mut parted, mut fates) =
-            (vec![[Taken::default(); 2]; words.len()], vec![T::default(); words.len()]);
-        let mut count = 0;
+            (vec![[Taken::default(); 2]; members.len()], vec![T::default(); members.len()]);
+        let (mut start, mut count) = (0, 0);
         for ((band, ceilings), number) in ceilings.iter().zip(numbers) {
             let lots = start..start + number as usize;
             start = lots.end;
-            let drawn = (&from[lots.clone()], &members[lots.clone()], &words[lots]);
+            stream.fall_in_step();
+            let words = stream.words(lots.len());
+            let drawn = (&from[lots.clone()], &members[lots], &words[..]);
             count += self.thin_band(
                 band,
                 ceilings,
