@@ -191,9 +191,6 @@ impl Couples {
     #[inline(never)]
     pub fn add(&mut self, class: Class, couples: &[[Taken; 2]]) {
         let (pools, mut counts) = self.of_class(class);
-        if couples.len() > 500 {
-            class.bands().for_each(|band| pools.prefetch_ends(band.row()));
-        }
         for [first, second] in couples {
             let slots = [first.cell.slot(), second.cell.slot()];
             let gap = slots[0].wrapping_sub(slots[1]) as i8;

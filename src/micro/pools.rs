@@ -216,14 +216,6 @@ impl<T: Copy + Default> Pools<T> {
         self.members[end..].iter_mut().zip(members).for_each(|(place, member)| *place = member);
     }
 
-    /// Starts fetching the places where the next members of a row will go.
-    pub fn prefetch_ends(&self, row: usize) {
-        let (starts, sizes): (&Row, &Row) = (&self.starts.as_chunks().0[row], self.sizes(row));
-        for (start, size) in starts[16..72].iter().zip(&sizes[16..72]) {
-            memory::prefetch(&self.members, (start + size) as usize);
-        }
-    }
-
     /// Moves a pool to the end of the list.
     #[cold]
     fn make_room(&mut self, pool: Pool, size: usize) {
