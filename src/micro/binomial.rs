@@ -62,8 +62,13 @@ pub fn binomial(people: u32, chance: f64, stream: &mut Stream) -> u32 {
 
 #[inline(always)]
 fn is_extreme(people: u32, chance: f64) -> bool {
-    f64::from(people as i32) * (if chance > HIGHEST_CHANCE { HIGHEST_MEAN } else { chance })
-        >= HIGHEST_MEAN
+    mean_or_more(people, chance) >= HIGHEST_MEAN
+}
+
+/// The mean number of events, or at least the highest where the chance is too high.
+#[inline(always)]
+fn mean_or_more(people: u32, chance: f64) -> f64 {
+    f64::from(people as i32) * if chance > HIGHEST_CHANCE { HIGHEST_MEAN } else { chance }
 }
 
 /// Leaves the extreme ages at zero, and tells whether there are any.
@@ -94,12 +99,13 @@ fn by_inversion(people: &Row, chances: &ByAge, words: &Row, events: &mut Row) ->
     has_extremes
 }
 
-/// The chance of no event is at least 1 - np, which settles many a block at little cost.
+/// The chance of no event is at least 1 - np, which settles many a block at little cost. It never
+/// settles an extreme age, whose draw does not come from its word.
 #[inline(always)]
 fn surely_none(people: &[u32; BLOCK], chances: &[f64; BLOCK], words: &[u32; BLOCK]) -> bool {
     let mut signs = 0;
     for lane in 0..BLOCK {
-        let mean = f64::from(people[lane] as i32) * chances[lane];
+        let mean = mean_or_more(people[lane], chances[lane]);
         signs |= (1.0 - mean - uniform(words[lane])).to_bits();
     }
     signs >> 63 == 0
@@ -206,23 +212,25 @@ mod tests {
     }
 
     #[test]
-    fn small_and_large_numbers_have_the_binomial_mean_and_variance() {
+    fn any_numbers_and_chances_have_the_binomial_mean_and_variance() {
         let (mut stream, trials) = (Stream::for_tests(), 20_000.0f64);
-        let cases = [(0, 30, 0.1), (60, 9000, 0.2), (61, 50, 0.3), (120, 100, 0.8)];
-        let (mut people, mut chances, mut sums) = ([0; SLOTS], ByAge::ZERO, [[0.0; 2]; 4]);
-        cases.iter().for_each(|&(slot, n, p)| (people[slot], chances.0[slot]) = (n, p));
-        for _ in 0..trials as usize {
-            let events = binomials(&people, &chances, &mut stream);
-            for ([sum, squares], (slot, n, p)) in sums.iter_mut().zip(cases) {
-                let n = f64::from(n);
-                let z = (f64::from(events[slot]) - n * p) / (n * p * (1.0 - p)).sqrt();
-                (*sum, *squares) = (*sum + z, *squares + z * z);
-            }
-        }
-        for [sum, squares] in sums {
-            // The variance of z² is 2 and the excess kurtosis, which is under 0.2 here.
-            assert!(sum.abs() < 4.5 * trials.sqrt());
-            assert!((squares - trials).abs() < 4.5 * (2.2 * trials).sqrt());
+        let cases =
+            [(1, 0.2), (1, 0.7), (2, 0.55), (30, 0.1), (100, 0.8), (9000, 0.2), (9000, 1.0)];
+        for (slot, (n, p)) in (0..).step_by(20).zip(cases) {
+            let (mut people, mut chances) = ([0; SLOTS], ByAge::ZERO);
+            (people[slot], chances.0[slot]) = (n, p);
+            let (mean, variance) = (f64::from(n) * p, f64::from(n) * p * (1.0 - p));
+            let draws =
+                (0..trials as usize).map(|_| binomials(&people, &chances, &mut stream)[slot]);
+            let errors = Vec::from_iter(draws.map(|events| f64::from(events) - mean));
+            let squares: f64 = errors.iter().map(|error| error * error - variance).sum();
+            // The variance of a squared error, from the binomial's fourth central moment.
+            let of_square = variance * (1.0 + (2.0 * f64::from(n) - 6.0) * p * (1.0 - p));
+            assert!(
+                errors.iter().sum::<f64>().abs() <= 4.5 * (trials * variance).sqrt(),
+                "{n} at {p}"
+            );
+            assert!(squares.abs() <= 4.5 * (trials * of_square).sqrt(), "{n} at {p}");
         }
     }
 }

@@ -73,7 +73,7 @@ impl Shard {
         stream: &mut Stream,
     ) -> Vec<[Taken; 2]> {
         let chances = |side: usize, of: Category| &chances[side][of.status().legal() as usize];
-        self.take_by_either(classes.into_iter(), chances, stream).0
+        self.living.couples.take_by_either(&classes, chances, stream).0
     }
 
     /// The couples have just left their pools.

@@ -36,7 +36,7 @@ impl Shard {
     fn deaths_in_couples(&mut self, chances: &[&ByAge; CATEGORIES], stream: &mut Stream) {
         let chances = |_, of: Category| chances[of.index()];
         let classes = Vec::from_iter(self.living.couples.classes());
-        let (couples, who) = self.take_by_either(classes.into_iter(), chances, stream);
+        let (couples, who) = self.living.couples.take_by_either(&classes, chances, stream);
         self.log_ends(&couples, UnionEnd::Death);
         let partners = |dead: bool| {
             let of_couple = move |(couple, [_, second]): (&[Taken; 2], &[bool; 2])| {

@@ -134,13 +134,13 @@ impl Shard {
             let woman = with_husband(living, resident);
             if accepts { mothers.add(woman, &mut self.events) } else { refused.push(woman) }
         }
-        // If nobody can have a child, the woman chosen has it after all, because the number of
-        // births at each age is fixed.
         if !childbearing.is_uniform {
             // Many are then refused, and those of one age share a search.
             refused.sort_by_key(|(woman, _)| woman.cell.age());
         }
         let mut others = Others { living, women, listed: None, queue: Vec::new() };
+        // If nobody can have a child, the woman chosen has it after all, because the number of
+        // births at each age is fixed.
         for chosen in refused {
             let other = others.aged(chosen.0.cell.age(), childbearing, stream);
             let woman = other.map_or(chosen, |other| with_husband(living, other));

@@ -1,13 +1,12 @@
 //! Making and breaking couples.
 
-use super::bands::{Class, Peaks};
+use super::bands::Class;
 use super::cell::{Category, Transition};
-use super::chance::Stream;
 use super::couples::Taken;
 use super::pools::Seat;
 use super::shard::Shard;
 use super::union_log::UnionEnd;
-use crate::demography::{ByAge, Market, Status, UnionClass, UnionKind, wide};
+use crate::demography::{Market, Status, UnionClass, UnionKind};
 use crate::model::Event;
 
 impl Shard {
@@ -74,47 +73,4 @@ impl Shard {
         let fits = |of: Category| of.group().market() == market && statuses.contains(&of.status());
         self.living.couples.classes().filter(|class| fits(class.categories()[0])).collect()
     }
-
-    /// Takes out the couples whom an event befalls that either partner can have, independently,
-    /// with the `chances` of their side and category. Tells too which of the two had it.
-    #[inline(always)]
-    pub(super) fn take_by_either<'a>(
-        &mut self,
-        classes: impl Iterator<Item = Class>,
-        chances: impl Fn(usize, Category) -> &'a ByAge,
-        stream: &mut Stream,
-    ) -> (Vec<[Taken; 2]>, Vec<[bool; 2]>) {
-        let mut ceilings = Vec::with_capacity(16);
-        wide(
-            #[inline(always)]
-            || {
-                for class in classes.filter(|&class| self.living.couples.has_any(class)) {
-                    let [first, second] = class.categories();
-                    let (people, mut firsts) = (self.living.sizes(first), *chances(0, first));
-                    for (chance, &people) in firsts.0.iter_mut().zip(people) {
-                        *chance = if people > 0 { *chance } else { 0.0 };
-                    }
-                    let peaks = Peaks::new(&firsts);
-                    for band in class.bands() {
-                        ceilings.push((band, peaks.ceilings(band).zip(chances(1, second), either)));
-                    }
-                }
-            },
-        );
-        self.living.couples.thin(&ceilings, stream, |band| {
-            let [firsts, seconds] = [0, 1].map(|side| chances(side, band.cells[side].category()));
-            move |[first, second]: [usize; 2], point| {
-                // From zero up, points stand for the second partner alone, both, and the first alone.
-                let (first, second) = (firsts.0[first], seconds.0[second]);
-                let who = [point >= second * (1.0 - first), point < second];
-                (point < either(first, second)).then_some(who)
-            }
-        })
-    }
-}
-
-/// The chance of at least one of two independent events.
-#[inline(always)]
-fn either(one: f64, other: f64) -> f64 {
-    one + other * (1.0 - one)
 }

@@ -1,60 +1,15 @@
-//! The couples, each in one pool and one word, and their numbers by both partners' ages.
+//! The couples, each in one pool, and their numbers by both partners' ages.
+
+mod couple;
+mod thinning;
+
+pub use couple::{Couple, Taken};
 
 use super::bands::{Band, Class};
 use super::cell::{CELLS, Categories, Category, Cell, Row, SLOTS, grow_older};
-use super::chance::{Stream, uniform};
-use super::person::PersonId;
-use super::pools::{Drawn, Pool, Pools, Seat, Then, holding};
-use crate::demography::{Age, ByAge};
-
-const ID_BITS: u32 = PersonId::BITS;
-
-/// Someone between two pools, with the cell just left or the one to be entered.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C, align(8))]
-pub struct Taken {
-    pub id: PersonId,
-    pub cell: Cell,
-}
-
-/// Both ids, and the years by which the first partner is older.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Couple(u64);
-
-impl Couple {
-    #[inline(always)]
-    fn new([first, second]: [PersonId; 2], gap: i8) -> Self {
-        Self((gap as u64) << (2 * ID_BITS) | u64::from(first.0) << ID_BITS | u64::from(second.0))
-    }
-
-    #[inline(always)]
-    pub fn ids(self) -> [PersonId; 2] {
-        let id = |bits: u64| PersonId(bits as u32 % (1 << ID_BITS));
-        [id(self.0 >> ID_BITS), id(self.0)]
-    }
-
-    #[inline(always)]
-    pub fn gap(self) -> i8 {
-        (self.0 >> (2 * ID_BITS)) as i8
-    }
-
-    /// The first and the second partner of a couple from `pool`.
-    #[inline(always)]
-    pub fn partners(self, pool: Pool) -> [Taken; 2] {
-        self.partners_from(Band::of_row(pool.row()).cells, pool.slot())
-    }
-
-    /// Likewise, given the `cells` of the class and the slot of the second partner's age.
-    #[inline(always)]
-    fn partners_from(self, cells: [Cell; 2], slot: usize) -> [Taken; 2] {
-        let ([first, second], first_slot) =
-            (self.ids(), slot.wrapping_add(self.gap() as usize) % SLOTS);
-        [
-            Taken { id: first, cell: cells[0].older(first_slot) },
-            Taken { id: second, cell: cells[1].older(slot) },
-        ]
-    }
-}
+use super::chance::Stream;
+use super::pools::{Pool, Pools, Seat, holding};
+use crate::demography::Age;
 
 /// Random tries in a pool before a search through it.
 const TRIES: usize = 16;
@@ -206,70 +161,6 @@ impl Couples {
         let [first, second] = pools.take(seat).partners(seat.pool());
         counts.change([first.cell.slot(), second.cell.slot()], -1);
         [first, second]
-    }
-
-    /// Takes out each couple of some bands with a chance of its own, by thinning. Couples are drawn
-    /// at the `ceilings` of their band, each with a uniform point below that. The band's `fate`
-    /// is given the slots of their ages and the point, and has none if that is above their chance.
-    #[inline(always)]
-    pub fn thin<T: Copy + Default, Fate: Fn([usize; 2], f64) -> Option<T>>(
-        &mut self,
-        ceilings: &[(&Band, ByAge)],
-        stream: &mut Stream,
-        fate: impl Fn(&Band) -> Fate,
-    ) -> (Vec<[Taken; 2]>, Vec<T>) {
-        let sift = |(band, ceilings): &(&Band, _)| {
-            self.pools.sift(band.row(), ceilings, Then::Leave, stream)
-        };
-        let numbers =
-            Vec::from_iter(ceilings.iter().map(sift).map(|drawn| drawn.iter().sum::<u32>()));
-        let Drawn { pools: from, members } = self.pools.draw(Then::Leave, stream);
-        let (mut parted, mut fates) =
-            (vec![[Taken::default(); 2]; members.len()], vec![T::default(); members.len()]);
-        let (mut start, mut count) = (0, 0);
-        for ((band, ceilings), number) in ceilings.iter().zip(numbers) {
-            let lots = start..start + number as usize;
-            start = lots.end;
-            stream.fall_in_step();
-            let words = stream.words(lots.len());
-            let drawn = (&from[lots.clone()], &members[lots], &words[..]);
-            count += self.thin_band(
-                band,
-                ceilings,
-                drawn,
-                fate(band),
-                (&mut parted[count..], &mut fates[count..]),
-            );
-        }
-        parted.truncate(count);
-        fates.truncate(count);
-        (parted, fates)
-    }
-
-    /// Puts back those who are spared, lists the others, and returns their number.
-    #[inline(never)]
-    fn thin_band<T>(
-        &mut self,
-        band: &Band,
-        ceilings: &ByAge,
-        (from, couples, words): (&[Pool], &[Couple], &[u32]),
-        fate: impl Fn([usize; 2], f64) -> Option<T>,
-        (parted, fates): (&mut [[Taken; 2]], &mut [T]),
-    ) -> usize {
-        let (pools, mut counts) = self.of_class(band.class);
-        let (mut count, fates) = (0, &mut fates[..parted.len()]);
-        for ((&pool, &couple), &word) in from.iter().zip(couples).zip(words) {
-            let slots = [pool.slot().wrapping_add(couple.gap() as usize) % SLOTS, pool.slot()];
-            if let Some(fate) = fate(slots, uniform(word) * ceilings.0[pool.slot()]) {
-                counts.change(slots, -1);
-                (parted[count], fates[count]) =
-                    (couple.partners_from(counts.cells, pool.slot()), fate);
-                count += 1;
-            } else {
-                pools.add(pool, couple);
-            }
-        }
-        count
     }
 }
 

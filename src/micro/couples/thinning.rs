@@ -1,0 +1,117 @@
+//! Events whose chance depends on both partners' ages, drawn by thinning.
+
+use super::{Couple, Couples, Taken};
+use crate::demography::{ByAge, wide};
+use crate::micro::bands::{Band, Class, Peaks};
+use crate::micro::cell::{Category, SLOTS};
+use crate::micro::chance::{Stream, uniform};
+use crate::micro::pools::{Drawn, Pool, Then};
+
+impl Couples {
+    /// Takes out each couple of some bands with a chance of its own, by thinning. Couples are drawn
+    /// at the `ceilings` of their band, each with a uniform point below that. The band's `fate`
+    /// is given the slots of their ages and the point, and has none if that is above their chance.
+    #[inline(always)]
+    pub fn thin<T: Copy + Default, Fate: Fn([usize; 2], f64) -> Option<T>>(
+        &mut self,
+        ceilings: &[(&Band, ByAge)],
+        stream: &mut Stream,
+        fate: impl Fn(&Band) -> Fate,
+    ) -> (Vec<[Taken; 2]>, Vec<T>) {
+        let sift = |(band, ceilings): &(&Band, _)| {
+            self.pools.sift(band.row(), ceilings, Then::Leave, stream)
+        };
+        let numbers =
+            Vec::from_iter(ceilings.iter().map(sift).map(|drawn| drawn.iter().sum::<u32>()));
+        let Drawn { pools: from, members } = self.pools.draw(Then::Leave, stream);
+        let (mut parted, mut fates) =
+            (vec![[Taken::default(); 2]; members.len()], vec![T::default(); members.len()]);
+        let (mut start, mut count) = (0, 0);
+        for ((band, ceilings), number) in ceilings.iter().zip(numbers) {
+            let lots = start..start + number as usize;
+            start = lots.end;
+            stream.fall_in_step();
+            let words = stream.words(lots.len());
+            let drawn = (&from[lots.clone()], &members[lots], &words[..]);
+            count += self.thin_band(
+                band,
+                ceilings,
+                drawn,
+                fate(band),
+                (&mut parted[count..], &mut fates[count..]),
+            );
+        }
+        parted.truncate(count);
+        fates.truncate(count);
+        (parted, fates)
+    }
+
+    /// Puts back those who are spared, lists the others, and returns their number.
+    #[inline(never)]
+    fn thin_band<T>(
+        &mut self,
+        band: &Band,
+        ceilings: &ByAge,
+        (from, couples, words): (&[Pool], &[Couple], &[u32]),
+        fate: impl Fn([usize; 2], f64) -> Option<T>,
+        (parted, fates): (&mut [[Taken; 2]], &mut [T]),
+    ) -> usize {
+        let (pools, mut counts) = self.of_class(band.class);
+        let (mut count, fates) = (0, &mut fates[..parted.len()]);
+        for ((&pool, &couple), &word) in from.iter().zip(couples).zip(words) {
+            let slots = [pool.slot().wrapping_add(couple.gap() as usize) % SLOTS, pool.slot()];
+            if let Some(fate) = fate(slots, uniform(word) * ceilings.0[pool.slot()]) {
+                counts.change(slots, -1);
+                (parted[count], fates[count]) =
+                    (couple.partners_from(counts.cells, pool.slot()), fate);
+                count += 1;
+            } else {
+                pools.add(pool, couple);
+            }
+        }
+        count
+    }
+
+    /// Takes out the couples whom an event befalls that either partner can have, independently,
+    /// with the `chances` of their side and category. Tells too which of the two had it.
+    #[inline(always)]
+    pub fn take_by_either<'a>(
+        &mut self,
+        classes: &[Class],
+        chances: impl Fn(usize, Category) -> &'a ByAge,
+        stream: &mut Stream,
+    ) -> (Vec<[Taken; 2]>, Vec<[bool; 2]>) {
+        let mut ceilings = Vec::with_capacity(16);
+        wide(
+            #[inline(always)]
+            || {
+                for class in classes.iter().filter(|&&class| self.has_any(class)) {
+                    let [first, second] = class.categories();
+                    let (people, mut firsts) = (self.people(first), *chances(0, first));
+                    for (chance, &people) in firsts.0.iter_mut().zip(people) {
+                        *chance = if people > 0 { *chance } else { 0.0 };
+                    }
+                    let peaks = Peaks::new(&firsts);
+                    for band in class.bands() {
+                        ceilings.push((band, peaks.ceilings(band).zip(chances(1, second), either)));
+                    }
+                }
+            },
+        );
+        self.thin(&ceilings, stream, |band| {
+            let [firsts, seconds] = [0, 1].map(|side| chances(side, band.cells[side].category()));
+            move |[first, second]: [usize; 2], point| {
+                // From zero up, points stand for the second partner alone, both, and the first alone.
+                let (first, second) = (firsts.0[first], seconds.0[second]);
+                let who = [point >= second * (1.0 - first), point < second];
+                (point < either(first, second)).then_some(who)
+            }
+        })
+    }
+}
+
+/// The chance of at least one of two independent events.
+#[inline(always)]
+fn either(one: f64, other: f64) -> f64 {
+    one + other * (1.0 - one)
+}
