@@ -33,7 +33,8 @@ fn swedish_kin_are_those_of_demokin() {
             ("fertility", &format!("age,rate\n{fertility}"), "boys_per_girl = 1.04"),
         ],
     );
-    folder.succeed("run world.toml --agents 8M --kin-agents full --kin-every 50 --out run");
+    // At this size a mean has a standard error of about 0.002. Sisters have a known gap of 0.05 too.
+    folder.succeed("run world.toml --agents 80M --kin-agents full --kin-every 50 --out run");
     let (kin, expected) = (
         folder.table("run/kin.csv"),
         read_table(&demokin.join("expected/sweden_2015_one_sex.csv")),
