@@ -81,19 +81,23 @@ impl Couples {
         chances: impl Fn(usize, Category) -> &'a ByAge,
         stream: &mut Stream,
     ) -> (Vec<[Taken; 2]>, Vec<[bool; 2]>) {
-        let mut ceilings = Vec::with_capacity(16);
+        let mut ceilings =
+            Vec::with_capacity(classes.iter().flat_map(|class| class.bands()).count());
         wide(
             #[inline(always)]
             || {
-                for class in classes.iter().filter(|&&class| self.has_any(class)) {
-                    let [first, second] = class.categories();
+                for alike in classes.chunk_by(|a, b| a.categories()[0] == b.categories()[0]) {
+                    let first = alike[0].categories()[0];
                     let (people, mut firsts) = (self.people(first), *chances(0, first));
                     for (chance, &people) in firsts.0.iter_mut().zip(people) {
                         *chance = if people > 0 { *chance } else { 0.0 };
                     }
                     let peaks = Peaks::new(&firsts);
-                    for band in class.bands() {
-                        ceilings.push((band, peaks.ceilings(band).zip(chances(1, second), either)));
+                    for class in alike.iter().filter(|&&class| self.has_any(class)) {
+                        let seconds = chances(1, class.categories()[1]);
+                        for band in class.bands() {
+                            ceilings.push((band, peaks.ceilings(band).zip(seconds, either)));
+                        }
                     }
                 }
             },
