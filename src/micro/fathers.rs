@@ -3,7 +3,7 @@
 
 use super::cell::SLOTS;
 use super::chance::Stream;
-use super::couples::Taken;
+use super::couples::{Taken, ages_among};
 use super::living::Unpartnered;
 use super::memory;
 use super::mothers::Mothers;
@@ -20,9 +20,8 @@ impl Shard {
         mothers: Mothers,
         stream: &mut Stream,
     ) -> Vec<[PersonId; 2]> {
-        let (Mothers { wives: mut parents, alone, .. }, mut is_wanted) = (mothers, [false; SLOTS]);
-        alone.iter().for_each(|mother| is_wanted[mother.cell.slot()] = true);
-        for age in Age::all().filter(|age| is_wanted[age.slot()]) {
+        let Mothers { wives: mut parents, alone, .. } = mothers;
+        for age in ages_among(&alone) {
             self.renew_ages_of_fathers(age);
         }
         let ages = self.draw_partners_ages(&alone, stream);

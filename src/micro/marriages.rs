@@ -3,7 +3,7 @@
 
 use super::cell::{Category, Cell, SLOTS, by_age};
 use super::chance::{Rounding, Stream, below};
-use super::couples::Taken;
+use super::couples::{Taken, ages_among};
 use super::person::PersonId;
 use super::plan::YearPlan;
 use super::pools::Then;
@@ -78,9 +78,7 @@ impl Shard {
         unions: &Unions,
         stream: &mut Stream,
     ) -> Vec<Age> {
-        let mut is_wanted = [false; SLOTS];
-        firsts.iter().for_each(|first| is_wanted[first.cell.slot()] = true);
-        for first in Age::all().filter(|first| is_wanted[first.slot()]) {
+        for first in ages_among(firsts) {
             let (lottery, total) = (&mut self.lotteries[first.slot()], unions.by_age(0)[first]);
             wide(
                 #[inline(always)]

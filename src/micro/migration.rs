@@ -72,11 +72,11 @@ impl Shard {
                 all += f64::from(peers[age.slot()]);
                 *end = all;
             }
-            for (nth, end) in
-                ends.iter_mut().enumerate().take(if all == 0.0 { kinds.len() } else { 0 })
-            {
-                all += at_birth(nth);
-                *end = all;
+            if all == 0.0 {
+                for (nth, end) in ends.iter_mut().enumerate() {
+                    all += at_birth(nth);
+                    *end = all;
+                }
             }
             // Evenly spaced points, from a random start, round each status's number without bias.
             let (spacing, start) = (all / count as f64, stream.uniform());

@@ -1,5 +1,6 @@
 //! A couple in one word, and its partners once they are out of their pool.
 
+use crate::demography::Age;
 use crate::micro::bands::Band;
 use crate::micro::cell::{Cell, SLOTS};
 use crate::micro::person::PersonId;
@@ -13,6 +14,14 @@ const ID_BITS: u32 = PersonId::BITS;
 pub struct Taken {
     pub id: PersonId,
     pub cell: Cell,
+}
+
+/// Each age that any of `people` has, once.
+#[inline]
+pub fn ages_among(people: &[Taken]) -> impl Iterator<Item = Age> + use<> {
+    let mut is_there = [false; SLOTS];
+    people.iter().for_each(|person| is_there[person.cell.slot()] = true);
+    Age::all().filter(move |age| is_there[age.slot()])
 }
 
 /// Both ids, and the years by which the first partner is older.

@@ -3,7 +3,7 @@
 mod couple;
 mod thinning;
 
-pub use couple::{Couple, Taken};
+pub use couple::{Couple, Taken, ages_among};
 
 use super::bands::{Band, Class};
 use super::cell::{CELLS, Categories, Category, Cell, Row, SLOTS, grow_older};

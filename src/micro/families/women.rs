@@ -1,6 +1,6 @@
 //! The women who may be the mothers of founders, living or dead.
 
-use crate::demography::{Age, Group, Marital, Status};
+use crate::demography::{Age, Marital, Status};
 use crate::micro::founders::Founders;
 use crate::micro::person::PersonId;
 use crate::micro::pools::Pool;
@@ -89,7 +89,7 @@ impl Women {
     #[inline(never)]
     fn list_living(&mut self, age: Age, shard: &Shard, founders: &Founders) {
         for category in shard.women().filter(|category| !category.has_husband()) {
-            let (group, status): (Group, _) = (category.group(), category.status());
+            let (group, status) = (category.group(), category.status());
             let ids = founders.between([(group, status); 2], age).map(PersonId);
             self.all.extend(ids.map(|id| Woman { id, status, ..Woman::NOBODY }));
         }
