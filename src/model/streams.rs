@@ -4,7 +4,7 @@
 //! dealt out to the two accounts afterwards. Everyone born in the country is permanent.
 
 use super::{Event, Ledger};
-use crate::demography::{Age, ByAge, BySex, Sex, Year};
+use crate::demography::{Age, ByAge, BySex, Group, Sex, Year};
 use crate::rates::{Rates, Streams};
 use serde::{Deserialize, Serialize};
 use std::ops::AddAssign;
@@ -86,14 +86,14 @@ impl Temporary {
     }
 }
 
-/// Both accounts together, which is the ledger's own.
-pub fn everyone<T>(ledger: &Ledger<T>, year: Year, sex: Sex) -> ByAge<Entry>
+/// Both accounts together, which is the ledger's own, for the groups that `keep` accepts.
+pub fn everyone<T>(ledger: &Ledger<T>, year: Year, keep: impl Fn(Group) -> bool) -> ByAge<Entry>
 where
     T: Copy + Default + AddAssign + Into<f64>,
 {
-    let now = ledger.people(year, |g, _| g.sex() == sex);
-    let next = ledger.people(year + 1, |g, _| g.sex() == sex);
-    let events = |event| ledger.events(year, event, |g| g.sex() == sex);
+    let now = ledger.people(year, |group, _| keep(group));
+    let next = ledger.people(year + 1, |group, _| keep(group));
+    let events = |event| ledger.events(year, event, &keep);
     let (deaths, immigration, emigration) =
         (events(Event::Death), events(Event::Immigration), events(Event::Emigration));
     let mut all = ByAge([Entry::default(); Age::COUNT]);
@@ -172,7 +172,7 @@ impl Dealer {
         for (index, (year, chances)) in ledger.layout.years().zip(&self.years).enumerate() {
             let (earlier, later) = account.split_at_mut(index);
             for (sex, entries) in Sex::ALL.into_iter().zip(&mut later[0]) {
-                let (all, chances) = (everyone(ledger, year, sex), &chances[sex]);
+                let (all, chances) = (everyone(ledger, year, |g| g.sex() == sex), &chances[sex]);
                 for age in Age::all() {
                     let all = &all[age];
                     let population = match earlier.last() {

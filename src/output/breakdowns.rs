@@ -1,30 +1,63 @@
-//! The tables of legal status, the noninstitutional population and children per couple. Ledgers
-//! and accounts here are in real people.
+//! The tables of legal status, population status, the noninstitutional population and children
+//! per couple. Ledgers and accounts here are in real people.
 
 use super::{Csv, File};
 use crate::courses::family_size::Families;
-use crate::demography::{Age, AgeGroup, Sex};
+use crate::demography::{Age, AgeGroup, Group, Marital, Sex};
 use crate::model::noninstitutional::{self, STATUSES};
 use crate::model::streams::{self, Entry, Temporary};
 use crate::model::{Layout, Ledger};
 use crate::projection::family_size::{FamilySize, householder_ages};
-use crate::rates::Noninstitutional;
+use crate::rates::{Noninstitutional, Survey};
 
 /// A row's changes lead exactly to the `population` of the next year and age.
 pub fn streams(ledger: &Ledger<f64>, temporary: &Temporary) -> File {
     let mut csv =
         Csv::new("streams.csv", &format!("year,stream,age,sex,{}", Entry::NAMES.join(",")));
     for (year, temporary) in ledger.layout.years().zip(&temporary.0) {
-        let everyone = Sex::ALL.map(|sex| streams::everyone(ledger, year, sex));
+        let everyone = Sex::ALL.map(|sex| streams::everyone(ledger, year, |g| g.sex() == sex));
         for stream in ["permanent", "temporary"] {
             for (age, sex) in Age::all().flat_map(|age| Sex::ALL.map(|sex| (age, sex))) {
                 let (all, mut entry) = (everyone[sex as usize][age], temporary[sex as usize][age]);
                 if stream == "permanent" {
                     entry = all.plus(&entry, -1.0);
                 }
-                // A difference of scaled counts may miss zero by a rounding error.
-                let values = entry.values().map(|n| if n.abs() < 1e-7 { 0.0 } else { n });
+                let values = entry.values().map(without_rounding_error);
                 csv.cell(year).cell(stream).cell(age).cell(sex.name()).cells(values).end_row();
+            }
+        }
+    }
+    csv.finish()
+}
+
+/// A difference of scaled counts may miss zero by a rounding error.
+fn without_rounding_error(people: f64) -> f64 {
+    if people.abs() < 1e-7 { 0.0 } else { people }
+}
+
+/// Who marries in which market, and the components of their change (SSA 2025, equations 1.8.1 to
+/// 1.8.5). A row's changes lead exactly to the `population` of the next year and age.
+pub fn population_status(ledger: &Ledger<f64>) -> File {
+    let header = "year,status,age,sex,population,births,deaths,immigration,emigration,\
+                  single,married,widowed,divorced";
+    let mut csv = Csv::new("population_status.csv", header);
+    for year in ledger.layout.years() {
+        for &group in ledger.layout.groups() {
+            let status = match group {
+                Group::Men | Group::Women => "heterosexual",
+                Group::GayMen => "gay",
+                Group::LesbianWomen => "lesbian",
+            };
+            let account = streams::everyone(ledger, year, |g| g == group);
+            let by_marital =
+                Marital::ALL.map(|m| ledger.people(year, |g, s| g == group && s.legal() == m));
+            for age in Age::all() {
+                let Entry { population, births, deaths, immigration, emigration, .. } =
+                    account[age];
+                csv.cell(year).cell(status).cell(age).cell(group.sex().name());
+                csv.cells([population, without_rounding_error(births)]);
+                csv.cells([deaths, immigration, emigration]);
+                csv.cells(by_marital.iter().map(|people| people[age])).end_row();
             }
         }
     }
@@ -83,6 +116,23 @@ pub fn family_sizes(
                 (couples * weight, children / couples)
             });
             csv.cells([direct.map(|n| n.0), direct.map(|n| n.1)]).end_row();
+        }
+    }
+    csv.finish()
+}
+
+/// The points through which each age group's line is drawn, and where their population came from.
+pub fn family_size_points(layout: &Layout, projected: &[FamilySize], survey: &Survey) -> File {
+    let header = "year,age,children_per_husband,survey,source";
+    let mut csv = Csv::new("family_size_points.csv", header);
+    for (ages, size) in householder_ages().zip(projected) {
+        for (&year, &(ratio, mean)) in &size.points {
+            let source = match survey.history.contains_key(&year) {
+                true => "history",
+                false if year < layout.start_year => "reverse_survival",
+                false => "projection",
+            };
+            csv.cell(year).cell(ages.to_string()).cells([ratio, mean]).cell(source).end_row();
         }
     }
     csv.finish()

@@ -1,9 +1,11 @@
-//! The summary measures of Study 112: Tables 9 and 22 to 25.
+//! The summary measures of Study 112 (Tables 5, 9 and 22 to 25) and Study 84 (Tables 6 and 7).
 
 use super::{Csv, File};
-use crate::demography::{Age, AgeGroup, ByAge, Group, Marital, Sex, Year};
+use crate::demography::{
+    Age, AgeGroup, ByAge, BySex, Group, LifeFunctions, Marital, Sex, Status, Year,
+};
 use crate::model::{Event, Ledger};
-use crate::rates::{Rates, YearRates};
+use crate::rates::{Rates, StandardPopulation, YearRates};
 
 const RETIREMENT_AGES: [i16; 6] = [62, 66, 67, 70, 72, 75];
 const DEPENDENCY_TARGETS: [f64; 3] = [0.20, 0.25, 0.30];
@@ -14,15 +16,21 @@ const HEADER: &str = "year,life_expectancy_male,life_expectancy_female,life_expe
 life_expectancy_65_female,total_fertility,median_age,median_age_65_plus,age_0_19,age_20_64,age_65_plus,\
 aged_dependency_ratio,total_dependency_ratio,disunity_ratio,aged_dependency_62,aged_dependency_66,\
 aged_dependency_67,aged_dependency_70,aged_dependency_72,aged_dependency_75,retirement_age_20,\
-retirement_age_25,retirement_age_30";
+retirement_age_25,retirement_age_30,age_sex_adjusted_death_rate,age_adjusted_death_rate_male,\
+age_adjusted_death_rate_female,crude_marriage_rate,marriage_rate_unmarried_women,\
+marriage_rate_unmarried_women_15_44,crude_divorce_rate,divorce_rate_married_women";
 
-/// For a simulation, whose agents each stand for `weight` people, life expectancy and total
+/// For a simulation, whose agents each stand for `weight` people, mortality and total
 /// fertility are measured from its deaths and births. For a projection they are the rates' own.
 pub fn indicators(ledger: &Ledger<f64>, rates: &Rates, weight: Option<f64>) -> File {
     let mut csv = Csv::new("indicators.csv", HEADER);
+    let standard = rates.breakdowns.standard.clone();
+    let standard = standard.unwrap_or_else(|| StandardPopulation::of(&rates.start));
     for (year, rates) in ledger.layout.years().zip(&rates.years) {
-        let expectancies = Sex::ALL.map(|sex| match weight {
-            Some(weight) => measured_expectancies(ledger, year, sex, rates, weight),
+        let measured = weight
+            .map(|weight| BySex::from_fn(|sex| share_dying(ledger, year, sex, rates, weight)));
+        let expectancies = Sex::ALL.map(|sex| match &measured {
+            Some(dying) => expectancies(&dying[sex]),
             None => [Age(0), Age(65)].map(|age| rates.mortality.life_expectancy[sex][age]),
         });
         let fertility = weight.map_or(rates.fertility.rate.total(), |weight| {
@@ -48,9 +56,46 @@ pub fn indicators(ledger: &Ledger<f64>, rates: &Rates, weight: Option<f64>) -> F
             divorced / (married + widowed),
         ]);
         csv.cells(RETIREMENT_AGES.map(|age| aged_dependency(&people, Age(age))));
-        csv.cells(DEPENDENCY_TARGETS.map(|target| retirement_age(&people, target))).end_row();
+        csv.cells(DEPENDENCY_TARGETS.map(|target| retirement_age(&people, target)));
+
+        let adjusted = standard.adjust(&BySex::from_fn(|sex| {
+            life_table(rates, sex, measured.as_ref().map(|dying| &dying[sex]))
+        }));
+        csv.cell(adjusted.age_sex_adjusted).cells(adjusted.age_adjusted.0);
+        csv.cells(crude_union_rates(ledger, year)).end_row();
     }
     csv.finish()
+}
+
+/// The life table of the rates, or with the shares of each cohort that were `measured` to die.
+fn life_table(rates: &YearRates, sex: Sex, measured: Option<&ByAge>) -> LifeFunctions {
+    let given = &rates.mortality.probability[sex];
+    let table = LifeFunctions::new(given, &rates.mortality.life_expectancy[sex]);
+    match measured {
+        Some(measured) => table.with_cohort_deaths(&measured.over(given)),
+        None => table,
+    }
+}
+
+/// Marriages per person, and brides of any age per unmarried woman of 15 and over and of 15 to 44.
+/// Divorces per person, and women who divorce per married woman. All are counted at mid-year.
+fn crude_union_rates(ledger: &Ledger<f64>, year: Year) -> [f64; 5] {
+    let female = |group: Group| group.sex() == Sex::Female;
+    let mid_year = |keep: &dyn Fn(Group, Status) -> bool| {
+        ledger.people(year, keep).plus(&ledger.people(year + 1, keep)).scaled(0.5)
+    };
+    let everyone = mid_year(&|_, _| true).total();
+    let unmarried = mid_year(&|group, status| female(group) && status != Status::Married);
+    let wives = mid_year(&|group, status| female(group) && status == Status::Married).total();
+    let of_couples = |event| ledger.events(year, event, |_| true).total() / 2.0;
+    let of_women = |event| ledger.events(year, event, female).total();
+    [
+        of_couples(Event::Marriage) / everyone,
+        of_women(Event::Marriage) / unmarried.total_in(AgeGroup::open(15)),
+        of_women(Event::Marriage) / unmarried.total_in(AgeGroup::closed(15, 44)),
+        of_couples(Event::Divorce) / everyone,
+        of_women(Event::Divorce) / wives,
+    ]
 }
 
 fn median_age(people: &ByAge, group: AgeGroup) -> Option<f64> {
@@ -73,14 +118,14 @@ fn retirement_age(people: &ByAge, target: f64) -> Option<Age> {
     Some(if ratio(age - 1) - target < target - ratio(age) { age - 1 } else { age })
 }
 
-/// At birth and at 65, from the share of each cohort that died in the year.
-fn measured_expectancies(
+/// The share of each cohort that died in the year.
+fn share_dying(
     ledger: &Ledger<f64>,
     year: Year,
     sex: Sex,
     rates: &YearRates,
     weight: f64,
-) -> [f64; 2] {
+) -> ByAge {
     let is = |group: Group| group.sex() == sex;
     let [deaths, arrivals, departures] =
         [Event::Death, Event::Immigration, Event::Emigration].map(|e| ledger.events(year, e, is));
@@ -88,15 +133,17 @@ fn measured_expectancies(
     let infants = ledger.people(year + 1, |group, _| is(group))[Age(0)];
     at_risk[Age::NEWBORN] =
         infants + deaths[Age::NEWBORN] + departures[Age::NEWBORN] - arrivals[Age::NEWBORN];
+    ByAge::from_fn(|age| match at_risk[age] >= FEWEST_AT_RISK * weight {
+        true => deaths[age] / at_risk[age],
+        false => rates.mortality.probability[sex][age],
+    })
+}
+
+/// At birth and at 65, from the share of each cohort that is `dying` in the year.
+fn expectancies(dying: &ByAge) -> [f64; 2] {
     let (mut lived, mut alive) = (ByAge::ZERO, 1.0);
     for age in Age::NEWBORN.through(Age::OLDEST - 1) {
-        let measured = at_risk[age] >= FEWEST_AT_RISK * weight;
-        alive *= 1.0
-            - if measured {
-                deaths[age] / at_risk[age]
-            } else {
-                rates.mortality.probability[sex][age]
-            };
+        alive *= 1.0 - dying[age];
         lived[age + 1] = alive;
     }
     [lived.total(), lived.total_in(AgeGroup::open(65)) / ((lived[Age(64)] + lived[Age(65)]) / 2.0)]

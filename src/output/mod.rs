@@ -10,6 +10,7 @@ mod folder;
 mod histories;
 mod indicators;
 mod intervals;
+mod life_tables;
 mod lives;
 mod manifest;
 mod numbers;
@@ -20,7 +21,9 @@ mod stored;
 mod totals;
 mod validation;
 
-pub use breakdowns::{family_sizes, noninstitutional, streams};
+pub use breakdowns::{
+    family_size_points, family_sizes, noninstitutional, population_status, streams,
+};
 pub use comparison::{Compared, Comparison, Difference, Intervals, differences};
 pub use couple_ages::couple_ages;
 pub use courses::{children, kin, orphanhood, widowhood};

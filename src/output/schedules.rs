@@ -1,5 +1,6 @@
 //! The tables of `kinsim rates`, with levels and scales multiplied in.
 
+use super::life_tables::{completed_fertility, life_tables};
 use super::{Csv, File};
 use crate::demography::{Age, ByAge, BySex, Grid, Marital, Market, Sex, Status, Year};
 use crate::rates::{Dissolution, DissolutionPattern, Formation, MatingFunction, Rates, YearRates};
@@ -29,7 +30,10 @@ pub fn schedules(rates: &Rates) -> Vec<File> {
             files.dissolution(of("cohabitant_marriage"), &cohabitation.marriage);
         }
     }
-    files.0.into_values().map(Csv::finish).collect()
+    let mut files: Vec<File> = files.0.into_values().map(Csv::finish).collect();
+    files.push(life_tables(rates));
+    files.extend(completed_fertility(rates));
+    files
 }
 
 /// One process of unions, in one year and market.

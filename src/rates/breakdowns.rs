@@ -1,16 +1,16 @@
-//! The inputs of the tables that divide a population further without changing its course: legal
-//! status, the civilian noninstitutional population, and children per couple.
+//! The inputs of the tables that describe a population further without changing its course: legal
+//! status, the civilian noninstitutional population, children per couple and adjusted death rates.
 
-use super::Rates;
 use super::migration::{self, Flows, by_january_age};
 use super::population::at_start;
 use super::tables::{Tables, ages_of, grouped, stepped};
 use super::yearly::Yearly;
-use crate::demography::{Age, AgeGroup, ByAge, BySex, Marital, Sex, Year, ungroup_people};
+use super::{Rates, StandardPopulation, Survey, survey};
+use crate::demography::{Age, ByAge, BySex, Marital, Sex, ungroup_people};
 use crate::error::Result;
 use crate::input::{Measure, Need, Purpose, Row, Schema, Table, TableSpec};
 use crate::scenario;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 const PEOPLE: Schema = Schema {
@@ -19,15 +19,14 @@ const PEOPLE: Schema = Schema {
     separated: true,
     ..Schema::new(Purpose::Population, &[Measure::Counts])
 };
-/// A line through fewer years would fit whatever the survey said.
-const FEWEST_SURVEY_YEARS: usize = 3;
 
 #[derive(Clone, Debug, Default)]
 pub struct Breakdowns {
     pub streams: Option<Streams>,
     pub noninstitutional: Option<Noninstitutional>,
-    /// The survey's means, if children per couple are wanted; none if there is no survey.
-    pub children: Option<Vec<SurveyMean>>,
+    /// If children per couple are wanted; empty if there is no survey.
+    pub children: Option<Survey>,
+    pub standard: Option<StandardPopulation>,
 }
 
 /// The temporary or unlawfully present, by age on 1 January.
@@ -56,22 +55,18 @@ pub struct Noninstitutional {
     pub separated: BySex<ByAge>,
 }
 
-/// Children per married couple with children.
-#[derive(Clone, Copy, Debug)]
-pub struct SurveyMean {
-    pub year: Year,
-    pub householder: AgeGroup,
-    pub children: f64,
-}
-
 /// Adds all but the streams, which come with the migration table.
 pub(super) fn add(tables: &mut Tables, rates: &mut Rates) {
     let scenario = tables.scenario;
     let civilians = scenario.noninstitutional.as_ref();
     let civilians = civilians.and_then(|keys| tables.attempt(|t| noninstitutional(t, keys, rates)));
+    let children = scenario.children.as_ref();
+    let children = children.and_then(|keys| tables.attempt(|t| survey::read(t, keys, rates)));
+    let standard = scenario.mortality.standard.as_ref();
     let breakdowns = Arc::make_mut(&mut rates.breakdowns);
     breakdowns.noninstitutional = civilians;
-    breakdowns.children = scenario.children.as_ref().and_then(|k| tables.attempt(|t| survey(t, k)));
+    breakdowns.children = children;
+    breakdowns.standard = standard.and_then(|s| tables.attempt(|t| StandardPopulation::read(t, s)));
 }
 
 /// The temporary streams' share of each year's `flows`, which are those of all of `table`.
@@ -180,41 +175,6 @@ fn separated(tables: &mut Tables, spec: &TableSpec) -> Result<BySex<ByAge>> {
         );
     }
     stepped(&table, "shares", |_| true)
-}
-
-/// The survey's means in the simulated years.
-fn survey(tables: &mut Tables, keys: &scenario::Children) -> Result<Vec<SurveyMean>> {
-    const SURVEY: Schema = Schema {
-        year: Need::Required,
-        number_columns: &["children"],
-        ..Schema::new(Purpose::Other, &[Measure::Numbers])
-    };
-    let Some(spec) = &keys.survey else { return Ok(Vec::new()) };
-    let table = tables.read(spec, &SURVEY)?;
-    let (first, last) = (tables.scenario.start_year, tables.scenario.end_year);
-    let mut means = Vec::new();
-    let mut groups = BTreeMap::<AgeGroup, (&Row, usize)>::new();
-    for row in &table.rows {
-        let years = &mut groups.entry(ages_of(row)).or_insert((row, 0)).1;
-        if let Some(year) = row.year.filter(|year| (first..=last).contains(year)) {
-            *years += 1;
-            means.push(SurveyMean { year, householder: ages_of(row), children: row.value });
-        }
-    }
-    for (group, (row, years)) in groups {
-        if group.first.0 % 5 != 0 || group.last.is_some_and(|last| last.0 % 5 != 4) {
-            return Err(
-                row.error(format!("{group} is not made of five-year groups, such as 25-29"))
-            );
-        }
-        if years < FEWEST_SURVEY_YEARS {
-            return Err(row.error(format!(
-                "the regression needs {FEWEST_SURVEY_YEARS} years of the survey from {first} to \
-                 {last}, and ages {group} have {years}; start the scenario earlier"
-            )));
-        }
-    }
-    Ok(means)
 }
 
 /// The first age at which a part is larger than its whole.

@@ -20,6 +20,8 @@ mod reductions;
 mod rescale;
 mod same_sex;
 mod schedules;
+mod standard;
+mod survey;
 mod tables;
 mod teenagers;
 #[cfg(test)]
@@ -29,10 +31,12 @@ mod tests_ssa2025;
 mod yearly;
 
 pub use age_adjusted::{AdjustedPath, ObservedYear};
-pub use breakdowns::{Breakdowns, Noninstitutional, Streams, SurveyMean};
+pub use breakdowns::{Breakdowns, Noninstitutional, Streams};
 #[cfg(test)]
 pub use build::build;
 pub use build::{Built, apply_scales, unscaled, yearly_values};
 pub use fertility::YOUNGEST_MOTHER;
 pub use rescale::Process;
 pub use schedules::*;
+pub use standard::StandardPopulation;
+pub use survey::{PastPopulation, Survey};

@@ -1,5 +1,5 @@
-//! The optional tables that divide an engine's population further: legal status, the
-//! noninstitutional population and children per couple.
+//! The optional tables that divide an engine's population further: legal status, population
+//! status, the noninstitutional population and children per couple.
 
 use super::study::Projected;
 use crate::courses::family_size::Families;
@@ -8,7 +8,7 @@ use crate::micro::{Purpose, Seed, Stream};
 use crate::model::streams::{Dealer, Temporary};
 use crate::model::{Ledger, noninstitutional};
 use crate::output::{self, File};
-use crate::projection::family_size::family_sizes;
+use crate::projection::family_size::{Ratios, before_the_start, family_sizes};
 use crate::rates::{Breakdowns, Rates};
 use crate::validate::BreakdownTotals;
 use std::{ops::AddAssign, sync::Arc};
@@ -17,6 +17,8 @@ use std::{ops::AddAssign, sync::Arc};
 pub struct Divider {
     inputs: Arc<Breakdowns>,
     dealer: Option<Dealer>,
+    /// Children per married man in a survey's years before the start.
+    earlier: Ratios,
 }
 
 /// The temporary account of a ledger, and the totals that validation compares.
@@ -29,7 +31,8 @@ pub struct Divided {
 impl Divider {
     pub fn new(rates: &Rates) -> Self {
         let dealer = rates.breakdowns.streams.as_ref().map(|streams| Dealer::new(rates, streams));
-        Self { inputs: rates.breakdowns.clone(), dealer }
+        let earlier = rates.breakdowns.children.as_ref().map(|s| before_the_start(rates, s));
+        Self { inputs: rates.breakdowns.clone(), dealer, earlier: earlier.unwrap_or_default() }
     }
 
     pub fn expected(&self, ledger: &Ledger<f64>) -> Divided {
@@ -77,12 +80,16 @@ impl Divider {
     ) -> Vec<File> {
         let mut files =
             Vec::from_iter(self.dealer.as_ref().map(|_| output::streams(ledger, temporary)));
+        files.extend(ledger.layout.same_sex.then(|| output::population_status(ledger)));
         if let Some(inputs) = &self.inputs.noninstitutional {
             files.extend(output::noninstitutional(ledger, inputs));
         }
         if let Some(survey) = &self.inputs.children {
-            let sizes = family_sizes(&projected.ledger, &projected.children, survey);
+            let sizes = family_sizes(&projected.ledger, &projected.children, survey, &self.earlier);
             files.push(output::family_sizes(&ledger.layout, &sizes, counted));
+            if !survey.means.is_empty() {
+                files.push(output::family_size_points(&ledger.layout, &sizes, survey));
+            }
         }
         files
     }

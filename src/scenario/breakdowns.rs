@@ -63,10 +63,15 @@ impl Noninstitutional {
 pub struct Children {
     /// Children per married couple with children, by year and age of householder.
     pub survey: Option<TableSpec>,
+    /// The population by marital status before the start; the population table if absent.
+    pub history: Option<TableSpec>,
 }
 
 impl Children {
     pub(super) fn read(keys: &mut Section) -> Option<Self> {
-        Some(Self { survey: keys.table("survey") })
+        if keys.has("history") && !keys.has("survey") {
+            keys.refuse("history", "serves only the regression, so give a `survey` too");
+        }
+        Some(Self { survey: keys.table("survey"), history: keys.table("history") })
     }
 }

@@ -9,6 +9,8 @@ pub struct Mortality {
     pub table: TableSpec,
     pub by_marital: Option<TableSpec>,
     pub reductions: Option<Reductions>,
+    /// The weights of the adjusted death rates; the starting population if absent.
+    pub standard: Option<TableSpec>,
     /// Targets at birth.
     pub life_expectancy: BySex<Option<Series>>,
     pub scale: f64,
@@ -19,11 +21,12 @@ impl Mortality {
         let table = keys.main_table(&[]);
         let by_marital = keys.table("by_marital");
         let reductions = keys.section("reductions", Reductions::read);
+        let standard = keys.table("standard");
         let life_expectancy = keys.section("life_expectancy", |keys| {
             Some(BySex::from_fn(|sex| keys.series(sex.name(), Range::Positive)))
         });
         let life_expectancy = life_expectancy.unwrap_or_default();
         let scale = keys.scale();
-        Some(Self { table: table?, by_marital, reductions, life_expectancy, scale })
+        Some(Self { table: table?, by_marital, reductions, standard, life_expectancy, scale })
     }
 }
