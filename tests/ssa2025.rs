@@ -99,7 +99,8 @@ fn with_everything_on_the_engines_agree_and_every_account_balances() {
         "noninstitutional",
     ] {
         let whole_run = |row: &&Record| row.text("quantity") == name && row.text("year").is_empty();
-        assert_eq!(compared.iter().find(whole_run).unwrap().text("verdict"), "agrees", "{name}");
+        let verdict = if name.contains("male_") { "agrees" } else { "same_source" };
+        assert_eq!(compared.iter().find(whole_run).unwrap().text("verdict"), verdict, "{name}");
     }
 
     // An agent stands for about 350 people, so one misplaced agent would show.

@@ -118,7 +118,7 @@ fn orphans_agree_with_the_projection_where_the_methods_do() {
         let orphans = rows.iter().filter(|row| row.text("quantity").starts_with("children_"));
         orphans
             .map(|row| row.text("verdict").to_owned())
-            .filter(|verdict| verdict != "too_few")
+            .filter(|verdict| verdict != "too_few" && verdict != "same_source")
             .collect::<Vec<_>>()
     };
     let alike =

@@ -1,8 +1,9 @@
 //! A year's unions on mid-year exposure, found by iteration (Study 112, part II.D).
 
-use super::{Counts, Mating, Offer, Side};
-use crate::demography::{Age, ByAge, Census, Grid, Market, Sex, Status, share_out, wide};
-use crate::rates::Timing;
+use super::thin_ages::Windows;
+use super::{Mating, Offer, Side};
+use crate::demography::{Age, ByAge, Census, Counts, Grid, Market, Sex, Status, share_out, wide};
+use crate::rates::{MatingFunction, Timing};
 
 /// The iteration stops when the exposure moves by less than this share. Each round gains about
 /// two digits, so what is left is far smaller.
@@ -18,13 +19,16 @@ pub struct Pools {
     pub exposed: [Side; 2],
     /// Those who are there to be matched, in the statuses that were exposed.
     pub present: [Side; 2],
+    /// Those with a partner too, as far as the census has them. Only a sample needs them.
+    pub everyone: [ByAge; 2],
 }
 
 impl Pools {
     /// `earlier` is the census of `Step::CountUnpartnered`, and `now` that of the matching.
     pub fn new(market: Market, timing: Timing, earlier: &Census, now: &Census) -> Box<Self> {
         let (exposed, present) = ([[ByAge::ZERO; 3]; 2], [[ByAge::ZERO; 3]; 2]);
-        let mut pools = Box::new(Self { market, timing, exposed, present });
+        let everyone = market.sides().map(|group| now.sum(|of, _| of == group));
+        let mut pools = Box::new(Self { market, timing, exposed, present, everyone });
         let share_of_now = if timing == Timing::MidYear { 0.5 } else { 0.0 };
         for (side, group) in market.sides().into_iter().enumerate() {
             for (index, status) in Status::UNPARTNERED.into_iter().enumerate() {
@@ -66,7 +70,7 @@ impl<'a> Unions<'a> {
     /// What the mating function makes of these men and women, taken as person-years exposed.
     pub fn among(mating: &'a Mating, exposed: &[Side; 2]) -> Self {
         let mut unions = Self::none(mating);
-        unions.apply(Market::OppositeSex, exposed, Counts::Expected);
+        unions.apply(Market::OppositeSex, exposed, None);
         mating.finish(&mut unions.offer);
         unions
     }
@@ -78,20 +82,19 @@ impl<'a> Unions<'a> {
     }
 
     #[inline(always)]
-    fn apply(&mut self, market: Market, exposed: &[Side; 2], counts: Counts) {
+    fn apply(&mut self, market: Market, exposed: &[Side; 2], sample: Option<&[Windows; 2]>) {
+        let (formation, mut seen) = (&self.mating.formation, [ByAge::ZERO; 2]);
         for (side, group) in market.sides().into_iter().enumerate() {
-            for (status, rates) in self.mating.formation.by_status[group.sex()].iter().enumerate() {
-                self.claims[side][status] = exposed[side][status].times(rates);
-            }
+            let (exposed, rates) = (&exposed[side], &formation.by_status[group.sex()]);
+            // The harmonic market is linear in each pool, so a sample needs no correction.
+            (seen[side], self.claims[side]) = match sample {
+                Some(windows) if formation.function != MatingFunction::Harmonic => {
+                    windows[side].equivalent(formation.function, exposed, rates)
+                }
+                _ => (sum(exposed), [0, 1, 2].map(|status| exposed[status].times(&rates[status]))),
+            };
         }
-        let keen = [sum(&self.claims[0]), sum(&self.claims[1])];
-        self.offer = self.mating.offer(&[sum(&exposed[0]), sum(&exposed[1])], &keen, counts);
-        for (side, group) in market.sides().into_iter().enumerate() {
-            for (status, rates) in self.mating.formation.by_status[group.sex()].iter().enumerate() {
-                let factors = rates.zip(&keen[side], |rate, all| counts.fair_share(rate, all));
-                self.claims[side][status] = self.claims[side][status].times(&factors);
-            }
-        }
+        self.offer = self.mating.offer(&seen, &[sum(&self.claims[0]), sum(&self.claims[1])]);
     }
 
     /// The unions by both ages.
@@ -168,13 +171,15 @@ impl<'a> Unions<'a> {
 /// The unions of each of `matings`, which compete for the same people.
 pub fn clear<'a>(matings: &[&'a Mating], pools: &Pools, counts: Counts) -> Vec<Unions<'a>> {
     let mut exposed = pools.exposed;
+    let windows = |side: usize| Windows::new(&exposed[side], &pools.everyone[side]);
+    let sample = (counts == Counts::Sampled).then(|| [windows(0), windows(1)]);
     let mut all = Vec::from_iter(matings.iter().map(|mating| Unions::none(mating)));
     for _ in 0..MOST_ROUNDS {
         let is_settled = wide(
             #[inline(always)]
             || {
                 for unions in &mut all {
-                    unions.apply(pools.market, &exposed, counts);
+                    unions.apply(pools.market, &exposed, sample.as_ref());
                 }
                 pools.timing == Timing::Survivors || deplete(&mut exposed, pools, &all)
             },

@@ -7,10 +7,11 @@ mod lattice;
 mod rectangular;
 #[cfg(test)]
 mod tests;
+mod thin_ages;
 
 pub use clearing::{Pools, Unions, clear};
 
-use crate::demography::{Age, ByAge, Counts};
+use crate::demography::{Age, ByAge};
 use crate::rates::{Formation, MatingFunction};
 use lattice::Lattice;
 
@@ -51,10 +52,10 @@ impl Mating {
     }
 
     /// `keen` is `exposed` weighted by the rates by status.
-    fn offer(&self, exposed: &[ByAge; 2], keen: &[ByAge; 2], counts: Counts) -> Offer {
+    fn offer(&self, exposed: &[ByAge; 2], keen: &[ByAge; 2]) -> Offer {
         let level = self.formation.level;
         match self.formation.function {
-            MatingFunction::Geometric => geometric::offer(&self.lattice, level, exposed, counts),
+            MatingFunction::Geometric => geometric::offer(&self.lattice, level, exposed),
             MatingFunction::Rectangular => rectangular::offer(&self.lattice, level, exposed),
             MatingFunction::Harmonic => harmonic::offer(level, keen),
         }

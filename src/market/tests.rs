@@ -1,7 +1,7 @@
 //! What every mating function must do, and what sets the three apart.
 
 use super::*;
-use crate::demography::{BySex, Grid, Market, rectangular_rates};
+use crate::demography::{BySex, Counts, Grid, Market, rectangular_rates};
 use crate::rates::Timing;
 use MatingFunction::{Geometric, Harmonic, Rectangular};
 use proptest::prelude::*;
@@ -32,7 +32,8 @@ fn mating(function: MatingFunction, grid: &Grid, level: f64) -> Mating {
 }
 
 fn pools(timing: Timing, people: [Side; 2]) -> Pools {
-    Pools { market: Market::OppositeSex, timing, exposed: people, present: people }
+    let everyone = people.map(|side| ByAge::sum_of(&side));
+    Pools { market: Market::OppositeSex, timing, exposed: people, present: people, everyone }
 }
 
 fn singles(people: [ByAge; 2]) -> [Side; 2] {

@@ -1,8 +1,12 @@
 //! Alignment: the projection says how many events there are at each age, and chance picks the
 //! people, by their relative risks. Migration needs none, since it follows its table anyway.
 //!
-//! People are picked one after another, so the risks are hazards: in proportion to their chances,
+//! Couples are picked one after another, so the risks are hazards: in proportion to their chances,
 //! those most at risk would be picked too seldom.
+//!
+//! An age with few people cannot follow a number: it would lose the events for which it has nobody,
+//! and whoever outlived the projected cohort would meet no further death. Such ages have the
+//! events that their own people's chances give, and the other ages make up the total.
 
 use super::bands::Class;
 use super::cell::Category;
@@ -11,7 +15,7 @@ use super::couples::Couples;
 use super::mothers::Mothers;
 use super::person::Exit;
 use super::shard::Shard;
-use crate::demography::{Age, ByAge, Counts, Group, Market, Sex, Status, UnionKind};
+use crate::demography::{Age, ByAge, Counts, Group, Market, Sex, Status, UnionKind, chance_of};
 use crate::market::Unions;
 use crate::model::dissolution::{self, Chances};
 use crate::model::{Ending, Event, Half, Ledger, Targets, deaths};
@@ -19,6 +23,22 @@ use crate::rates::{Mortality, Timing, YearRates};
 
 /// The hazard of what is certain: so high that everyone else comes later.
 const CERTAIN: f64 = 32.0;
+
+/// An age follows the projection if that leaves it so many agents who could still have the event.
+const FEWEST_LEFT: f64 = 25.0;
+
+/// The events of each age, given the `projected` ones and their people `at_risk`, in agents. `own`
+/// gives those that the shard's own people expect. The two have the same mean, and which one an
+/// age takes depends on the projection alone, so the result has that mean too.
+fn to_follow(projected: &ByAge, at_risk: &ByAge, own: impl Fn(Age) -> f64) -> ByAge {
+    let is_thin = |age: Age| at_risk[age] - projected[age] < FEWEST_LEFT;
+    let own = ByAge::from_fn(|age| if is_thin(age) { own(age) } else { 0.0 });
+    let followed = ByAge::from_fn(|age| if is_thin(age) { 0.0 } else { projected[age] });
+    let replaced = projected.total() - followed.total();
+    // Where most events are at thin ages, the others make up only a part.
+    let excess = (own.total() - replaced) / followed.total().max(replaced).max(f64::MIN_POSITIVE);
+    followed.scaled((1.0 - excess).max(0.0)).plus(&own)
+}
 
 fn hazard_of(chance: f64) -> f64 {
     if chance < 1.0 { -libm::log1p(-chance) } else { CERTAIN }
@@ -70,7 +90,12 @@ impl Shard {
         projection.events(self.year, event, keep).scaled(self.scale)
     }
 
-    /// The same by the first partner's age, once for each couple.
+    /// The projected people of this 1 January, in agents.
+    fn projected_people(&self, targets: &Targets, keep: impl Fn(Group, Status) -> bool) -> ByAge {
+        targets.whole_year.people(self.year, keep).scaled(self.scale)
+    }
+
+    /// [`Shard::target`] by the first partner's age, once for each couple.
     fn couples_target(&self, projection: &Ledger<f64>, event: Event, market: Market) -> ByAge {
         let people = self.target(projection, event, |group| group == market.sides()[0]);
         people.scaled(if market == Market::OppositeSex { 1.0 } else { 0.5 })
@@ -79,11 +104,14 @@ impl Shard {
     pub(super) fn aligned_mothers(
         &mut self,
         targets: &Targets,
-        half: Half,
+        (half, chances): (Half, &ByAge),
         stream: &mut Stream,
     ) -> Mothers {
         let births = of_half(targets, half, |ledger| self.target(ledger, Event::Birth, |_| true));
         let (mut quota, mut chosen, women) = (Quota::new(stream), Vec::new(), self.women());
+        let at_risk = self.projected_people(targets, |group, _| group.sex() == Sex::Female);
+        let present = |age| women.map(|of| self.living.size(of.aged(age))).sum::<usize>() as f64;
+        let births = to_follow(&births, &at_risk, |age| present(age) * chances[age]);
         for age in births.span().rev().map(Age::from_slot) {
             quota.fill(births[age], || {
                 self.living
@@ -114,34 +142,44 @@ impl Shard {
                 let fits = |of: &Category| (of.status() == Status::Married) == married;
                 Vec::from_iter(self.categories.filter(|of| of.group().sex() == sex && fits(of)))
             });
+            let mut others = all.zip(&married, |all, married| all - married);
+            others[Age::NEWBORN] = 0.0;
+            let [married, others] =
+                [(married, &of_married), (others, &of_others)].map(|(projected, categories)| {
+                    let at_risk = self.projected_people(targets, |g, s| {
+                        categories.contains(&Category::new(g, s))
+                    });
+                    to_follow(&projected, &at_risk, |age| {
+                        let deaths = |of: &Category| {
+                            self.living.size(of.aged(age)) as f64
+                                * chances[of.status().legal() as usize][age]
+                        };
+                        categories.iter().map(deaths).sum()
+                    })
+                });
             for age in Age::living().rev() {
                 for (categories, expected) in
-                    [(&of_married, married[age]), (&of_others, all[age] - married[age])]
+                    [(&of_married, married[age]), (&of_others, others[age])]
                 {
                     // What the married cannot take passes to the younger married, not to the others.
                     std::mem::swap(&mut quota.owed, &mut owed_by_the_rest);
-                    let size = |index: usize| self.living.size(categories[index].aged(age));
-                    let hazard =
-                        |of: &Category| hazard_of(chances[of.status().legal() as usize][age]);
-                    let hazards = Vec::from_iter(categories.iter().map(hazard));
-                    let risk =
-                        |index: usize, dead: usize| hazards[index] * (size(index) - dead) as f64;
-                    let mut deaths = vec![0; categories.len()];
-                    let mut risks = Vec::from_iter((0..categories.len()).map(|i| risk(i, 0)));
-                    let mut die = || {
-                        let Some(index) = stream.weighted(&risks) else { return false };
-                        deaths[index] += 1;
-                        risks[index] = risk(index, deaths[index]);
-                        true
+                    let size = |of: &Category| self.living.size(of.aged(age));
+                    let own = |of: &Category| {
+                        size(of) as f64 * chances[of.status().legal() as usize][age]
                     };
-                    while mortality.probability[sex][age] >= 1.0 && die() {
-                        quota.owed -= 1;
-                    }
-                    quota.fill(expected, die);
-                    for (index, deaths) in deaths.into_iter().enumerate().filter(|(_, n)| *n > 0) {
-                        let (cell, places) =
-                            (categories[index].aged(age), stream.distinct(deaths, size(index)));
-                        dying.extend(places.filter_map(|nth| self.living.nth(cell, nth)));
+                    let all: f64 = categories.iter().map(own).sum();
+                    for of in categories.iter().filter(|of| own(of) > 0.0) {
+                        let owed = quota.raise(expected * (own(of) / all)) as usize;
+                        let is_certain = mortality.probability[sex][age] >= 1.0;
+                        let deaths = if is_certain { size(of) } else { owed.min(size(of)) };
+                        quota.owed -= deaths as isize;
+                        let places = (deaths > 0).then(|| stream.distinct(deaths, size(of)));
+                        dying.extend(
+                            places
+                                .into_iter()
+                                .flatten()
+                                .filter_map(|nth| self.living.nth(of.aged(age), nth)),
+                        );
                     }
                 }
             }
@@ -174,6 +212,23 @@ impl Shard {
                     (0..2).map(|side| hazard_of(chances[side][marital[side]][ages[side]])).sum()
                 }
             };
+            let at_risk = self.projected_people(targets, |group, status| {
+                group == market.sides()[0] && dissolution::at_risk(ending).contains(&status)
+            });
+            let at_risk = at_risk.scaled(if market == Market::OppositeSex { 1.0 } else { 0.5 });
+            let own = |age| {
+                let of_class = |&class: &Class| {
+                    let couples = Age::all().zip(self.living.couples.by_second_age(class, age));
+                    let couples = couples.filter(|&(_, count)| count > 0);
+                    couples
+                        .map(|(second, count)| {
+                            f64::from(count) * chance_of(hazard(class, [age, second]))
+                        })
+                        .sum::<f64>()
+                };
+                classes.iter().map(of_class).sum()
+            };
+            let endings = to_follow(&endings, &at_risk, own);
             let (mut quota, mut ended, couples) =
                 (Quota::new(stream), Vec::new(), &mut self.living.couples);
             for age in endings.span().rev().map(Age::from_slot) {
@@ -219,6 +274,10 @@ impl Shard {
                 .zip(&target(Event::CohabitantMarriage), |all, some| all - some),
             UnionKind::Cohabitation => target(Event::Cohabitation),
         };
+        let at_risk = self.projected_people(targets, |group, status| {
+            group == market.sides()[0] && !status.has_partner()
+        });
+        let formed = to_follow(&formed, &at_risk, |age| unions.by_age(0)[age]);
         let mut quota = Quota::new(stream);
         let singles = Category::new(market.sides()[0], Status::Single);
         for age in formed.span().rev().map(Age::from_slot) {

@@ -23,7 +23,7 @@ impl Shard {
         self.childbearing.this_years_mothers.make_room_for(self.people.rows());
         let mothers = match targets {
             None => self.draw_mothers(&chances[half as usize], stream),
-            Some(targets) => self.aligned_mothers(targets, half, stream),
+            Some(targets) => self.aligned_mothers(targets, (half, &chances[half as usize]), stream),
         };
         let mut parents = self.with_fathers(mothers, stream);
 

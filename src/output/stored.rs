@@ -295,6 +295,7 @@ impl Stored {
         let mut quantities = BTreeMap::new();
         let fates = |year, age| orphans.get(&(year, age)).copied().unwrap_or_default();
         validate::measure(&ledger, fates, |quantity, value| quantities.extend([(quantity, value)]));
+        validate::measure_oldest(&ledger, |quantity, value| quantities.extend([(quantity, value)]));
         quantities.extend(read_totals(&self.folder.join("totals.csv"))?);
         if self.manifest.layout.same_sex {
             self.table("couples.csv")?.for_each(|row| {

@@ -1,7 +1,7 @@
 //! A validation as a table, as sentences, and as JSON.
 
 use super::{Csv, File};
-use crate::validate::{Estimate, Outcome, Validation, Verdict};
+use crate::validate::{Cause, Estimate, Outcome, Validation, Verdict};
 use serde_json::{Value, json};
 use std::fmt::Write;
 
@@ -38,6 +38,9 @@ pub fn describe(validation: &Validation, reference: &str) -> String {
         Outcome::TooSmall => format!("CANNOT JUDGE: the run is too small to tell whether it agrees with {reference}. Use more --agents or --replications.\n"),
         Outcome::Aligned => "CANNOT JUDGE: the run was aligned to its projection, so their agreement is no evidence.\n".into(),
     };
+    for cause in validation.causes() {
+        let _ = writeln!(text, "A likely cause is {cause}");
+    }
     let mut list = |verdict: Verdict, heading: String, most: usize| {
         let found = validation.with(verdict);
         if !found.is_empty() {
@@ -102,5 +105,6 @@ pub fn validation_json(validation: &Validation) -> Value {
         "differences": list(Verdict::Differs),
         "within_margin": list(Verdict::WithinMargin),
         "findings": list(Verdict::Finding),
+        "causes": Vec::from_iter(validation.causes().into_iter().map(Cause::name)),
     })
 }

@@ -1,8 +1,8 @@
 //! From a complete tally to the tables of a folder.
 
-use super::check;
 use super::study::{Projected, Study};
 use super::tally::Tally;
+use super::validation::validate;
 use crate::demography::Age;
 use crate::error::Result;
 use crate::model::streams::Temporary;
@@ -114,7 +114,7 @@ pub fn finish(study: &Study, tally: &Tally, staging: Staging) -> Result<Finished
         |years: &Vec<Totals>| years.iter().map(|totals| totals.scaled(design.weight)).collect();
     let simulated: Vec<Vec<Totals>> = tally.simulated.values().map(scaled).collect();
     let own_projections: Vec<_> = tally.projected.values().cloned().collect();
-    let validation = check::validate(study, tally)?;
+    let validation = validate(study, tally)?;
 
     let mut jobs = common_tables(&mean, study.rates(), Some(weight));
     jobs.push(Box::new(|| vec![output::validation(&validation), output::kin(&tally.kin)]));

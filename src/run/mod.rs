@@ -9,6 +9,7 @@ mod paths;
 mod pieces;
 mod study;
 mod tally;
+mod validation;
 mod workers;
 
 pub use check::{Checked, check};

@@ -70,7 +70,8 @@ impl Projected {
     /// Visits the quantities of validation, in real people.
     pub fn measure(&self, mut visit: impl FnMut(validate::Quantity, f64)) {
         validate::measure(&self.ledger, |year, age| self.fates(year, age), &mut visit);
-        self.divided.totals.measure(&self.ledger.layout, visit);
+        self.divided.totals.measure(&self.ledger.layout, &mut visit);
+        validate::measure_oldest(&self.ledger, visit);
     }
 
     pub fn total(&self, event: Event) -> f64 {
@@ -115,7 +116,7 @@ impl Study {
         scenario: Scenario,
         design: impl FnOnce(f64) -> Result<Simulation>,
     ) -> Result<Self> {
-        let Built { rates, notes, .. } = calibrate::build(&scenario)?;
+        let Built { rates, mut notes, .. } = calibrate::build(&scenario)?;
         if rates.start.census().total() <= 0.0 {
             return Err(scenario.error("population.table", "has nobody in it"));
         }
@@ -124,6 +125,7 @@ impl Study {
             || Projected::new(&rates),
         );
         let design = design(plan.origins.size)?;
+        notes.extend(validate::small_shard_note(design.agents / u64::from(design.shards)));
         let manifest = Manifest::new(&scenario, plan.layout, Some(design), notes);
         let study = Self {
             scenario,

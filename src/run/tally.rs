@@ -122,6 +122,7 @@ impl Bench {
         let weight = plan.origins.size / f64::from(setup.agents);
         let divided = replication.projection.divider.drawn(&shard.ledger, weight, setup.seed);
         divided.totals.measure(&plan.layout, |_, value| self.observed.push(value));
+        validate::measure_oldest(&shard.ledger, |_, value| self.observed.push(value));
         self.temporary = divided.temporary;
         moments.add(
             &self.observed,

@@ -1,6 +1,6 @@
 //! Verdicts, with the chance of any false alarm controlled over all comparisons.
 
-use super::{Kind, Quantity};
+use super::{Cause, Circumstances, Kind, Quantity};
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
@@ -26,6 +26,9 @@ pub struct Standard {
     /// Whether the projection's orphans follow from the same model as the simulation's.
     pub orphans_comparable: bool,
     pub aligned: bool,
+    /// Only where a run is held against its own projection.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub circumstances: Option<Circumstances>,
 }
 
 impl Standard {
@@ -68,11 +71,14 @@ pub enum Verdict {
     TooFew,
     /// Agreement that alignment brought about, which is no evidence.
     Aligned,
+    /// Agreement on what both engines take from one table or function, which is none either.
+    SameSource,
 }
 
 impl Verdict {
     pub fn name(self) -> &'static str {
-        ["agrees", "within_margin", "differs", "finding", "too_few", "aligned"][self as usize]
+        ["agrees", "within_margin", "differs", "finding", "too_few", "aligned", "same_source"]
+            [self as usize]
     }
 }
 
@@ -128,7 +134,13 @@ impl Validation {
             if !has_enough(estimate) {
                 Verdict::TooFew
             } else if difference <= chance {
-                if standard.aligned { Verdict::Aligned } else { Verdict::Agrees }
+                match standard.circumstances {
+                    _ if standard.aligned => Verdict::Aligned,
+                    Some(own) if estimate.quantity.has_one_source(own.first_year) => {
+                        Verdict::SameSource
+                    }
+                    _ => Verdict::Agrees,
+                }
             } else if estimate.quantity.kind() == Kind::Orphans && !standard.orphans_comparable {
                 Verdict::Finding
             } else if difference <= chance + standard.margin * estimate.reference.abs() {
@@ -161,7 +173,14 @@ impl Validation {
     }
 
     pub fn judged(&self) -> usize {
-        self.comparisons.len() - self.count(Verdict::TooFew)
+        self.comparisons.len() - self.count(Verdict::TooFew) - self.count(Verdict::SameSource)
+    }
+
+    /// What can account for a failure.
+    pub fn causes(&self) -> Vec<Cause> {
+        let differences = self.with(Verdict::Differs);
+        let own = self.standard.circumstances.filter(|_| !differences.is_empty());
+        own.map_or(Vec::new(), |own| own.causes(&differences, self.standard.aligned))
     }
 
     /// The comparisons with a verdict, the surest first.
@@ -207,6 +226,7 @@ mod tests {
             people_per_agent: 1.0,
             orphans_comparable: true,
             aligned: false,
+            circumstances: None,
         };
         let estimate = Estimate {
             quantity: Quantity::total("births", None),

@@ -44,6 +44,11 @@ impl Moments {
         }
     }
 
+    /// The number of quantities.
+    pub fn len(&self) -> usize {
+        self.sums.len()
+    }
+
     /// The agents observed in all shards.
     pub fn observed(&self, index: usize) -> f64 {
         self.sums[index].observed as f64 / PARTS

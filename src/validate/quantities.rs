@@ -20,6 +20,17 @@ const FATES: [&str; 3] =
     ["children_only_mother_alive", "children_only_father_alive", "children_neither_alive"];
 /// Five-year groups up to 85+; the year's newborn join the first.
 const AGE_GROUPS: usize = 18;
+/// The parts of 85+ for all people and their deaths, and for the statuses and the other events.
+const OLDEST: [&[i16]; 2] = [&[85, 90, 95, 100, 105, 110], &[85, 90, 95]];
+/// Those of legal status and of the noninstitutional population.
+const ACCOUNTS: [&str; 6] = [
+    "temporary_population",
+    "temporary_deaths",
+    "temporary_immigration",
+    "temporary_emigration",
+    "status_adjustments",
+    "noninstitutional",
+];
 
 /// A stock or a count of events. Without a year it is the sum over all years of the run.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,6 +63,19 @@ impl Quantity {
             name if EVENTS.iter().any(|(event, ..)| name.ends_with(event)) => Kind::Event,
             _ => Kind::Stock,
         }
+    }
+
+    /// Whether the two engines copy it from one table, or work it out with one function, so that
+    /// their agreement on it shows nothing. The people of the `start_year` are such a table.
+    pub fn has_one_source(&self, start_year: Year) -> bool {
+        self.kind() == Kind::Migration
+            || ACCOUNTS.contains(&&*self.name)
+            || (self.year == Some(start_year) && self.kind() != Kind::Event)
+    }
+
+    /// Whether it depends on who marries whom. People, births and deaths in all do not.
+    pub fn depends_on_unions(&self) -> bool {
+        self.kind() != Kind::Migration && !["population", "births", "deaths"].contains(&&*self.name)
     }
 
     /// 0 for a total of the whole run, 1 for its parts by year or by age, 2 for parts by both.
@@ -158,6 +182,52 @@ pub fn measure<T>(
             let quantity = Quantity { age: Some(group), ..Quantity::total(name, None) };
             (series.visit)(quantity, children.iter().map(|year| year[index][fate]).sum());
         }
+    }
+}
+
+/// As [`measure`], for the ages within 85+, where the many under 90 would hide any error above.
+pub fn measure_oldest<T>(ledger: &Ledger<T>, mut visit: impl FnMut(Quantity, f64))
+where
+    T: Copy + Default + std::ops::AddAssign + std::iter::Sum + Into<f64>,
+{
+    let layout = ledger.layout;
+    let mut parts = |name, firsts: &[i16], each_year, value: &dyn Fn(Year, Sex) -> ByAge<T>| {
+        let groups = Vec::from_iter(firsts.iter().enumerate().map(|(nth, &first)| AgeGroup {
+            first: Age(first),
+            last: firsts.get(nth + 1).map(|&next| Age(next - 1)),
+        }));
+        for sex in Sex::ALL {
+            let cell = |year, age| Quantity {
+                sex: Some(sex),
+                age: Some(age),
+                ..Quantity::total(name, year)
+            };
+            let mut over_run = vec![0.0; groups.len()];
+            for year in layout.years() {
+                let counts = value(year, sex);
+                for (sum, &group) in over_run.iter_mut().zip(&groups) {
+                    let count = counts.total_in(group).into();
+                    *sum += count;
+                    if each_year {
+                        visit(cell(Some(year), group), count);
+                    }
+                }
+            }
+            over_run
+                .into_iter()
+                .zip(&groups)
+                .for_each(|(sum, &group)| visit(cell(None, group), sum));
+        }
+    };
+    let [fine, coarse] = OLDEST;
+    parts("population", fine, true, &|year, sex| ledger.people(year, |g, _| g.sex() == sex));
+    for marital in Marital::ALL {
+        let people = |year, sex| ledger.people(year, |g, s| g.sex() == sex && s.legal() == marital);
+        parts(marital.name(), coarse, false, &people);
+    }
+    for (name, event, _) in &EVENTS[1..5] {
+        let ages = if *event == Event::Death { fine } else { coarse };
+        parts(name, ages, false, &|year, sex| ledger.events(year, *event, |g| g.sex() == sex));
     }
 }
 

@@ -1,0 +1,92 @@
+//! The known ways in which a sound simulation departs from its own projection.
+
+use super::Estimate;
+use crate::demography::Year;
+use crate::model::Layout;
+use serde::{Deserialize, Serialize};
+use std::fmt;
+
+/// A shard under this size has a marriage market whose bias a study can notice.
+const SMALL_SHARD: u64 = 5_000;
+/// The bias of a shard is a number of agents that hardly grows with its size. In a year it stays
+/// under this many in a total, and a fifth of that in one group of ages (docs/accuracy.md).
+const MOST_BIAS_IN_AGENTS: f64 = 20.0;
+
+/// How a run stands to its own projection.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Circumstances {
+    pub first_year: Year,
+    pub years: usize,
+    pub shard_agents: u64,
+    /// The real people that one agent in every shard stands for.
+    pub shard_weight: f64,
+    pub capped_emigration: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    ShardSize(u64),
+    CappedEmigration,
+    Alignment,
+}
+
+impl Circumstances {
+    pub fn new(layout: &Layout, shard_agents: u64, shard_weight: f64) -> Self {
+        let (first_year, years) = (layout.start_year, layout.year_count());
+        Self { first_year, years, shard_agents, shard_weight, capped_emigration: false }
+    }
+
+    /// Shard size is blamed only if it could have made every one of the `differences`.
+    pub(super) fn causes(&self, differences: &[&Estimate], aligned: bool) -> Vec<Cause> {
+        let is_bias = |estimate: &&Estimate| {
+            let quantity = &estimate.quantity;
+            let years = if quantity.year.is_some() { 1.0 } else { self.years as f64 };
+            let most = MOST_BIAS_IN_AGENTS / if quantity.age.is_some() { 5.0 } else { 1.0 };
+            let agents = (estimate.micro - estimate.reference).abs() / self.shard_weight;
+            quantity.depends_on_unions() && agents <= most * years
+        };
+        let of_unions = differences.iter().all(|estimate| estimate.quantity.depends_on_unions());
+        let causes = [
+            (Cause::CappedEmigration, self.capped_emigration),
+            (Cause::ShardSize(self.shard_agents), differences.iter().all(is_bias)),
+            (Cause::Alignment, aligned && of_unions),
+        ];
+        causes.into_iter().filter_map(|(cause, holds)| holds.then_some(cause)).collect()
+    }
+}
+
+impl Cause {
+    pub fn name(self) -> &'static str {
+        match self {
+            Cause::ShardSize(_) => "shard_size",
+            Cause::CappedEmigration => "capped_emigration",
+            Cause::Alignment => "alignment",
+        }
+    }
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Cause::ShardSize(agents) => write!(
+                f,
+                "shard size. A marriage market of {agents} agents has a bias of this size, which more replications only measure better. Shards grow with --agents, up to 250,000."
+            ),
+            Cause::CappedEmigration => f.write_str(
+                "capped emigration. The table asks for more emigrants than there are, and a shard runs out of them by chance where the projection does so on average. Lower the outflow.",
+            ),
+            Cause::Alignment => f.write_str(
+                "alignment. It fixes the numbers of unions by the man's age alone, and leaves so little noise that small shifts in the rest show. Run without --align to tell.",
+            ),
+        }
+    }
+}
+
+/// The warning for a run whose shards have so many agents, if they are few.
+pub fn small_shard_note(agents: u64) -> Option<String> {
+    (agents < SMALL_SHARD).then(|| {
+        format!(
+            "a shard has only {agents} agents. Under {SMALL_SHARD}, the numbers married, widowed and divorced can be a few per cent off the projection's on average, however many replications there are"
+        )
+    })
+}
