@@ -46,7 +46,7 @@ pub fn calibrate(scenario: &Scenario) -> Result<(Built, Vec<Fit>)> {
     age_adjusted::follow_paths(&mut work, &built.paths)?;
     two_sex::meet_targets(&mut work)?;
     let fits = work.fits;
-    rates::apply_scales(scenario, &mut built.rates);
+    rates::apply_scales(scenario, &mut built);
     check_births(scenario, &built.rates)?;
     Ok((built, fits))
 }

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::model::{Event, Ledger};
 use crate::output::grouped;
 use crate::projection::project;
-use crate::rates::Rates;
+use crate::rates::Built;
 use crate::scenario::{Reading, Scenario};
 use std::fmt::Write;
 
@@ -30,13 +30,18 @@ pub fn check(args: &Args) -> Result<()> {
     Error::all(problems)?;
     let Some((scenario, built)) = scenario.zip(built) else { return Ok(()) };
     built.notes.iter().for_each(|note| warn(note));
-    print(&understood(&scenario, &built.rates, &project(&built.rates)))
+    print(&understood(&scenario, &built, &project(&built.rates)))
 }
 
-fn understood(scenario: &Scenario, rates: &Rates, ledger: &Ledger<f64>) -> String {
+fn understood(scenario: &Scenario, built: &Built, ledger: &Ledger<f64>) -> String {
+    let rates = &built.rates;
+    let warnings = match built.notes.len() {
+        0 => String::new(),
+        count => format!(" that stop a run, but read the {count} warning(s)"),
+    };
     let (first, last) = (scenario.start_year, scenario.end_year);
     let mut text = format!(
-        "{}, {first} to {last}: no problems found\n",
+        "{}, {first} to {last}: no problems found{warnings}\n",
         scenario.name.replace(char::is_control, " ")
     );
     let years = if first == last { vec![first] } else { vec![first, last] };

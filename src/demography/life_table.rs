@@ -122,6 +122,24 @@ pub fn single_age_mortality(groups: &[Grouped], measure: DeathMeasure, sex: Sex)
     ByAge::from_fn(|age| measure.of_hazard(hazard[age]))
 }
 
+/// Continues closed groups of yearly probabilities to age 94, where Study 112's extension starts,
+/// on the Gompertz curve through the last group and one about ten years younger.
+pub fn continue_gompertz(groups: &mut Vec<Grouped>) {
+    const LAST: Age = Age(94);
+    const STEEPEST: f64 = 0.14;
+    let middle = |group: AgeGroup| f64::from(group.first.0 + group.oldest().0) / 2.0;
+    let Some(&(last, q)) = groups.last() else { return };
+    let earlier = groups.iter().rfind(|(group, _)| middle(*group) <= middle(last) - 10.0);
+    let Some(&(earlier, before)) = earlier.filter(|earlier| earlier.1 > 0.0) else { return };
+    let [hazard, before] = [q, before].map(|q| DeathMeasure::Probability.hazard(q));
+    let slope =
+        (libm::log(hazard / before) / (middle(last) - middle(earlier))).clamp(0.0, STEEPEST);
+    for age in (last.oldest() + 1).through(LAST) {
+        let hazard = hazard * exp(slope * (f64::from(age.0) - middle(last)));
+        groups.push((AgeGroup::closed(age.0, age.0), DeathMeasure::Probability.of_hazard(hazard)));
+    }
+}
+
 /// Study 112, II.D.2.a: splits the groups' cumulated hazards, and adjusts them until the life
 /// table returns each group's central rate.
 fn ungroup_hazards(groups: &[Grouped], measure: DeathMeasure) -> ByAge {

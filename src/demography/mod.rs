@@ -25,7 +25,7 @@ pub use graduation::Graduation;
 pub use grid::Grid;
 pub use karup_king::karup_king;
 pub use life_functions::LifeFunctions;
-pub use life_table::{DeathMeasure, LifeTable, single_age_mortality};
+pub use life_table::{DeathMeasure, LifeTable, continue_gompertz, single_age_mortality};
 pub use multistate::{Change, MultistateTable, Transition, TransitionRates, by_age_at_event};
 pub use population::{Census, Couples, Population, UnionClass};
 pub use proration::prorate;

@@ -3,10 +3,10 @@
 
 use super::migration::{self, Flows, by_january_age};
 use super::population::at_start;
-use super::tables::{Tables, ages_of, grouped, stepped};
+use super::tables::{ADULTS, Tables, ages_of, grouped, held_beyond, stepped};
 use super::yearly::Yearly;
 use super::{Rates, StandardPopulation, Survey, survey};
-use crate::demography::{Age, ByAge, BySex, Marital, Sex, ungroup_people};
+use crate::demography::{Age, AgeGroup, ByAge, BySex, Marital, Sex, ungroup_people};
 use crate::error::Result;
 use crate::input::{Measure, Need, Purpose, Row, Schema, Table, TableSpec};
 use crate::scenario;
@@ -19,6 +19,8 @@ const PEOPLE: Schema = Schema {
     separated: true,
     ..Schema::new(Purpose::Population, &[Measure::Counts])
 };
+/// Labour force surveys count the noninstitutional population from this age.
+const WORKING_AGE: Age = Age(16);
 
 #[derive(Clone, Debug, Default)]
 pub struct Breakdowns {
@@ -119,8 +121,8 @@ fn noninstitutional(
     let everyone = by_sex(rates);
     let mut residents_and_forces = BySex([ByAge([1.0; Age::COUNT]); 2]);
     if let Some(spec) = &keys.residents_and_forces {
-        let table = tables.read(spec, &PEOPLE)?;
-        residents_and_forces = coverage(tables, &table, &everyone)?;
+        let table = tables.read_as_given(spec, &PEOPLE)?;
+        residents_and_forces = coverage(tables, &table, &everyone, Age(0))?;
     }
     let covered = BySex::from_fn(|sex| everyone[sex].times(&residents_and_forces[sex]));
     let mut forces = |spec: &Option<TableSpec>, within: &BySex<ByAge>, whom: &str| {
@@ -137,8 +139,8 @@ fn noninstitutional(
     let armed_forces_overseas =
         forces(&keys.armed_forces_overseas, &armed_forces, "`armed_forces`")?;
     let civilians = BySex::from_fn(|sex| covered[sex].zip(&armed_forces[sex], |all, n| all - n));
-    let table = tables.read(&keys.table, &PEOPLE)?;
-    let ratio = coverage(tables, &table, &civilians)?;
+    let table = tables.read_as_given(&keys.table, &PEOPLE)?;
+    let ratio = coverage(tables, &table, &civilians, WORKING_AGE)?;
 
     let statuses = [Marital::Single, Marital::Widowed, Marital::Divorced, Marital::Married];
     let by_marital = keys.by_marital.as_ref().map(|spec| tables.by_status(spec, statuses));
@@ -174,7 +176,13 @@ fn separated(tables: &mut Tables, spec: &TableSpec) -> Result<BySex<ByAge>> {
             row.error("a share is at most 1; name the column `percent` if it holds percentages")
         );
     }
-    stepped(&table, "shares", |_| true)
+    let [male, female] = Sex::ALL.map(|sex| {
+        let rows = Vec::from_iter(table.rows.iter().filter(|row| row.sex.is_none_or(|s| s == sex)));
+        let whom = format!("{}s", sex.name());
+        tables.note_any(&table, held_beyond(&rows, ADULTS, &whom));
+        stepped(&table, &format!("shares for {whom}"), rows)
+    });
+    Ok(BySex([male?, female?]))
 }
 
 /// The first age at which a part is larger than its whole.
@@ -219,10 +227,72 @@ fn ratios(tables: &mut Tables, table: &Table, whole: &BySex<ByAge>) -> Result<By
     })
 }
 
-/// As [`ratios`], for a table that should hold nearly all of `whole` at the ages that it has.
+/// 1 at the ages that a table has rows for at the start, and less where only one of the two years
+/// around the start has.
+fn ages_given(tables: &mut Tables, table: &Table) -> Result<BySex<ByAge>> {
+    at_start(tables, table, |rows| {
+        let mut given = BySex([ByAge::ZERO; 2]);
+        for row in rows {
+            given[row.sex.unwrap_or(Sex::Male)].0[ages_of(row).slots()].fill(1.0);
+        }
+        Ok(given)
+    })
+}
+
+/// Refuses a table that lacks ages from `youngest` on at which `whole` has many people. Other
+/// missing ages take the ratio of the nearest age that the table has.
+fn fill_missing_ages(
+    tables: &mut Tables,
+    table: &Table,
+    whole: &BySex<ByAge>,
+    youngest: Age,
+    ratios: &mut BySex<ByAge>,
+) -> Result<()> {
+    let given = ages_given(tables, table)?;
+    for sex in Sex::ALL.into_iter().filter(|&sex| whole[sex].total() > 0.0) {
+        let known = ratios[sex].over(&given[sex]);
+        let (has, lacks): (Vec<Age>, Vec<Age>) =
+            Age::living().partition(|&age| given[sex][age] > 0.0);
+        let Some(&first) = has.first() else {
+            return Err(table.error(format!("there are no {} rows for the start", sex.name())));
+        };
+        let counted = first.min(youngest);
+        if whole[sex].0[..counted.slot()].iter().any(|&people| people > 0.0) {
+            tables.note(
+                table,
+                format!("it has no ages under {counted}, so such people are not counted"),
+            );
+        }
+        ratios[sex] = known;
+        for run in lacks.chunk_by(|&age, &next| age + 1 == next) {
+            let last = Some(run[run.len() - 1]).filter(|&last| last < Age::OLDEST);
+            let run = AgeGroup { first: run[0].max(counted), last };
+            for age in run.ages() {
+                let nearest = has.iter().min_by_key(|near| (near.0 - age.0).abs());
+                ratios[sex][age] = known[*nearest.unwrap_or(&first)];
+            }
+            if run.ages().map(|age| whole[sex][age]).sum::<f64>() > 0.001 * whole[sex].total() {
+                return Err(table.error(format!(
+                    "it has no rows for {}s aged {run}, so their ratio to the whole population is \
+                     unknown; add them, as 0 if there are none",
+                    sex.name()
+                )));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// As [`ratios`], for a table that should hold nearly all of `whole` from the `youngest` age on.
 /// Ages above the oldest person at the start take that person's ratio.
-fn coverage(tables: &mut Tables, table: &Table, whole: &BySex<ByAge>) -> Result<BySex<ByAge>> {
+fn coverage(
+    tables: &mut Tables,
+    table: &Table,
+    whole: &BySex<ByAge>,
+    youngest: Age,
+) -> Result<BySex<ByAge>> {
     let mut ratios = ratios(tables, table, whole)?;
+    fill_missing_ages(tables, table, whole, youngest, &mut ratios)?;
     let (mut part, mut all) = (0.0, 0.0);
     for sex in Sex::ALL {
         let end = whole[sex].span().end.max(1);

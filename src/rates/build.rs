@@ -1,12 +1,13 @@
 //! The steps from a scenario to its rates, in order.
 
+use super::scale::Scales;
 use super::tables::Tables;
 use super::{AdjustedPath, ObservedYear, PastYear, Process, Rates, Rules, Timing, YearRates};
 use super::{
     age_adjusted, breakdowns, cohabitation, divorce, fertility, marriage, migration, mortality,
-    population, same_sex,
+    plausibility, population, same_sex,
 };
-use crate::demography::{BySex, Change, Status, Year};
+use crate::demography::{BySex, Status, Year};
 use crate::error::{Error, Result};
 use crate::input::Measure;
 use crate::scenario::{Scenario, Series};
@@ -14,6 +15,7 @@ use std::{collections::BTreeSet, sync::Arc};
 
 /// Enough history for the birth of the oldest founder's grandparents.
 const LONGEST_PAST: i16 = 250;
+const TARGET_MEASURES: &[Measure] = &[Measure::Counts, Measure::Rates, Measure::Numbers];
 
 /// A scenario's rates, and what the user should know about how they were made.
 #[derive(Clone, Debug)]
@@ -24,20 +26,21 @@ pub struct Built {
     /// The years of the marriages and divorces from which grids were prepared.
     pub observed: Vec<ObservedYear>,
     pub paths: Vec<AdjustedPath>,
+    /// Until they are applied.
+    scales: Scales,
 }
 
 /// The rates of a scenario that has no targets to calibrate.
 #[cfg(test)]
 pub fn build(scenario: &Scenario) -> Result<Built> {
     let mut built = unscaled(scenario)?;
-    apply_scales(scenario, &mut built.rates);
+    apply_scales(scenario, &mut built);
     Ok(built)
 }
 
 /// A series' value in each simulated year.
 pub fn yearly_values(scenario: &Scenario, series: &Series) -> Result<Vec<f64>> {
-    let measures = &[Measure::Counts, Measure::Rates, Measure::Numbers];
-    let values = Tables::new(scenario).series(series, measures)?;
+    let values = Tables::new(scenario).series(series, TARGET_MEASURES)?;
     Ok(scenario.years().map(|year| values.at(year)).collect())
 }
 
@@ -45,7 +48,9 @@ pub fn yearly_values(scenario: &Scenario, series: &Series) -> Result<Vec<f64>> {
 /// from here to the final rates.
 pub fn unscaled(scenario: &Scenario) -> Result<Built> {
     let mut tables = Tables::new(scenario);
-    let rates = from_tables(&mut tables);
+    let mut scales = Scales::read(&mut tables);
+    let rates = from_tables(&mut tables, &mut scales);
+    note_gaps_in_targets(&mut tables);
     let paths = [Process::Marriage, Process::Divorce]
         .map(|process| tables.attempt(|tables| age_adjusted::read(tables, process, &rates)));
     let paths = paths.into_iter().flatten().flatten().collect();
@@ -53,7 +58,7 @@ pub fn unscaled(scenario: &Scenario) -> Result<Built> {
     tables.notes.extend(stand_ins(scenario));
     let mut seen = BTreeSet::new();
     tables.notes.retain(|note| seen.insert(note.clone()));
-    Ok(Built { rates, notes: tables.notes, observed: tables.observed, paths })
+    Ok(Built { rates, notes: tables.notes, observed: tables.observed, paths, scales })
 }
 
 /// Names the invented tables in use, so that no result from them passes for an official one.
@@ -64,7 +69,7 @@ fn stand_ins(scenario: &Scenario) -> Option<String> {
 }
 
 /// A step that fails leaves its part empty, so that later steps can still check their tables.
-fn from_tables(tables: &mut Tables) -> Rates {
+fn from_tables(tables: &mut Tables, scales: &mut Scales) -> Rates {
     let scenario = tables.scenario;
     let deaths = tables.attempt(mortality::Schedule::read);
     let births = scenario.fertility.as_ref();
@@ -118,7 +123,10 @@ fn from_tables(tables: &mut Tables) -> Rates {
         tables.attempt(|tables| cohabitation::add(tables, keys, &mut rates));
     }
     if let Some(keys) = &scenario.migration {
-        tables.attempt(|tables| migration::add(tables, keys, &mut rates));
+        tables.attempt(|tables| migration::add(tables, keys, scales, &mut rates));
+    }
+    if let Some(deaths) = &deaths {
+        tables.attempt(|tables| deaths.refuse_people_without_rates(tables, &rates));
     }
     // These read the steps above, whose failures would only be reported twice.
     if tables.problems.is_empty() {
@@ -128,22 +136,26 @@ fn from_tables(tables: &mut Tables) -> Rates {
     rates
 }
 
-/// Each process's `scale`, which comes after all levels and targets and leaves the past alone.
-pub fn apply_scales(scenario: &Scenario, rates: &mut Rates) {
-    for process in Process::ALL {
-        let scale = match process {
-            Process::Mortality => Some(scenario.mortality.scale),
-            Process::Fertility => scenario.fertility.as_ref().map(|keys| keys.scale),
-            Process::Marriage => scenario.marriage.as_ref().map(|keys| keys.scale),
-            Process::Divorce => scenario.divorce.as_ref().map(|keys| keys.scale),
-            Process::Migration => scenario.migration.as_ref().map(|keys| keys.scale),
-        };
-        rates.years.iter_mut().for_each(|year| year.rescale(process, scale.unwrap_or(1.0)));
+/// `calibrate` reads these series, and reports their errors.
+fn note_gaps_in_targets(tables: &mut Tables) {
+    let scenario = tables.scenario;
+    let keys = [
+        scenario.fertility.as_ref().map(|keys| &keys.mean_age),
+        scenario.marriage.as_ref().map(|keys| &keys.age_shift),
+        scenario.divorce.as_ref().map(|keys| &keys.age_shift),
+        scenario.cohabitation.as_ref().map(|keys| &keys.age_shift),
+    ];
+    let keys = keys.into_iter().flatten().chain(&scenario.mortality.life_expectancy.0).flatten();
+    let two_sex = scenario.targets.two_sex.iter().map(|target| &target.2.value);
+    let one_sex = scenario.targets.one_sex.0.iter().flatten().map(|target| &target.1.value);
+    for series in keys.chain(two_sex).chain(one_sex) {
+        let _ = tables.series(series, TARGET_MEASURES);
     }
-    if let Some(keys) = &scenario.cohabitation {
-        rates
-            .years
-            .iter_mut()
-            .for_each(|year| year.rescale_unions(Change::Cohabitation, keys.scale));
-    }
+}
+
+/// Applies each process's `scale`, which comes after all levels and targets, and judges the rates
+/// that result.
+pub fn apply_scales(scenario: &Scenario, built: &mut Built) {
+    std::mem::take(&mut built.scales).apply(&mut built.rates);
+    built.notes.extend(plausibility::warnings(scenario, &built.rates));
 }

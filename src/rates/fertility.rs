@@ -17,13 +17,17 @@ pub(super) struct Schedule {
     rates: Yearly<ByAge>,
     /// Total fertility, and the year from which it applies.
     total: Option<(Yearly<f64>, Year)>,
-    share_of_boys: f64,
+    boys_per_girl: Yearly<f64>,
 }
 
 impl Schedule {
     pub fn read(tables: &mut Tables, settings: &scenario::Fertility) -> Result<Self> {
         let scenario = tables.scenario;
-        if settings.boys_per_girl > 20.0 && !scenario.allow_implausible {
+        let boys_per_girl =
+            tables.attempt(|t| t.series(&settings.boys_per_girl, &[Measure::Numbers]));
+        let boys_per_girl = boys_per_girl.unwrap_or(Yearly::constant(1.0));
+        if boys_per_girl.entries().iter().any(|entry| entry.1 > 20.0) && !scenario.allow_implausible
+        {
             let cause = "looks like boys per 100 or 1,000 girls; it is usually near 1.05";
             tables.problems.push(scenario.error("fertility.boys_per_girl", cause));
         }
@@ -48,8 +52,7 @@ impl Schedule {
             let cause = format!("cannot be reached in {year}, when every birth rate is zero");
             return Err(scenario.error("fertility.total_fertility", cause));
         }
-        let share_of_boys = settings.boys_per_girl / (1.0 + settings.boys_per_girl);
-        Ok(Self { rates, total, share_of_boys })
+        Ok(Self { rates, total, boys_per_girl })
     }
 
     pub fn first_year(&self) -> Option<Year> {
@@ -65,7 +68,8 @@ impl Schedule {
         {
             rate = rate.scaled(total.at(year) / rate.total());
         }
-        Fertility { rate, share_of_boys: self.share_of_boys }
+        let boys = self.boys_per_girl.at(year);
+        Fertility { rate, share_of_boys: boys / (1.0 + boys) }
     }
 }
 

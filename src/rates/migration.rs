@@ -1,13 +1,15 @@
 //! Arrivals and departures by single age on 1 January, for each year.
 
+use super::scale::Scales;
 use super::tables::{Tables, grouped};
 use super::yearly::Yearly;
-use super::{Migration, Process, Rates, breakdowns};
-use crate::demography::{Age, ByAge, BySex, Sex, Year, ungroup_people};
+use super::{Migration, Process, Rates, breakdowns, gaps};
+use crate::demography::{Age, AgeGroup, ByAge, BySex, Sex, Year, ungroup_people};
 use crate::error::Result;
-use crate::input::{Measure, Need, Purpose, Row, Schema, Table};
+use crate::input::{Measure, Need, Purpose, Row, Schema, Table, quoted};
 use crate::scenario;
-use std::{collections::BTreeMap, sync::Arc};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 pub(super) const SCHEMA: Schema = Schema {
     sex: Need::Required,
@@ -17,6 +19,21 @@ pub(super) const SCHEMA: Schema = Schema {
     ..Schema::new(Purpose::Migration, &[Measure::Counts])
 };
 const FLOW: usize = 1;
+/// Names of a stream that can only mean people who leave, without spaces or hyphens.
+const OUTFLOWS: [&str; 12] = [
+    "emigration",
+    "emigrations",
+    "emigrant",
+    "emigrants",
+    "outmigration",
+    "outmigrants",
+    "outflow",
+    "outflows",
+    "out",
+    "departure",
+    "departures",
+    "exits",
+];
 
 /// Arrivals, then departures.
 pub(super) type Flows = [BySex<ByAge>; 2];
@@ -41,8 +58,18 @@ impl<'t> Series<'t> {
             .collect();
         let all = Yearly::of_rows(&table.rows);
         tables.note_if_outside(table, all.span());
-        if series.iter().any(|(_, years)| years.entries().len() < all.entries().len()) {
-            let remark = "its streams or sexes are not all given for the same years, so each is interpolated between its own and held outside them; give a row of 0 where there are none";
+        let lacking = series.iter().find_map(|(stream, years)| {
+            let mut given = all.entries().iter().filter_map(|entry| entry.0);
+            Some((stream, years.entries()[0].1[0].sex?, given.find(|&year| !years.has(year))?))
+        });
+        if let Some((stream, sex, year)) = lacking {
+            let of =
+                if stream.is_empty() { String::new() } else { format!(" of {}", quoted(stream)) };
+            let remark = format!(
+                "its streams or sexes are not all given for the same years ({year} has no {} rows{of}), so each is \
+                 interpolated between its own and held outside them; give a row of 0 where there are none",
+                sex.name()
+            );
             tables.note(table, remark);
         }
         let (first, last) = (tables.scenario.start_year, tables.scenario.end_year);
@@ -71,61 +98,98 @@ impl<'t> Series<'t> {
 pub(super) fn add(
     tables: &mut Tables,
     settings: &scenario::Migration,
+    scales: &mut Scales,
     rates: &mut Rates,
 ) -> Result<()> {
     let scenario = tables.scenario;
     let measures = &[Measure::Counts, Measure::Numbers];
     let totals = settings.total.as_ref().and_then(|s| tables.attempt(|t| t.series(s, measures)));
-    let table = tables.read(&settings.table, &SCHEMA)?;
+    let mut table = tables.read(&settings.table, &SCHEMA)?;
+    sign_outflows(tables, &mut table);
+    tables.note_any(&table, gaps::short_ends(&table, AgeGroup::closed(0, 59), None));
     // One stream's departures are not set against another's arrivals where each has an account.
     let is_net = table.rows[0].labels[FLOW].is_empty() && settings.streams.is_none();
     let on_1_january = settings.ages_on_1_january || table.ages_on_1_january;
     let dying = rates.years[0].mortality.probability;
-    let flows_of = |rows: &Vec<&Row>| {
-        let mut flows = single_ages(rows, &dying)?;
-        for people in flows.iter_mut().flat_map(|flow| &mut flow.0) {
-            *people = by_january_age(people, on_1_january);
-        }
-        Ok(flows)
+    let in_january = |flows: Flows| {
+        flows.map(|flow| BySex(flow.0.map(|people| by_january_age(&people, on_1_january))))
     };
+    let flows_of = |rows: &Vec<&Row>| single_ages(rows, &dying).map(in_january);
     let flows = Series::read(tables, &table, flows_of)?;
     if let Some(keys) = settings.streams.as_ref().filter(|_| tables.problems.is_empty()) {
         let streams = breakdowns::streams(tables, keys, &table, &flows, rates)?;
         Arc::make_mut(&mut rates.breakdowns).streams = Some(streams);
     }
 
+    let netted = |[arrivals, departures]: Flows| match is_net {
+        true => Migration {
+            arrivals: excess(&arrivals, &departures),
+            departures: excess(&departures, &arrivals),
+        },
+        false => Migration { arrivals, departures },
+    };
+    let mut to_totals = Vec::new();
     for (year, rates) in scenario.years().zip(&mut rates.years) {
-        let [arrivals, departures] = flows.at(year, |_| true);
-        rates.migration = if is_net {
-            Migration {
-                arrivals: excess(&arrivals, &departures),
-                departures: excess(&departures, &arrivals),
-            }
-        } else {
-            Migration { arrivals, departures }
-        };
+        rates.migration = netted(flows.at(year, |_| true));
         let net = rates.migration.net();
-        let Some(total) = totals.as_ref().map(|t| t.at(year)).filter(|&total| total != net) else {
-            continue;
+        let factor = match totals.as_ref().map(|t| t.at(year)).filter(|&total| total != net) {
+            None => 1.0,
+            Some(total) if net != 0.0 && total / net >= 0.0 => total / net,
+            Some(total) => {
+                let cause = format!(
+                    "is {total:.0} in {year}, and no factor gives that from the table's {net:.0}"
+                );
+                return Err(scenario.error("migration.total", cause));
+            }
         };
-        if net == 0.0 || total / net < 0.0 {
-            let cause = format!(
-                "is {total:.0} in {year}, and no factor gives that from the table's {net:.0}"
-            );
-            return Err(scenario.error("migration.total", cause));
-        }
-        rates.rescale(Process::Migration, total / net);
+        rates.rescale(Process::Migration, factor);
+        to_totals.push(factor);
     }
 
-    let (net, people) = (rates.years[0].migration.net(), rates.start.census().total());
-    if people > 0.0 && net.abs() > people / 4.0 {
-        let remark = format!(
-            "net migration in {} is {net:.0}, in a population of {people:.0}; check both tables' units",
-            scenario.start_year
-        );
-        tables.note(&table, remark);
+    let scale = scales.of(Process::Migration);
+    let by_age: Option<Vec<_>> = scenario.years().map(|year| scale?.by_age(year)).collect();
+    if let Some(by_age) = by_age {
+        let at_move = Series::read(tables, &table, |rows| single_ages(rows, &dying))?;
+        let scaled =
+            scenario.years().zip(by_age).zip(to_totals).map(|((year, by_age), to_total)| {
+                netted(in_january(at_move.at(year, |_| true).map(|flow| {
+                    BySex::from_fn(|sex| flow[sex].times(&by_age[sex]).scaled(to_total))
+                })))
+            });
+        scales.migrants = Some(scaled.collect());
     }
     Ok(())
+}
+
+/// Without a `flow` column a positive count is an arrival. A stream whose name says otherwise is
+/// turned round if the name leaves no doubt, and is named in a warning either way.
+fn sign_outflows(tables: &mut Tables, table: &mut Table) {
+    if !table.rows[0].labels[FLOW].is_empty() {
+        return;
+    }
+    let mut streams = BTreeSet::new();
+    streams.extend(table.rows.iter().filter(|row| row.value > 0.0).map(|row| &row.labels[0]));
+    for row in table.rows.iter().filter(|row| row.value < 0.0) {
+        streams.remove(&row.labels[0]);
+    }
+    for stream in Vec::from_iter(streams.into_iter().cloned()) {
+        let words: Vec<&str> = stream.split(|c: char| !c.is_alphabetic()).collect();
+        let reading = if OUTFLOWS.contains(&words.concat().as_str()) {
+            let rows = table.rows.iter_mut().filter(|row| row.labels[0] == stream);
+            rows.for_each(|row| row.value = -row.value);
+            "are taken as departures"
+        } else if words.iter().any(|word| OUTFLOWS.contains(word) || word.starts_with("emig")) {
+            "are taken as arrivals, whatever its name says"
+        } else {
+            continue;
+        };
+        let remark = format!(
+            "the positive counts of the stream {} {reading}; give departures as negative counts, \
+             or add a `flow` column of immigration and emigration",
+            quoted(&stream)
+        );
+        tables.note(table, remark);
+    }
 }
 
 /// Ungroups each stream's arrivals and departures apart, and adds the streams.

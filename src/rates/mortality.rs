@@ -1,13 +1,15 @@
 //! Death rates or probabilities to a life table for each year.
 
-use super::Mortality;
+use super::plausibility::LIFE_EXPECTANCY;
 use super::reductions::Reductions;
 use super::tables::{Tables, ages_of, grouped, has_divisor, refuse_gaps};
 use super::yearly::Yearly;
+use super::{Mortality, Rates};
 use crate::demography::{
-    Age, ByAge, BySex, DeathMeasure, LifeTable, Marital, Sex, Year, single_age_mortality,
+    Age, AgeGroup, ByAge, BySex, DeathMeasure, Grouped, LifeTable, Marital, Sex, Year,
+    continue_gompertz, single_age_mortality,
 };
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::input::{Measure, Need, Purpose, Row, Schema, Table};
 use std::sync::Arc;
 
@@ -25,6 +27,17 @@ pub(super) struct Schedule {
     infant_years: BySex<Option<Yearly<f64>>>,
     by_marital: Option<Arc<BySex<[ByAge; 4]>>>,
     reductions: Option<Reductions>,
+    omitted: BySex<Option<Omitted>>,
+}
+
+/// The youngest ages of a sex, or all of them, for which the table has no rates.
+struct Omitted {
+    /// The first age that it does have.
+    until: Age,
+    /// For a scenario that has such people.
+    error: Error,
+    /// For one that has none.
+    note: String,
 }
 
 impl Schedule {
@@ -39,8 +52,13 @@ impl Schedule {
             Measure::Probabilities => DeathMeasure::Probability,
             _ => DeathMeasure::CentralRate,
         };
-        let male = tables.attempt(|tables| of_sex(tables, &table, measure, Sex::Male));
-        let female = of_sex(tables, &table, measure, Sex::Female)?;
+        let omitted = BySex::from_fn(|sex| omitted(&table, sex));
+        // A sex without rates borrows the other's, which `refuse_people_without_rates` keeps unused.
+        let has_rows = |sex| table.rows.iter().any(|row| row.sex == Some(sex));
+        let [male, female] = [Sex::ALL, [Sex::Female, Sex::Male]]
+            .map(|[sex, other]| if has_rows(sex) { sex } else { other });
+        let male = tables.attempt(|tables| of_sex(tables, &table, measure, male));
+        let female = of_sex(tables, &table, measure, female)?;
         let checked = male.is_some();
         let values = BySex([male.unwrap_or_else(|| female.clone()), female]);
         let infant_years = BySex::from_fn(|sex| infant_years(&table, sex));
@@ -48,11 +66,37 @@ impl Schedule {
         let reductions =
             reductions.and_then(|k| tables.attempt(|t| Reductions::read(t, k, &table)));
         let by_marital = by_marital.map(Arc::new);
-        let schedule = Self { values, measure, infant_years, by_marital, reductions };
+        let schedule = Self { values, measure, infant_years, by_marital, reductions, omitted };
         if checked {
             schedule.check_unit(tables, &table)?;
         }
         Ok(schedule)
+    }
+
+    /// A table may leave out a sex, or the youngest ages, if the scenario never has such people.
+    pub fn refuse_people_without_rates(&self, tables: &mut Tables, rates: &Rates) -> Result<()> {
+        let mut problems = Vec::new();
+        for sex in Sex::ALL {
+            let Some(Omitted { until, error, note }) = &self.omitted[sex] else { continue };
+            let any_under =
+                |people: &ByAge, limit: Age| people.0[..limit.slot()].iter().any(|&n| n > 0.0);
+            let are_born = tables.scenario.fertility.is_some()
+                && (sex == Sex::Female
+                    || rates.years.iter().any(|y| y.fertility.share_of_boys > 0.0));
+            // Half of those who arrive at the first age were a year younger on 1 January.
+            let arrive =
+                rates.years.iter().any(|y| any_under(&y.migration.arrivals[sex], *until - 1));
+            let founders = rates.start.census().sum(|group, _| group.sex() == sex);
+            if are_born || arrive || any_under(&founders, *until) {
+                problems.push(error.clone());
+            } else if tables.scenario.mortality.life_expectancy[sex].is_some() {
+                problems.push(
+                    error.clone().with_advice("a target for life expectancy needs every age"),
+                );
+            }
+            tables.notes.push(note.clone());
+        }
+        Error::all(problems)
     }
 
     pub fn first_year(&self) -> Option<Year> {
@@ -80,7 +124,8 @@ impl Schedule {
         }
     }
 
-    /// Probabilities in the wrong unit exceed 1, so they were refused when read.
+    /// Probabilities in the wrong unit exceed 1, so they were refused when read. The simulated years
+    /// get their warnings from `plausibility`, once they are final.
     fn check_unit(&self, tables: &mut Tables, table: &Table) -> Result<()> {
         let scenario = tables.scenario;
         let given = table.rows.iter().filter_map(|row| row.year);
@@ -107,7 +152,10 @@ impl Schedule {
             if too_high || (e0 > 115.0 && values.total() > 0.0 && has_divisor(table)) {
                 tables.wrong_unit(table, finding())?;
             }
-            if !(15.0..110.0).contains(&e0) && !scenario.allow_implausible {
+            if year < scenario.start_year
+                && !LIFE_EXPECTANCY.contains(&e0)
+                && !scenario.allow_implausible
+            {
                 oddity.get_or_insert_with(finding);
             }
         }
@@ -122,9 +170,36 @@ fn infant_years(table: &Table, sex: Sex) -> Option<Yearly<f64>> {
     let a0 = |row: &Row| {
         row.infant_years_lived.filter(|&a0| a0 > 0.0 && a0 < 1.0 && ages_of(row).width() == 1)
     };
-    let given =
-        Yearly::of_rows(youngest).try_map(|rows| a0(rows[0]).ok_or_else(|| table.error("no a(0)")));
-    given.ok().filter(|_| table.rows.iter().any(|row| row.sex == Some(sex)))
+    let years = Yearly::of_rows(youngest);
+    let given = years.try_map(|rows| a0(rows[0]).ok_or_else(|| table.error("no a(0)")));
+    given.ok().filter(|given| !given.entries().is_empty())
+}
+
+fn omitted(table: &Table, sex: Sex) -> Option<Omitted> {
+    let rows: Vec<&Row> = table.rows.iter().filter(|row| row.sex == Some(sex)).collect();
+    let (file, name) = (&table.name, sex.name());
+    if rows.is_empty() {
+        return Some(Omitted {
+            until: Age::OLDEST + 1,
+            error: table.error(format!("there is no {name} mortality")),
+            note: format!(
+                "{file}: it has no {name} rates, and nobody is {name}; the {name} life expectancy \
+                 in the results is the other sex's"
+            ),
+        });
+    }
+    let years = Yearly::of_rows(rows);
+    let youngest = years.entries().iter().map(|(_, rows)| rows[0]);
+    let row = youngest.min_by_key(|row| std::cmp::Reverse(ages_of(row).first))?;
+    let (group, until) = (ages_of(row), ages_of(row).first);
+    (until > Age(0)).then(|| Omitted {
+        until,
+        error: row.error(format!("a gap in the ages: mortality starts at {group}, not 0")),
+        note: format!(
+            "{file}: it starts at age {until}, and nobody is younger; life expectancy and life \
+             tables at younger ages assume its first rate, and are not estimates"
+        ),
+    })
 }
 
 fn of_sex(
@@ -133,27 +208,20 @@ fn of_sex(
     measure: DeathMeasure,
     sex: Sex,
 ) -> Result<Yearly<ByAge>> {
-    let rows: Vec<&Row> = table.rows.iter().filter(|row| row.sex == Some(sex)).collect();
-    if rows.is_empty() {
-        return Err(table.error(format!("there is no {} mortality", sex.name())));
-    }
-    let rows = Yearly::of_rows(rows);
+    let rows = Yearly::of_rows(table.rows.iter().filter(|row| row.sex == Some(sex)));
     tables.note_if_outside(table, rows.span());
+    if let Some(year) = table.rows.iter().filter_map(|row| row.year).find(|&year| !rows.has(year)) {
+        let remark = format!(
+            "{year} has no {} rates, so that sex is interpolated between its own years and held \
+             outside them",
+            sex.name()
+        );
+        tables.note(table, remark);
+    }
     // A life table's qx spans its age group, but a `probability` is always for one year of age.
     let spans_group = ["qx", "survival"].contains(&table.value_column.as_str());
     rows.try_map(|rows| {
-        let (first, last) = (ages_of(rows[0]), ages_of(rows[rows.len() - 1]));
-        if first.first != Age(0) {
-            return Err(
-                rows[0].error(format!("a gap in the ages: mortality starts at {first}, not 0"))
-            );
-        }
         refuse_gaps(rows)?;
-        if last.oldest() < Age(79) {
-            let remark =
-                format!("ages stop at {last}, so older people's mortality is extrapolated");
-            tables.note(table, remark);
-        }
         let mut groups = grouped(rows.iter().copied());
         for (group, value) in groups.iter_mut().filter(|g| g.0.last.is_some() && g.0.width() > 1) {
             if spans_group {
@@ -165,6 +233,44 @@ fn of_sex(
                 );
             }
         }
+        let remark = settle_last_group(&mut groups, measure, spans_group);
+        tables.note_any(table, remark);
+        if let Some(&(group, value)) = groups.first().filter(|first| first.0.first > Age(0)) {
+            groups.insert(0, (AgeGroup::closed(0, group.first.0 - 1), value));
+        }
         Ok(single_age_mortality(&groups, measure, sex))
     })
+}
+
+/// A life table ends with qx = 1, which says that all die in its last group, and not when. That row
+/// is dropped. Returns a warning if the table ends at an age that many reach.
+fn settle_last_group(
+    groups: &mut Vec<Grouped>,
+    measure: DeathMeasure,
+    is_life_table: bool,
+) -> Option<String> {
+    let (&(last, value), before) = groups.split_last()?;
+    let is_certain = measure == DeathMeasure::Probability && value > 0.999;
+    let follows_deaths = before.last().is_some_and(|&(_, q)| q > 0.0 && q <= 0.999);
+    if is_certain && follows_deaths && is_life_table && last.width() > 1 {
+        groups.pop();
+        continue_gompertz(groups);
+        (last.first < Age(100)).then(|| {
+            format!(
+                "a qx of 1 at ages {last} says nothing of when they die, so their mortality is \
+                 extrapolated from younger ages; the life table's mx column would give it exactly"
+            )
+        })
+    } else if is_certain && follows_deaths {
+        (last.first < Age(99)).then(|| {
+            format!(
+                "the probability at age {last} is 1, so everyone who reaches {0} dies at that \
+                 age; if it closes a life table, name the column qx and the age {0}+",
+                last.first
+            )
+        })
+    } else {
+        (last.oldest() < Age(89))
+            .then(|| format!("ages stop at {last}, so older people's mortality is extrapolated"))
+    }
 }

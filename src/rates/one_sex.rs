@@ -23,6 +23,7 @@ pub(super) type OneSex = BySex<[ByAge; 4]>;
 pub(super) fn read(tables: &mut Tables, spec: &TableSpec) -> Result<Table> {
     let table = tables.read(spec, &SCHEMA)?;
     refuse_implausible(tables, &table)?;
+    tables.note_gaps(&table, Purpose::Other);
     Ok(table)
 }
 
@@ -120,6 +121,7 @@ fn wife_shares(tables: &mut Tables, spec: &TableSpec) -> Result<Yearly<ByAge>> {
         ..Schema::new(Purpose::Other, &[Measure::Counts, Measure::Numbers])
     };
     let table = tables.read(spec, &schema)?;
+    tables.note_gaps(&table, Purpose::Other);
     tables.simulated(&table).try_map(|rows| {
         let mut groups = adult_groups(rows)?;
         // Spread evenly to the oldest age, an open group would give most divorces to the dead.

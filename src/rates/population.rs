@@ -3,7 +3,7 @@
 use super::grids::too_young;
 use super::tables::{Tables, YOUNGEST_PARTNER, ages_of, from_age, marital_of};
 use super::yearly::{Blend, Yearly};
-use super::{cohabitation, couples, same_sex};
+use super::{cohabitation, couples, gaps, same_sex};
 use crate::demography::{
     Age, AgeGroup, ByAge, BySex, Grouped, Marital, Market, Population, Sex, UnionClass, karup_king,
     ungroup_people,
@@ -34,10 +34,12 @@ pub(super) fn read(tables: &mut Tables, dying: &BySex<ByAge>) -> Result<Populati
     let shares = settings.marital_shares.as_ref().and_then(|spec| {
         tables.attempt(|tables| {
             let table = tables.read(spec, &Schema { marital: Need::Required, ..SCHEMA })?;
+            note_missing_people(tables, &table, AgeGroup::closed(20, 79));
             at_start(tables, &table, |rows| split_groups(rows, dying, split))
         })
     });
     let table = tables.read(&settings.table, &Schema { cohabiting: true, ..SCHEMA })?;
+    note_missing_people(tables, &table, AgeGroup::closed(0, 89));
     let mut people = at_start(tables, &table, |rows| split_groups(rows, dying, split))?;
     if people.0.iter().flatten().all(|counts| counts.total() == 0.0)
         && !table.rows.iter().any(|row| cohabitation::is_cohabiting(row) && row.value > 0.0)
@@ -93,6 +95,20 @@ pub(super) fn read(tables: &mut Tables, dying: &BySex<ByAge>) -> Result<Populati
     cohabitation::add_founders(tables, &table, dying, &mut population)?;
     same_sex::divide(tables, &mut population);
     Ok(population)
+}
+
+/// Warns if a whole population lacks a status or some of the `usual` ages, or its last age looks open.
+fn note_missing_people(tables: &mut Tables, table: &Table, usual: AgeGroup) {
+    let start = tables.scenario.start_year;
+    let used = Yearly::of_rows(&table.rows).within(start, start);
+    let rows = used.entries().iter().flat_map(|(_, rows)| rows).map(|&row| row.clone());
+    let (name, value_column) = (table.name.clone(), table.value_column.clone());
+    let table = &Table { name, value_column, rows: rows.collect(), notes: Vec::new(), ..*table };
+    let if_level = AgeGroup { last: Some(Age(79)), ..usual };
+    let ends =
+        gaps::open_last_age(table).or_else(|| gaps::short_ends(table, usual, Some(if_level)));
+    tables.note_any(table, ends);
+    tables.note_any(table, gaps::missing_statuses(table));
 }
 
 /// A table of stocks on the scenario's first day. Counts of 1 July become those of 1 January by

@@ -4,10 +4,10 @@
 //! the years t from the base to z. The study calls its transition logarithmic and does not print
 //! it; here r moves from the recent to the ultimate value in proportion to ln(t - base year).
 
-use super::tables::{Tables, stepped};
-use crate::demography::{Age, Approach, ByAge, BySex, DeathMeasure, Sex, Year};
+use super::tables::{Tables, ages_of, held_beyond, refuse_gaps, stepped};
+use crate::demography::{Age, AgeGroup, Approach, ByAge, BySex, DeathMeasure, Sex, Year};
 use crate::error::Result;
-use crate::input::{Measure, Need, Purpose, Row, Schema, Table};
+use crate::input::{Measure, Need, Purpose, Row, Schema, Table, quoted};
 use crate::scenario;
 use std::collections::BTreeSet;
 
@@ -31,6 +31,11 @@ const CAUSES: Schema = Schema {
 const ALL_CAUSES: &str = "total";
 /// A change of more percent than this in every year is a slip.
 const STEEPEST: f64 = 50.0;
+/// The ages that a table of causes or reductions should have.
+const USUAL_AGES: AgeGroup = AgeGroup::closed(0, 84);
+
+/// Each cause's name, and its share of the deaths of each sex and age.
+type Causes = Vec<(String, BySex<ByAge>)>;
 
 pub(super) struct Reductions {
     pub base_year: Year,
@@ -53,7 +58,12 @@ impl Reductions {
         let ultimate = tables.read(&keys.ultimate, &REDUCTIONS)?;
         let recent = keys.recent.as_ref().map(|spec| tables.read(spec, &REDUCTIONS)).transpose()?;
         let causes = match &keys.causes {
-            Some(spec) => shares(&tables.read(spec, &CAUSES)?)?,
+            Some(spec) => {
+                let table = tables.read(spec, &CAUSES)?;
+                let causes = shares(tables, &table)?;
+                note_unused_causes(tables, &ultimate, &causes);
+                causes
+            }
             None => vec![(ALL_CAUSES.into(), BySex([ByAge([1.0; Age::COUNT]); 2]))],
         };
         let approach = Approach {
@@ -63,8 +73,10 @@ impl Reductions {
         let years = approach.first.through(tables.scenario.end_year);
         let mut factors = vec![BySex([ByAge::ZERO; 2]); years.clone().count()];
         for (cause, mut hazards) in causes {
-            let last = of_cause(&ultimate, &cause, 1.0)?;
-            let first = recent.as_ref().map(|table| of_cause(table, &cause, keys.recent_factor));
+            let last = of_cause(tables, &ultimate, &cause, &hazards, 1.0)?;
+            let first = recent
+                .as_ref()
+                .map(|table| of_cause(tables, table, &cause, &hazards, keys.recent_factor));
             let first = first.unwrap_or(Ok(last))?;
             for (year, factors) in years.clone().zip(&mut factors) {
                 for sex in Sex::ALL {
@@ -91,27 +103,96 @@ impl Reductions {
     }
 }
 
-/// Each cause's share of the deaths of an age and sex.
-fn shares(table: &Table) -> Result<Vec<(String, BySex<ByAge>)>> {
-    let names = table.rows.iter().map(|row| &row.labels[0]).filter(|&name| name != ALL_CAUSES);
-    let mut causes = Vec::new();
-    let mut all = BySex([ByAge::ZERO; 2]);
-    for name in names.collect::<BTreeSet<_>>() {
-        let deaths = stepped(table, &format!("`{name}` deaths"), |row| row.labels[0] == *name)?;
-        Sex::ALL.into_iter().for_each(|sex| all[sex].add_scaled(&deaths[sex], 1.0));
-        causes.push((name.clone(), deaths));
-    }
+/// A cause has no deaths where it has no row. Outside all causes' ages the nearest age's shares hold.
+fn shares(tables: &mut Tables, table: &Table) -> Result<Causes> {
+    let rows = || table.rows.iter().filter(|row| row.labels[0] != ALL_CAUSES);
+    let names: BTreeSet<_> = rows().map(|row| &row.labels[0]).collect();
+    let mut causes: Causes =
+        names.into_iter().map(|name| (name.clone(), BySex::default())).collect();
+    let (mut held, mut partial, mut uneven, mut incomplete) = (None, None, None, None);
     for sex in Sex::ALL {
-        if let Some(age) = Age::living().find(|&age| all[sex][age] == 0.0) {
+        let mut rows: Vec<&Row> = rows().filter(|row| row.sex.is_none_or(|s| s == sex)).collect();
+        rows.sort_by_key(|row| row.age);
+        let last = rows.iter().map(|row| ages_of(row).oldest()).max();
+        let Some((first, last)) = rows.first().map(|row| ages_of(row).first).zip(last) else {
+            return Err(table.error(format!("no cause has any {} deaths", sex.name())));
+        };
+        held = held.or(held_beyond(&rows, USUAL_AGES, &format!("{}s", sex.name())));
+        uneven = uneven.or(uneven_groups(table, &rows));
+        let mut all = ByAge::ZERO;
+        for (name, deaths) in &mut causes {
+            let own: Vec<&Row> =
+                rows.iter().copied().filter(|row| row.labels[0] == *name).collect();
+            refuse_gaps(&own)?;
+            let row_at = |age: Age| own.iter().find(|row| ages_of(row).ages().any(|a| a == age));
+            deaths[sex] =
+                ByAge::from_fn(|age| row_at(age.clamp(first, last)).map_or(0.0, |row| row.value));
+            all.add_scaled(&deaths[sex], 1.0);
+            partial = partial.or_else(|| {
+                let age = first.through(last).find(|&age| row_at(age).is_none())?;
+                Some(format!(
+                    "{} has no row for {}s aged {age}; a cause has no deaths where it has no row",
+                    quoted(name),
+                    sex.name()
+                ))
+            });
+        }
+        if let Some(age) = Age::living().find(|&age| all[age] == 0.0) {
             return Err(table.error(format!("no cause has any {} deaths at age {age}", sex.name())));
         }
-        causes.iter_mut().for_each(|(_, deaths)| deaths[sex] = deaths[sex].over(&all[sex]));
+        let is_whole = |sum: f64| [1.0, 100.0].iter().any(|whole| (sum / whole - 1.0).abs() < 0.02);
+        let is_shares = ["share", "percent"].contains(&table.value_column.as_str());
+        incomplete = incomplete.or(Age::living().find(|&age| is_shares && !is_whole(all[age])).map(|age| {
+            format!(
+                "the shares of {}s aged {age} add up to {:.3}, and are scaled to 1; is a cause missing?",
+                sex.name(),
+                all[age]
+            )
+        }));
+        causes.iter_mut().for_each(|(_, deaths)| deaths[sex] = deaths[sex].over(&all));
     }
+    [held, partial, uneven, incomplete]
+        .into_iter()
+        .for_each(|remark| tables.note_any(table, remark));
     Ok(causes)
 }
 
-/// Reductions as fractions, times `factor`. A table without causes holds for every cause.
-fn of_cause(table: &Table, cause: &str, factor: f64) -> Result<BySex<ByAge>> {
+/// Counts of deaths can be compared only within one age group. `rows` are in order of age.
+fn uneven_groups(table: &Table, rows: &[&Row]) -> Option<String> {
+    let is_counts = table.measure == Measure::Counts || table.value_column == "deaths";
+    let groups: Vec<_> =
+        rows.iter().filter(|row| row.value > 0.0).map(|row| ages_of(row)).collect();
+    let pair =
+        groups.windows(2).find(|pair| pair[0] != pair[1] && pair[1].first <= pair[0].oldest());
+    pair.filter(|_| is_counts).map(|pair| {
+        format!(
+            "deaths at ages {} are set against deaths at ages {} as if the groups were the same; \
+             give every cause the same groups, or give rates",
+            pair[0], pair[1]
+        )
+    })
+}
+
+fn note_unused_causes(tables: &mut Tables, reductions: &Table, causes: &Causes) {
+    let is_unused = |name: &&String| {
+        !["", ALL_CAUSES].contains(&name.as_str()) && causes.iter().all(|cause| cause.0 != **name)
+    };
+    if let Some(name) = reductions.rows.iter().map(|row| &row.labels[0]).find(is_unused) {
+        let remark =
+            format!("{} is not among the `causes`, so its reductions are not used", quoted(name));
+        tables.note(reductions, remark);
+    }
+}
+
+/// Reductions as fractions, times `factor`. A table without causes holds for every cause. They are
+/// needed only where the cause has a share of the `deaths`.
+fn of_cause(
+    tables: &mut Tables,
+    table: &Table,
+    cause: &str,
+    deaths: &BySex<ByAge>,
+    factor: f64,
+) -> Result<BySex<ByAge>> {
     let fits = |row: &Row| row.labels[0].is_empty() || row.labels[0] == cause;
     if cause == ALL_CAUSES && !table.rows.iter().any(fits) {
         return Err(table.error(format!(
@@ -123,6 +204,17 @@ fn of_cause(table: &Table, cause: &str, factor: f64) -> Result<BySex<ByAge>> {
         let percent = row.value * factor;
         return Err(row.error(format!("{percent}% a year is beyond the limit of {STEEPEST}%")));
     }
-    let percent = stepped(table, &format!("`{cause}` reductions"), fits)?;
-    Ok(BySex(percent.0.map(|percent| percent.scaled(factor / 100.0))))
+    let mut reductions = BySex::<ByAge>::default();
+    for sex in Sex::ALL {
+        let dying = || Age::living().filter(|&age| deaths[sex][age] > 0.0);
+        let Some((first, last)) = dying().next().zip(dying().next_back()) else { continue };
+        let rows = table.rows.iter().filter(|row| fits(row) && row.sex.is_none_or(|s| s == sex));
+        let rows: Vec<&Row> = rows.collect();
+        let what = format!("{} reductions for {}s", quoted(cause), sex.name());
+        reductions[sex] = stepped(table, &what, rows.clone())?.scaled(factor / 100.0);
+        let needed = AgeGroup { first, last: Some(last.min(USUAL_AGES.oldest())) };
+        let whom = if rows[0].labels[0].is_empty() { "all causes".into() } else { quoted(cause) };
+        tables.note_any(table, held_beyond(&rows, needed, &whom));
+    }
+    Ok(reductions)
 }

@@ -1,7 +1,7 @@
 //! A factor on a whole process in one year.
 
 use super::{Mortality, YearRates};
-use crate::demography::{Age, ByAge, Change, Sex};
+use crate::demography::{Age, ByAge, BySex, Change, Sex};
 use libm::pow;
 
 /// The five things that happen to a population.
@@ -32,7 +32,7 @@ impl YearRates {
             return;
         }
         match process {
-            Process::Mortality => self.mortality.rescale(factor),
+            Process::Mortality => self.mortality.rescale(&BySex([ByAge([factor; Age::COUNT]); 2])),
             Process::Fertility => self.fertility.rate = self.fertility.rate.scaled(factor),
             Process::Marriage => self.rescale_unions(Change::Marriage, factor),
             Process::Divorce => self.rescale_unions(Change::Divorce, factor),
@@ -60,23 +60,32 @@ impl YearRates {
 }
 
 impl Mortality {
-    /// A factor on the hazard is a power of every chance of surviving. Life expectancy is
-    /// T(x)/L(x), which follows from those chances, times L(x)/l(x), which is one of them.
-    fn rescale(&mut self, factor: f64) {
+    /// Multiplies the hazard at each age at death, which raises each chance of surviving to a power.
+    ///
+    /// Life expectancy is T(x)/L(x), which follows from the chances L(x+1)/L(x), times L(x)/l(x).
+    /// That last ratio is also the part of L(x)/L(x-1) that is lived at age x.
+    pub(super) fn rescale(&mut self, factors: &BySex<ByAge>) {
         for sex in Sex::ALL {
-            let old = self.probability[sex];
-            let new = ByAge::from_fn(|age| match age {
-                Age::OLDEST => 1.0,
-                _ => 1.0 - pow(1.0 - old[age], factor),
-            });
-            let (mut old_years, mut new_years) = (0.0, 0.0);
-            for age in Age::living().rev() {
-                old_years = 1.0 + (1.0 - old[age]) * old_years;
-                new_years = 1.0 + (1.0 - new[age]) * new_years;
-                let expectancy = &mut self.life_expectancy[sex][age];
-                *expectancy = pow(*expectancy / old_years, factor) * new_years;
+            let (old, factor) = (self.probability[sex], &factors[sex]);
+            let (mut old_years, mut new_years, mut lived_next) = (0.0, 0.0, 1.0);
+            for age in Age::all().rev() {
+                let surviving = 1.0 - old[age];
+                let new = match age {
+                    Age::OLDEST => 1.0,
+                    _ => {
+                        let after_birthday = pow(lived_next, factor[age + 1] - factor[age]);
+                        1.0 - (pow(surviving, factor[age]) * after_birthday).min(1.0)
+                    }
+                };
+                self.probability[sex][age] = new;
+                if age > Age::NEWBORN {
+                    old_years = 1.0 + surviving * old_years;
+                    new_years = 1.0 + (1.0 - new) * new_years;
+                    let expectancy = &mut self.life_expectancy[sex][age];
+                    lived_next = *expectancy / old_years;
+                    *expectancy = pow(lived_next, factor[age]) * new_years;
+                }
             }
-            self.probability[sex] = new;
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Reading a scenario's tables, and what every process does with their rows.
 
+use super::gaps;
 use super::yearly::Yearly;
 use crate::demography::{Age, AgeGroup, ByAge, BySex, Grouped, Marital, Sex, Year};
 use crate::error::{Error, Result};
@@ -9,6 +10,9 @@ use std::fmt::Display;
 
 /// The youngest age that ungrouping puts in a union.
 pub(super) const YOUNGEST_PARTNER: Age = Age(14);
+
+/// The ages that a table of differentials should have.
+pub(super) const ADULTS: AgeGroup = AgeGroup::closed(25, 74);
 
 /// A scenario being turned into rates, and what the user must be told about it.
 pub(super) struct Tables<'s> {
@@ -23,12 +27,46 @@ impl<'s> Tables<'s> {
         Self { scenario, notes: Vec::new(), problems: Vec::new(), observed: Vec::new() }
     }
 
+    /// Reads a table, and warns of its gaps if it is of a kind whose absent rows are zero.
     pub fn read(&mut self, spec: &TableSpec, schema: &Schema) -> Result<Table> {
+        let table = self.read_as_given(spec, schema)?;
+        match schema.purpose {
+            Purpose::Mortality | Purpose::Other => {}
+            purpose => self.note_gaps(&table, purpose),
+        }
+        Ok(table)
+    }
+
+    /// For a caller that has its own rule for missing ages.
+    pub fn read_as_given(&mut self, spec: &TableSpec, schema: &Schema) -> Result<Table> {
         let schema = Schema { offsets: schema.purpose == Purpose::Grid, ..*schema };
         let mut table = input::read(spec, &schema, self.scenario.files())?;
         super::offsets::resolve(&mut table)?;
         self.notes.append(&mut table.notes);
+        if schema.purpose != Purpose::Population {
+            let (first, last) = (self.scenario.start_year, self.scenario.end_year);
+            self.note_any(&table, gaps::missing_years(&table, first, last));
+        }
+        self.note_any(&table, gaps::misspelt_labels(&table, &schema));
         Ok(table)
+    }
+
+    /// Warns of the rows that are missing from a table in which they count as zero.
+    pub fn note_gaps(&mut self, table: &Table, purpose: Purpose) {
+        self.note_any(table, gaps::partial_years(table, purpose));
+        self.note_any(table, gaps::partial_sexes(table, purpose));
+        self.note_any(table, gaps::holes(table));
+        let usual = match purpose {
+            Purpose::Fertility => AgeGroup::closed(15, 44),
+            Purpose::Grid | Purpose::Other => AgeGroup::closed(20, 49),
+            // Which ages a count of people should have depends on whom it counts.
+            Purpose::Population | Purpose::Migration | Purpose::Mortality => return,
+        };
+        self.note_any(table, gaps::short_ends(table, usual, None));
+    }
+
+    pub fn note_any(&mut self, table: &Table, remark: Option<String>) {
+        remark.into_iter().for_each(|remark| self.note(table, remark));
     }
 
     pub fn note(&mut self, table: &Table, remark: impl Display) {
@@ -128,25 +166,20 @@ impl<'s> Tables<'s> {
         // A zero becomes negligible instead, so that a total can be shared out among any people.
         let least = if largest > 0.0 { largest * 1e-9 } else { 1.0 };
         let mut relative = BySex([[ByAge::ZERO; N]; 2]);
+        let mut held = None;
         for sex in Sex::ALL {
             for (values, marital) in relative[sex].iter_mut().zip(statuses) {
                 let fits =
                     |row: &&Row| row.sex.is_none_or(|s| s == sex) && marital_of(row) == marital;
-                let mut rows: Vec<&Row> = table.rows.iter().filter(fits).collect();
-                rows.sort_by_key(|row| row.age);
-                if rows.is_empty() {
-                    let whom = format!("{} and {}", sex.name(), marital.name());
-                    return Err(table.error(format!("there are no rows for {whom}")));
-                }
-                refuse_gaps(&rows)?;
-                let at_event = |age: Age| {
-                    let row =
-                        rows.iter().rfind(|row| ages_of(row).first <= age).unwrap_or(&rows[0]);
-                    row.value.max(least)
-                };
+                let rows: Vec<&Row> = table.rows.iter().filter(fits).collect();
+                let whom = format!("{} and {}", sex.name(), marital.name());
+                held = held.or_else(|| held_beyond(&rows, ADULTS, &whom));
+                let given = stepped(&table, &format!("rows for {whom}"), rows)?;
+                let at_event = |age: Age| given[age.min(Age::OLDEST)].max(least);
                 *values = ByAge::from_fn(|age| (at_event(age) + at_event(age + 1)) / 2.0);
             }
         }
+        self.note_any(&table, held);
         Ok(relative)
     }
 }
@@ -178,26 +211,27 @@ pub(super) fn from_age(group: AgeGroup, youngest: Age) -> Option<AgeGroup> {
     }
 }
 
-/// The values of the rows that `keep` accepts, level within an age group. Outside their ages the
-/// nearest holds. `what` names them in a message.
-pub(super) fn stepped(
-    table: &Table,
-    what: &str,
-    keep: impl Fn(&Row) -> bool,
-) -> Result<BySex<ByAge>> {
-    let [male, female] = Sex::ALL.map(|sex| {
-        let fits = |row: &&Row| row.sex.is_none_or(|given| given == sex) && keep(row);
-        let mut rows: Vec<&Row> = table.rows.iter().filter(fits).collect();
-        rows.sort_by_key(|row| row.age);
-        if rows.is_empty() {
-            return Err(table.error(format!("there are no {what} for {}s", sex.name())));
-        }
-        refuse_gaps(&rows)?;
-        Ok(ByAge::from_fn(|age| {
-            rows.iter().rfind(|row| ages_of(row).first <= age).unwrap_or(&rows[0]).value
-        }))
-    });
-    Ok(BySex([male?, female?]))
+/// The values of `rows`, level within an age group. Outside their ages the nearest holds. `what`
+/// names them in a message.
+pub(super) fn stepped(table: &Table, what: &str, mut rows: Vec<&Row>) -> Result<ByAge> {
+    rows.sort_by_key(|row| row.age);
+    if rows.is_empty() {
+        return Err(table.error(format!("there are no {what}")));
+    }
+    refuse_gaps(&rows)?;
+    Ok(ByAge::from_fn(|age| {
+        rows.iter().rfind(|row| ages_of(row).first <= age).unwrap_or(&rows[0]).value
+    }))
+}
+
+/// Says so if `rows`, whose nearest age holds outside them, lack some of the `usual` ages.
+pub(super) fn held_beyond(rows: &[&Row], usual: AgeGroup, whom: &str) -> Option<String> {
+    let first = rows.iter().map(|row| ages_of(row).first).min()?;
+    let last = rows.iter().map(|row| ages_of(row).oldest()).max()?;
+    let given = AgeGroup { first, last: Some(last).filter(|&last| last < Age::OLDEST) };
+    (first > usual.first || last < usual.oldest()).then(|| {
+        format!("it has only ages {given} for {whom}, so other ages take the nearest one's value")
+    })
 }
 
 /// Refuses rows, in order of age, that leave out an age between two of them.

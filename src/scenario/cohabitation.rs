@@ -14,7 +14,7 @@ pub struct Cohabitation {
     pub marriage: TableSpec,
     /// Years by which all three schedules are moved later.
     pub age_shift: Option<Series>,
-    pub scale: f64,
+    pub scale: Series,
 }
 
 impl Cohabitation {

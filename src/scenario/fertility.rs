@@ -10,12 +10,12 @@ pub struct Fertility {
     pub total_fertility: Option<Series>,
     /// The mean age at childbearing, to which the schedule is moved.
     pub mean_age: Option<Series>,
-    pub boys_per_girl: f64,
+    pub boys_per_girl: Series,
     /// Relative fertility by `Status`.
     pub by_marital: Option<[f64; 7]>,
     /// Relative fertility by children already born.
     pub by_parity: Option<Vec<f64>>,
-    pub scale: f64,
+    pub scale: Series,
 }
 
 impl Fertility {
@@ -23,7 +23,7 @@ impl Fertility {
         let table = keys.main_table(&["total_fertility"]);
         let total_fertility = keys.series("total_fertility", Range::NotNegative);
         let mean_age = keys.series("mean_age", Range::Positive);
-        let boys_per_girl = keys.number_or("boys_per_girl", Range::NotNegative, 1.048);
+        let boys_per_girl = keys.series_or("boys_per_girl", Range::NotNegative, 1.048);
         let by_marital = keys.section("by_marital", |keys| Some(by_status(keys)));
         let by_parity = keys.numbers("by_parity", Range::NotNegative);
         if by_marital.is_some_and(|relative| relative.iter().all(|&value| value == 0.0)) {

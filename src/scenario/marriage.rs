@@ -13,7 +13,7 @@ pub struct Marriage {
     pub levels: Option<Levels>,
     pub observed: Option<Observed>,
     pub age_adjusted: Option<AgeAdjusted>,
-    pub scale: f64,
+    pub scale: Series,
 }
 
 impl Marriage {

@@ -13,7 +13,7 @@ pub struct Migration {
     pub streams: Option<Streams>,
     /// Study 84: no migrant is married.
     pub unmarried: bool,
-    pub scale: f64,
+    pub scale: Series,
 }
 
 impl Migration {

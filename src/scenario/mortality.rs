@@ -13,7 +13,7 @@ pub struct Mortality {
     pub standard: Option<TableSpec>,
     /// Targets at birth.
     pub life_expectancy: BySex<Option<Series>>,
-    pub scale: f64,
+    pub scale: Series,
 }
 
 impl Mortality {

@@ -169,8 +169,17 @@ impl<'s, 'a> Section<'s, 'a> {
     }
 
     /// The `scale` that every process takes.
-    pub fn scale(&mut self) -> f64 {
-        self.number_or("scale", Range::NotNegative, 1.0)
+    pub fn scale(&mut self) -> Series {
+        self.series_or("scale", Range::NotNegative, 1.0)
+    }
+
+    pub fn series_or(&mut self, key: &'static str, range: Range, default: f64) -> Series {
+        match self.value(key) {
+            Some(Value::Table(_) | Value::String(_) | Value::Array(_)) => {
+                self.series(key, range).unwrap_or(Series::Constant(default))
+            }
+            _ => Series::Constant(self.number_or(key, range, default)),
+        }
     }
 
     pub fn numbers(&mut self, key: &'static str, range: Range) -> Option<Vec<f64>> {

@@ -81,7 +81,8 @@ fn paths_belong_to_the_file_that_names_them() {
         .with("scenario.toml", "extends = 'base/parent.toml'\nmortality.table = 'mortality.csv'\n");
     let scenario = scratch.load(&[]).unwrap();
     assert_eq!(scenario.bundle().files["population.csv"], b"the parent's");
-    assert_eq!((scenario.mortality.scale, scenario.name.as_str()), (3.0, "scenario"));
+    assert!(matches!(scenario.mortality.scale, Series::Constant(3.0)));
+    assert_eq!(scenario.name, "scenario");
 }
 
 #[test]
@@ -108,7 +109,11 @@ fn a_new_table_drops_what_described_the_old_one() {
 fn a_section_can_be_borrowed_or_switched_off() {
     let scenario = Scratch::new("[divorce]\nextends = 'ssa-1997'\nscale = 2\n").load(&[]).unwrap();
     assert!(scenario.marriage.is_none());
-    assert!(scenario.divorce.is_some_and(|keys| keys.levels.is_some() && keys.scale == 2.0));
+    assert!(
+        scenario.divorce.is_some_and(
+            |keys| keys.levels.is_some() && matches!(keys.scale, Series::Constant(2.0))
+        )
+    );
 
     let off = setting(&["migration=false", "mortality.by_marital=false"]);
     let scenario = Scenario::load("ssa-1997", &off).unwrap();

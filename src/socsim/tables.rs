@@ -36,12 +36,14 @@ pub(super) fn population(founders: &Founders) -> String {
     let counts = || founders.people.0.iter().flatten();
     let oldest =
         Age::living().rfind(|&age| counts().any(|count| count[age] > 0.0)).unwrap_or(Age(0));
-    for (age, sex) in Age(0).through(oldest).flat_map(|age| Sex::ALL.map(|sex| (age, sex))) {
+    for (age, sex) in Age(0)
+        .through(oldest + 1)
+        .take(Age::COUNT - 1)
+        .flat_map(|age| Sex::ALL.map(|sex| (age, sex)))
+    {
         for marital in Marital::ALL {
             let persons = founders.people[sex][marital as usize][age];
-            if persons > 0.0 || marital == Marital::Single {
-                let _ = writeln!(text, "{age},{},{},{persons}", sex.name(), marital.name());
-            }
+            let _ = writeln!(text, "{age},{},{},{persons}", sex.name(), marital.name());
         }
     }
     text
@@ -95,7 +97,7 @@ impl Tables<'_> {
         self.by_year("age,rate", 1, |year, schedules| {
             let rates = self.weighted(year, Sex::Female, &schedules.birth);
             let last = Age::living().rfind(|&age| figure(rates[age]) > 0.0).unwrap_or(Age(0));
-            let ages = YOUNGEST_MOTHER.through(last.max(YOUNGEST_MOTHER));
+            let ages = YOUNGEST_MOTHER.through(last.max(Age(54)));
             ages.map(|age| format!("{age},{}", figure(rates[age]))).collect()
         })
     }
@@ -138,7 +140,7 @@ impl Tables<'_> {
                 );
             }
             if rows.is_empty() {
-                rows.push(format!("{YOUNGEST_GROOM},{YOUNGEST_GROOM},0"));
+                rows.push(format!("{YOUNGEST_GROOM}+,{YOUNGEST_GROOM}+,0"));
             }
             rows
         })
