@@ -6,7 +6,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::input::Source;
 use crate::output::{self, Existing, HistoryFormat, Manifest, Staging};
 use crate::rates::Built;
-use crate::run::{self, Agents, Options, Pieces, Tally, with_threads};
+use crate::run::{self, Agents, Options, Piece, Pieces, Tally, with_threads};
 use crate::scenario::{Bundle, LoadOptions, Scenario};
 use serde::Deserialize;
 use std::collections::BTreeMap;
@@ -47,16 +47,18 @@ impl Request {
     }
 
     /// The scenario, and the options that it brings if it is a run's.
-    fn load(&self, tables: Files) -> Result<(Scenario, Options)> {
-        let (name, base) = match self.text {
-            Some(_) => (self.scenario.clone(), Options::default()),
-            None => run::source(&self.scenario)?,
+    fn load(&self, tables: Files) -> Result<(Scenario, Options, Vec<String>)> {
+        let (name, base, mut warnings) = match self.text {
+            Some(_) => (self.scenario.clone(), Options::default(), Vec::new()),
+            None => run::source(&self.scenario).map(|s| (s.scenario, s.options, s.warnings))?,
         };
         let tables: Vec<_> =
             tables.into_iter().map(|(name, bytes)| Source { name, bytes: bytes.into() }).collect();
         let options =
             LoadOptions { set: self.set.clone(), to: self.to.map(Year), data: self.data.clone() };
-        Ok((Scenario::load_given(&name, self.text.as_deref(), &tables, &options)?, base))
+        let scenario = Scenario::load_given(&name, self.text.as_deref(), &tables, &options)?;
+        warnings.extend_from_slice(scenario.warnings());
+        Ok((scenario, base, warnings))
     }
 
     fn over(&self, base: Options) -> Result<Options> {
@@ -107,6 +109,7 @@ const UNPOISONED: &str = "adding to a list does not panic";
 pub struct Projection {
     scenario: Scenario,
     built: Built,
+    pub warnings: Vec<String>,
     request: Request,
 }
 
@@ -114,8 +117,8 @@ impl Projection {
     pub fn new(request: &str, tables: Files) -> Result<Self> {
         let request = Request::parse(request)?;
         with_threads(request.threads, || {
-            let (scenario, _) = request.load(tables)?;
-            Ok(Self { built: calibrate::build(&scenario)?, scenario, request })
+            let (scenario, _, warnings) = request.load(tables)?;
+            Ok(Self { built: calibrate::build(&scenario)?, scenario, warnings, request })
         })
     }
 
@@ -132,26 +135,32 @@ pub fn validate(
     against: Option<&Path>,
     margin: Option<f64>,
 ) -> Result<(String, String, Vec<u8>)> {
-    let run::Checked { validation, reference } =
+    let run::Checked { validation, reference, warnings } =
         with_threads(Some(1), || run::check(folder, against, margin))?;
-    let json = output::validation_json(&validation).to_string();
-    Ok((json, output::describe(&validation, &reference), output::validation(&validation).1))
+    let mut json = output::validation_json(&validation);
+    json["warnings"] = warnings.into();
+    Ok((
+        json.to_string(),
+        output::describe(&validation, &reference),
+        output::validation(&validation).1,
+    ))
 }
 
 /// A run that is ready to be simulated, here or elsewhere.
 pub struct Study {
     study: run::Study,
+    pub warnings: Vec<String>,
     request: Request,
 }
 
 impl Study {
     pub fn new(request: &str, tables: Files) -> Result<Self> {
         let request = Request::parse(request)?;
-        let study = with_threads(request.threads, || {
-            let (scenario, base) = request.load(tables)?;
-            run::Study::new(scenario, &request.over(base)?)
+        let (study, warnings) = with_threads(request.threads, || {
+            let (scenario, base, warnings) = request.load(tables)?;
+            Ok((run::Study::new(scenario, &request.over(base)?)?, warnings))
         })?;
-        Ok(Self { study, request })
+        Ok(Self { study, warnings, request })
     }
 
     /// The `run.json` of the run, as far as it is known beforehand.
@@ -179,7 +188,7 @@ impl Study {
             let bundle = Bundle { scenario, files };
             run::Study::again(Scenario::from_bundle(&bundle, &LoadOptions::default())?, &manifest)
         })?;
-        Ok(Self { study, request: Request::default() })
+        Ok(Self { study, warnings: Vec::new(), request: Request::default() })
     }
 
     /// The encoded tally of `units`, and their histories. It takes one thread.
@@ -192,7 +201,7 @@ impl Study {
         let tally = with_threads(Some(1), || {
             run::simulate(&self.study, units, &store, None, &|_| {}, &AtomicBool::new(false))
         })?;
-        Ok((tally.encode(&self.study.manifest), files.into_inner().expect(UNPOISONED)))
+        Ok((Piece::encode(&tally, &self.study.manifest), files.into_inner().expect(UNPOISONED)))
     }
 
     /// The sum of encoded tallies.
@@ -201,11 +210,11 @@ impl Study {
         for tally in tallies {
             self.add(tally, &mut sum)?;
         }
-        Ok(sum.encode(&self.study.manifest))
+        Ok(Piece::encode(&sum, &self.study.manifest))
     }
 
     fn add(&self, encoded: &[u8], sum: &mut Tally) -> Result<Tally> {
-        let tally = Tally::decode(encoded, &self.study.manifest)
+        let Piece { tally, .. } = Piece::decode(encoded, &self.study.manifest)
             .map_err(|cause| failure(format!("a worker's tally {cause}")))?;
         if !tally.units.is_disjoint(&sum.units) {
             return Err(failure("two workers' tallies hold the same shard".into()));
@@ -227,25 +236,26 @@ impl Gathering {
     /// There is none if the run to be resumed is finished.
     pub fn open(of: Arc<Study>, watch: &Watch) -> Result<Option<Self>> {
         let (study, request) = (&of.study, &of.request);
-        let resumed = request.out.as_deref().filter(|_| request.resume);
-        if resumed.is_some_and(|folder| run::finished(folder, &study.manifest).is_some()) {
+        let destination = request.destination();
+        if watch.follow(|watch| run::finished(&destination, &study.manifest, watch.warn))?.is_some()
+        {
             return Ok(None);
         }
-        let staging = request.destination().open(&study.scenario.name)?;
-        let pieces = Pieces::open(&staging, &study.manifest)?;
-        let tally = watch.follow(|watch| pieces.load(study.layout(), watch))?;
+        let staging = destination.open(&study.scenario.name)?;
+        let pieces = Pieces { staging: &staging, manifest: &study.manifest };
+        let tally = watch.follow(|watch| pieces.take_up(watch))?;
         Ok(Some(Self { of, staging, tally }))
     }
 
     /// The units still to be simulated.
     pub fn left(&self) -> Vec<u64> {
-        self.of.study.share(None).filter(|unit| !self.tally.units.contains(unit)).collect()
+        self.of.study.design.units(None).filter(|unit| !self.tally.units.contains(unit)).collect()
     }
 
     pub fn add(&mut self, tally: &[u8], histories: Files) -> Result<()> {
         let tally = self.of.add(tally, &mut self.tally)?;
-        histories.into_iter().try_for_each(|file| self.staging.write(&file))?;
-        Pieces::open(&self.staging, &self.of.study.manifest)?.save(&tally)
+        histories.into_iter().try_for_each(|file| self.staging.write_unlisted(&file))?;
+        Pieces { staging: &self.staging, manifest: &self.of.study.manifest }.save(&tally)
     }
 
     pub fn finish(self) -> Result<()> {

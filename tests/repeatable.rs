@@ -82,6 +82,14 @@ fn interrupt(
     };
     let mut command = Command::new(env!("CARGO_BIN_EXE_kinsim"));
     command.args(LONG.split(' ')).args(["--resume", "--out", "run"]).current_dir(folder.path(""));
+    // A script's background jobs ignore Ctrl-C, and kinsim rightly leaves it so.
+    // SAFETY: `signal` may be called between fork and exec.
+    unsafe {
+        std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+            libc::signal(libc::SIGINT, libc::SIG_DFL);
+            Ok(())
+        });
+    }
     let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     while saved().len() < pieces {
         assert!(
@@ -159,11 +167,11 @@ fn only_a_kinsim_run_is_ever_replaced() {
     std::fs::create_dir(folder.path("empty")).unwrap();
     folder.succeed("project --to 1996 --out empty/");
     assert_eq!(folder.kinsim("project --to 1997 --out empty").status, 2);
-    folder.write("empty/notes/why.txt", "kept").write("empty/intervals.csv", "stale");
+    folder.write("empty/notes/why.txt", "kept").write("empty/intervals.csv", "mine");
     folder.succeed("project --to 1997 --out empty --force");
-    assert!(
-        folder.read("empty/notes/why.txt") == "kept"
-            && !folder.path("empty/intervals.csv").exists()
+    assert_eq!(
+        folder.read("empty/notes/why.txt") + &folder.read("empty/intervals.csv"),
+        "keptmine"
     );
     #[cfg(unix)]
     {

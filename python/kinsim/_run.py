@@ -90,7 +90,7 @@ def run(
         study = wait_for(lambda: _engine.Study(arguments, request.tables))
         manifest = json.loads(study.manifest())
         shown.extend(manifest["notes"])
-        warn(shown)
+        warn(study.warnings() + shown)
         report = _Progress(progress, manifest["shards"] * manifest["replications"])
         watch = _engine.Watch()
         if client is None:
@@ -124,6 +124,7 @@ def project(
 
     def write(arguments: str) -> None:
         projection = wait_for(lambda: _engine.Projection(arguments, request.tables))
+        warn(projection.warnings())
         # What is left is short and has no place to stop, so Ctrl-C waits for it.
         wait_for(projection.write, stop=lambda: None)
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _engine, _run
-from ._errors import InputError, reworded
+from ._errors import InputError, reworded, warn
 from ._request import Scenario, csv_of
 from ._results import path_of
 from ._waiting import wait_for
@@ -84,6 +84,7 @@ def validate(
         except InputError as error:
             raise InputError(*(p.replace(copy, "the table") for p in error.problems)) from None
     details = json.loads(text)
+    warn(details["warnings"])
     summary = reworded(summary.replace(copy, "the table"))
     return Validation(
         details["verdict"], summary.rstrip(), _tables.parse("validation", table), details

@@ -74,6 +74,10 @@ mod _engine {
             call(py, || binding::Projection::new(request, tables)).map(Self)
         }
 
+        fn warnings(&self) -> Vec<String> {
+            self.0.warnings.clone()
+        }
+
         fn write(&self, py: Python) -> PyResult<()> {
             call(py, || self.0.write())
         }
@@ -87,6 +91,10 @@ mod _engine {
         #[new]
         fn new(py: Python, request: &str, tables: Files) -> PyResult<Self> {
             call(py, || binding::Study::new(request, tables)).map(Arc::new).map(Self)
+        }
+
+        fn warnings(&self) -> Vec<String> {
+            self.0.warnings.clone()
         }
 
         fn manifest(&self) -> Vec<u8> {

@@ -23,6 +23,7 @@ pub struct Args {
 pub fn check(args: &Args) -> Result<()> {
     let Reading { scenario, mut problems } =
         Scenario::examine(&args.scenario, &args.overrides.options())?;
+    scenario.iter().flat_map(Scenario::warnings).for_each(|warning| warn(warning));
     let built = scenario
         .as_ref()
         .map(calibrate::build)

@@ -1,14 +1,13 @@
 //! `kinsim compare`.
 
-use super::flags::{Output, Overrides, Threads};
+use super::flags::{Output, Overrides, Threads, load_aloud};
 use super::run::{SimulationFlags, watched};
 use super::{print, warn};
 use crate::compare::{self, Finished, Side};
 use crate::error::{Error, Result};
 use crate::output::Difference;
 use crate::report::{self, Measure, relative};
-use crate::run::{self, Options, Study};
-use crate::scenario::Scenario;
+use crate::run::{self, Options, Source, Study};
 use std::fmt::Write;
 
 /// Nine degrees of freedom make an interval only 15% wider than very many would.
@@ -58,9 +57,12 @@ pub fn compare(args: &Args) -> Result<()> {
 
 /// A run folder is taken as it is. A scenario is run like the folder beside it, if there is one.
 fn sides(args: &Args) -> Result<[Side; 2]> {
-    let (scenario_a, options_a) = run::source(&args.a)?;
+    let Source { scenario: scenario_a, options: options_a, warnings } = run::source(&args.a)?;
     let b = args.b.as_ref().unwrap_or(&scenario_a);
-    let (scenario_b, options_b) = run::source(b)?;
+    if args.b.is_none() {
+        warnings.iter().for_each(|warning| warn(warning));
+    }
+    let Source { scenario: scenario_b, options: options_b, .. } = run::source(b)?;
     let is_run = [scenario_a != args.a, scenario_b != *b];
     let base = match is_run {
         [true, _] => options_a,
@@ -76,10 +78,7 @@ fn sides(args: &Args) -> Result<[Side; 2]> {
         let mut load = shared.clone();
         load.set.extend_from_slice(own);
         if !is_finished {
-            return Ok(Side::Study(Box::new(Study::new(
-                Scenario::load(scenario, &load)?,
-                &options,
-            )?)));
+            return Ok(Side::Study(Box::new(Study::new(load_aloud(scenario, &load)?, &options)?)));
         } else if load.set.is_empty() && !(any_flag && is_run == [true; 2]) {
             return Ok(Side::Folder(given.into()));
         }

@@ -29,8 +29,15 @@ impl Overrides {
     }
 
     pub fn load(&self, scenario: &str) -> Result<Scenario> {
-        Scenario::load(scenario, &self.options())
+        load_aloud(scenario, &self.options())
     }
+}
+
+/// Loads a scenario, and says if a name in it may not mean what the user thinks.
+pub fn load_aloud(scenario: &str, options: &LoadOptions) -> Result<Scenario> {
+    let scenario = Scenario::load(scenario, options)?;
+    scenario.warnings().iter().for_each(|warning| super::warn(warning));
+    Ok(scenario)
 }
 
 #[derive(clap::Args)]

@@ -4,7 +4,7 @@ use super::flags::{DEFAULT_SCENARIO, Overrides};
 use super::print;
 use crate::calibrate;
 use crate::error::Result;
-use crate::output::fill_empty_folder;
+use crate::output::in_new_folder;
 use crate::scenario::Scenario;
 use std::path::PathBuf;
 
@@ -31,7 +31,7 @@ pub fn init(args: &Args) -> Result<()> {
 
     let scenario = Scenario::load(&args.from, &options)?;
     calibrate::build(&scenario)?;
-    fill_empty_folder(&args.dir, |folder| scenario.bundle().write(folder))?;
+    in_new_folder(&args.dir, |folder| scenario.bundle().write(folder))?;
     let file = args.dir.join("scenario.toml");
     print(&format!(
         "Wrote {0} and its tables. After editing them:\n\n  kinsim check {0}\n  kinsim run {0}\n",

@@ -4,7 +4,7 @@ use super::flags::Overrides;
 use super::{print, warn};
 use crate::calibrate;
 use crate::error::Result;
-use crate::output::{self, Staging, fill_empty_folder, write_file};
+use crate::output::{self, Staging, in_new_folder, write_file};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -27,7 +27,7 @@ pub fn rates(args: &Args) -> Result<()> {
         .clone()
         .unwrap_or_else(|| Staging::fresh_name(&format!("{}-rates", scenario.name)));
     let files = output::schedules(&built.rates);
-    fill_empty_folder(&out, |folder| {
+    in_new_folder(&out, |folder| {
         files.iter().try_for_each(|(name, bytes)| write_file(&folder.join(name), bytes))
     })?;
     let names: Vec<&str> = files.iter().map(|file| file.0.as_str()).collect();

@@ -1,6 +1,6 @@
 //! `kinsim report`.
 
-use super::print;
+use super::{print, warn};
 use crate::error::Result;
 use std::path::PathBuf;
 
@@ -14,6 +14,7 @@ pub struct Args {
 }
 
 pub fn report(args: &Args) -> Result<()> {
-    let path = crate::report::rebuild(&args.run, args.out.as_deref())?;
+    let (path, edits) = crate::report::rebuild(&args.run, args.out.as_deref())?;
+    edits.iter().for_each(|edit| warn(edit));
     print(&format!("The report is {}\n", path.display()))
 }

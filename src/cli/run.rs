@@ -104,7 +104,7 @@ pub struct MergeArgs {
 }
 
 pub fn run(args: &RunArgs) -> Result<()> {
-    let (scenario, base) = run::source(&args.scenario)?;
+    let (scenario, base) = source(&args.scenario)?;
     let options =
         Options { histories: args.histories.or(base.histories), ..args.simulation.over(base) };
     let scenario = args.overrides.load(&scenario)?;
@@ -118,6 +118,12 @@ pub fn run(args: &RunArgs) -> Result<()> {
         Ok(finished)
     })?;
     print(&summary::summary(&finished))
+}
+
+fn source(argument: &str) -> Result<(String, Options)> {
+    let source = run::source(argument)?;
+    source.warnings.iter().for_each(|warning| warn(warning));
+    Ok((source.scenario, source.options))
 }
 
 /// Shows a progress bar on a terminal, and lets Ctrl-C stop the work in good order.
@@ -142,7 +148,7 @@ pub fn watched<T>(work: impl FnOnce(&Watch) -> Result<T>) -> Result<T> {
 }
 
 pub fn project(args: &ProjectArgs) -> Result<()> {
-    let scenario = args.overrides.load(&run::source(&args.scenario)?.0)?;
+    let scenario = args.overrides.load(&source(&args.scenario)?.0)?;
     report(&args.threads.install(|| run::project(&scenario, &args.output.destination(false)))?)
 }
 

@@ -4,8 +4,9 @@ use super::{print, warn};
 use crate::demography::Year;
 use crate::error::{Error, Result};
 use crate::input::{Files, Source, read_file};
-use crate::output::{Manifest, history_files, in_new_folder};
+use crate::output::{Listing, Manifest, Stored, history_files, in_new_folder, tolerate_edits};
 use crate::socsim::{self, Calendar, Export, Shard};
+use std::collections::BTreeSet;
 use std::fs;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -94,6 +95,11 @@ pub fn export(ExportTo::Socsim { run, out, replication }: &ExportTo) -> Result<(
     if !(1..=simulation.replications).contains(replication) {
         return Err(refuse(&format!("its replications are 1 to {}", simulation.replications)));
     }
+    let names = (0..simulation.shards).flat_map(|shard| history_files(*replication, shard, format));
+    let names: BTreeSet<_> = names.collect();
+    let changes = Listing::of_run(&manifest).changes(run, |name| names.contains(name));
+    tolerate_edits(changes, "make the run again")?.iter().for_each(|edit| warn(edit));
+    let mut events = [0; Shard::EVENTS.len()];
     let origin = manifest.layout.start_year + -YEARS_BEFORE;
     let mut export = Export::new(origin);
     let out = out.clone().unwrap_or_else(|| run.join("socsim"));
@@ -106,9 +112,13 @@ pub fn export(ExportTo::Socsim { run, out, replication }: &ExportTo) -> Result<(
         for shard in 0..simulation.shards {
             let [persons, unions] =
                 history_files(*replication, shard, format).map(|name| run.join(name));
-            export
-                .write(&Shard::read(&persons, &unions, origin)?, &mut opop, &mut omar)
-                .map_err(unwritten)?;
+            let shard = Shard::read(&persons, &unions, origin)?;
+            let counts = shard.events(manifest.layout.start_year);
+            events.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+            export.write(&shard, &mut opop, &mut omar).map_err(unwritten)?;
+        }
+        if manifest.files.is_none() {
+            check_against_totals(run, *replication, simulation.weight, events)?;
         }
         opop.flush().and_then(|()| omar.flush()).map_err(unwritten)
     })?;
@@ -126,4 +136,26 @@ pub fn export(ExportTo::Socsim { run, out, replication }: &ExportTo) -> Result<(
         out.display(),
         export.december(end)
     ))
+}
+
+/// Histories that have no checksums are known to be whole by the events that they hold.
+fn check_against_totals(run: &Path, replication: u32, weight: f64, events: [i64; 4]) -> Result<()> {
+    let (table, mut totals) = (Stored::open(run)?.table("totals.csv")?, [0.0; 4]);
+    let header = table.header();
+    table.for_each(|row| {
+        for (total, (column, _)) in totals.iter_mut().zip(Shard::EVENTS) {
+            if header.contains(&column) && row.number("replication")? == f64::from(replication) {
+                *total += row.number(column)? / weight;
+            }
+        }
+        Ok(())
+    })?;
+    let counts =
+        Shard::EVENTS.into_iter().zip(events).zip(totals.map(|total| total.round() as i64));
+    Error::all(counts.filter(|((_, found), total)| found != total).map(|(((column, part), found), total)| {
+        Error::input(format!(
+            "{} is cut short or edited: it gives {found} agents' {column} in replication {replication}, and totals.csv {total}",
+            run.join("histories").join(part).display()
+        ))
+    }))
 }

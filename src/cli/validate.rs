@@ -1,6 +1,6 @@
 //! `kinsim validate`.
 
-use super::print;
+use super::{print, warn};
 use crate::error::Result;
 use crate::validate::Outcome;
 use crate::{output, run};
@@ -30,10 +30,13 @@ fn margin(text: &str) -> std::result::Result<f64, String> {
 }
 
 pub fn validate(args: &Args) -> Result<u8> {
-    let run::Checked { validation, reference } =
+    let run::Checked { validation, reference, warnings } =
         run::check(&args.run, args.against.as_deref(), args.margin)?;
+    warnings.iter().for_each(|warning| warn(warning));
     print(&if args.json {
-        format!("{:#}\n", output::validation_json(&validation))
+        let mut json = output::validation_json(&validation);
+        json["warnings"] = warnings.into();
+        format!("{json:#}\n")
     } else {
         output::describe(&validation, &reference)
     })?;

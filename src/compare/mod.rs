@@ -9,7 +9,7 @@ mod sample;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Layout;
-use crate::output::{self, Compared, Comparison, Difference, Staging};
+use crate::output::{self, Compared, Comparison, Difference, Listing, Manifest, Staging};
 use crate::report;
 use crate::run::{self, Destination, Study, Watch};
 use sample::Sample;
@@ -36,6 +36,9 @@ pub fn compare(sides: &[Side; 2], destination: &Destination, watch: &Watch) -> R
     // Whatever can be refused is refused before anything is simulated.
     let [a, b] = sides.each_ref().map(|side| side.check(destination));
     differences::common_years([a?, b?])?;
+    if let Some(done) = finished(sides, destination, watch)? {
+        return Ok(done);
+    }
     let staging = destination.open("comparison")?;
     match fill(&staging, sides, destination, watch) {
         Ok((comparison, differences)) => {
@@ -48,6 +51,30 @@ pub fn compare(sides: &[Side; 2], destination: &Destination, watch: &Watch) -> R
             Err(error)
         }
     }
+}
+
+/// A comparison that is resumed once too often has nothing left to do, if its folder is still whole.
+fn finished(sides: &[Side; 2], to: &Destination, watch: &Watch) -> Result<Option<Finished>> {
+    let Some(folder) = to.folder.clone().filter(|_| to.existing.resume) else { return Ok(None) };
+    Staging::settle(&folder)?;
+    let Ok(comparison) = Comparison::read(&folder) else { return Ok(None) };
+    let place = |side: usize, then: &Compared| match &sides[side] {
+        Side::Study(study) => (then.kept && then.run.mismatch(&study.manifest).is_none())
+            .then(|| folder.join(KEPT[side])),
+        Side::Folder(given) => (!then.kept
+            && Manifest::read(given).is_ok_and(|now| now == then.run))
+        .then(|| given.clone()),
+    };
+    let Some((a, b)) = place(0, &comparison.a).zip(place(1, &comparison.b)) else {
+        return Ok(None);
+    };
+    if !run::is_whole(&folder, &Listing::of_comparison(&comparison), to.existing, watch.warn)? {
+        return Ok(None);
+    }
+    let samples = [Sample::read(&a)?, Sample::read(&b)?];
+    let years = comparison.start_year..=comparison.end_year;
+    let differences = differences::differences(&samples, &years, comparison.intervals);
+    Ok(Some(Finished { folder, comparison, differences }))
 }
 
 fn fill(
@@ -75,7 +102,7 @@ fn fill(
             Side::Study(_) => Compared { folder: KEPT[side].into(), kept: true, run },
         }
     });
-    let comparison = Comparison {
+    let mut comparison = Comparison {
         format: Comparison::FORMAT,
         version: env!("CARGO_PKG_VERSION").into(),
         start_year: *years.start(),
@@ -85,11 +112,15 @@ fn fill(
         notes: differences::notes(&samples, &years),
         a,
         b,
+        files: None,
     };
+    comparison.notes.extend(samples.iter().flat_map(|sample| sample.edits.clone()));
     let differences = differences::differences(&samples, &years, intervals);
-    staging.write(&comparison.to_file())?;
+    staging.write_unlisted(&comparison.to_file())?;
     staging.write(&output::differences(&differences))?;
     staging.write(&report::build(&staging.folder())?)?;
+    comparison.files = Some(staging.listing());
+    staging.write_unlisted(&comparison.to_file())?;
     Ok((comparison, differences))
 }
 

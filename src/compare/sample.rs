@@ -3,7 +3,7 @@
 use super::estimate::Mean;
 use crate::demography::Year;
 use crate::error::{Error, Result};
-use crate::output::{Simulation, Stored};
+use crate::output::{Listing, Simulation, Stored, tolerate_edits};
 use crate::validate::{Kind, Quantity};
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -15,6 +15,8 @@ type Values = Vec<Vec<f64>>;
 pub struct Sample {
     pub stored: Stored,
     pub design: Simulation,
+    /// Which of the tables read were edited after the run.
+    pub edits: Vec<String>,
     /// In the order of the tables' columns.
     measures: Vec<(String, Values)>,
     projected: Vec<(String, Values)>,
@@ -46,7 +48,13 @@ impl Sample {
         let by_shards = design.replications == 1 && !design.uncertain_rates;
         let estimates = if by_shards { stored.estimates()? } else { Vec::new() };
         let shard_errors = estimates.into_iter().map(|e| (e.quantity, e.standard_error)).collect();
-        Ok(Self { stored, design, measures, projected, shard_errors })
+        let is_read = |name: &str| {
+            ["totals.csv", "measures.csv", "macro/totals.csv"].contains(&name)
+                || (by_shards && name == "validation.csv")
+        };
+        let changes = Listing::of_run(&stored.manifest).changes(folder, is_read);
+        let edits = tolerate_edits(changes, "make the run again")?;
+        Ok(Self { stored, design, edits, measures, projected, shard_errors })
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {

@@ -1,7 +1,7 @@
 //! The files of a comparison: `comparison.json` and `differences.csv`.
 
 use super::manifest::read_versioned;
-use super::{Csv, File, Manifest};
+use super::{Csv, File, Listing, Manifest};
 use crate::demography::Year;
 use crate::error::Result;
 use serde::{Deserialize, Serialize};
@@ -41,6 +41,9 @@ pub struct Comparison {
     pub notes: Vec<String>,
     pub a: Compared,
     pub b: Compared,
+    /// Its own files, and not those of the runs: see [`Listing::of_comparison`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub files: Option<Listing>,
 }
 
 impl Comparison {

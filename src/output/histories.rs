@@ -23,6 +23,8 @@ pub enum HistoryFormat {
 #[derive(Clone, Copy)]
 pub enum Kind {
     Id,
+    /// An id whose neighbours can be far apart, which fastparquet misreads as differences.
+    SparseId,
     /// Within 32 bits.
     Number,
     /// A place in this list.
@@ -115,7 +117,7 @@ const UNIONS: [Column; 8] = [
     ("start_year", Kind::Number),
     ("end_year", Kind::Number),
     ("end", Kind::Word(&["death", "divorce", "separation", "marriage", "emigration"])),
-    ("union", Kind::Id),
+    ("union", Kind::SparseId),
 ];
 
 fn unions(shard: &Shard, seed: Seed) -> impl Iterator<Item = Row<8>> {
@@ -150,7 +152,7 @@ fn to_csv<const N: usize>(
     for row in rows {
         for ((_, kind), cell) in columns.iter().zip(row) {
             match kind {
-                Kind::Id | Kind::Number => csv.cell(cell),
+                Kind::Id | Kind::SparseId | Kind::Number => csv.cell(cell),
                 Kind::Word(words) => csv.cell(cell.map(|code| words[code as usize])),
             };
         }

@@ -11,6 +11,7 @@ mod histories;
 mod indicators;
 mod intervals;
 mod life_tables;
+mod listing;
 mod lives;
 mod manifest;
 mod numbers;
@@ -28,12 +29,15 @@ pub use comparison::{Compared, Comparison, Difference, Intervals, differences};
 pub use couple_ages::couple_ages;
 pub use courses::{children, kin, orphanhood, widowhood};
 pub use csv::Csv;
-pub use folder::{Existing, Staging, fill_empty_folder, in_new_folder, write_file};
+pub use folder::{Existing, Staging, in_new_folder, write_file};
 pub use histories::{HistoryFormat, history_files, shard_histories};
 pub use indicators::indicators;
 pub use intervals::{intervals, mean_and_sd, replications, student_95};
+pub use listing::{Change, Changed, Listed, Listing, hexadecimal, is_table, tolerate_edits};
 pub use lives::lives;
-pub use manifest::{Contents, KinSample, Manifest, Part, Simulation, Validated};
+pub use manifest::{
+    Contents, KinSample, Manifest, Part, Simulation, Validated, dotted, engine_revision,
+};
 pub use numbers::grouped;
 pub use schedules::schedules;
 pub use stocks::{events, population, unions};

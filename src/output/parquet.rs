@@ -56,7 +56,7 @@ pub fn encode<const N: usize>(
 
 fn assemble(columns: &[Column], chunks: Vec<Chunk>) -> Result<Vec<u8>> {
     let fields = columns.iter().map(|(name, kind)| match kind {
-        Kind::Id => format!("optional int64 {name};"),
+        Kind::Id | Kind::SparseId => format!("optional int64 {name};"),
         Kind::Number => format!("optional int32 {name};"),
         Kind::Word(_) => format!("optional binary {name} (STRING);"),
     });
@@ -131,6 +131,10 @@ impl Chunk {
                 write_codes(&codes, width, &mut content);
                 Encoding::RLE_DICTIONARY
             }
+            Kind::SparseId => {
+                content.extend(values.iter().flat_map(|id| id.to_le_bytes()));
+                Encoding::PLAIN
+            }
             Kind::Id | Kind::Number => {
                 write_differences(values, &mut content);
                 Encoding::DELTA_BINARY_PACKED
@@ -151,10 +155,10 @@ impl Chunk {
     fn close(self, description: ColumnDescPtr) -> Result<(Bytes, ColumnCloseResult)> {
         let bytes = Bytes::from(self.pages.into_inner()?);
         let has_dictionary = self.first_data > 0;
-        let encodings = if has_dictionary {
-            vec![Encoding::PLAIN, Encoding::RLE, Encoding::RLE_DICTIONARY]
-        } else {
-            vec![Encoding::RLE, Encoding::DELTA_BINARY_PACKED]
+        let encodings = match self.kind {
+            Kind::Word(_) => vec![Encoding::PLAIN, Encoding::RLE, Encoding::RLE_DICTIONARY],
+            Kind::SparseId => vec![Encoding::PLAIN, Encoding::RLE],
+            Kind::Id | Kind::Number => vec![Encoding::RLE, Encoding::DELTA_BINARY_PACKED],
         };
         let metadata = ColumnChunkMetaData::builder(description)
             .set_encodings(encodings)

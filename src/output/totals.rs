@@ -112,6 +112,13 @@ impl Totals {
     }
 }
 
+impl From<[f64; 19]> for Totals {
+    /// From the values in the order of [`Total`].
+    fn from(values: [f64; 19]) -> Self {
+        Self(values)
+    }
+}
+
 impl std::ops::Index<Total> for Totals {
     type Output = f64;
     fn index(&self, total: Total) -> &f64 {

@@ -12,7 +12,7 @@ mod settings;
 pub use measures::{Measure, relative};
 
 use crate::error::{Error, Result};
-use crate::output::{Comparison, File};
+use crate::output::{Change, Comparison, File, Listing, Manifest, is_table, tolerate_edits};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -28,8 +28,18 @@ pub fn build(folder: &Path) -> Result<File> {
 }
 
 /// Makes a folder's report again, in its place or as `out`. It appears whole or not at all.
-pub fn rebuild(folder: &Path, out: Option<&Path>) -> Result<PathBuf> {
+/// Returns its path, and a warning for each table that was edited.
+pub fn rebuild(folder: &Path, out: Option<&Path>) -> Result<(PathBuf, Vec<String>)> {
     let (_, bytes) = build(folder)?;
+    let listing = match Comparison::read(folder) {
+        Ok(comparison) => comparison.files.unwrap_or_default(),
+        Err(_) => Listing::of_run(&Manifest::read(folder)?),
+    };
+    // The page does not draw events.csv, and has already refused to do without what it needs.
+    let mut changes =
+        listing.changes(folder, |name| is_table(name) && !name.ends_with("events.csv"));
+    changes.retain(|changed| changed.change != Change::Missing);
+    let edits = tolerate_edits(changes, "make the folder again")?;
     let path = out.map_or_else(|| folder.join(FILE), PathBuf::from);
     let is_page =
         |end: &std::ffi::OsStr| end.eq_ignore_ascii_case("html") || end.eq_ignore_ascii_case("htm");
@@ -49,5 +59,5 @@ pub fn rebuild(folder: &Path, out: Option<&Path>) -> Result<PathBuf> {
         file.persist(&path).map(drop).map_err(|failed| failed.error)
     };
     write().map_err(|cause| Error::writing(&path, cause))?;
-    Ok(path)
+    Ok((path, edits))
 }

@@ -1,13 +1,14 @@
 //! What a run was made from, as keys and values.
 
-use crate::output::Manifest;
+use crate::output::{Manifest, dotted};
 use serde_json::Value;
 
 /// The scenario's keys as `--set` spells them, and then the run's own options.
 pub fn settings(manifest: &Manifest) -> Vec<(String, String)> {
-    let mut all = Vec::new();
-    flatten("", &manifest.scenario, &mut all);
-    all.retain(|(key, _)| key != "format");
+    let keys = dotted("", &manifest.scenario).into_iter();
+    let text = |value: Value| value.as_str().map_or_else(|| value.to_string(), String::from);
+    let shown = keys.filter(|(key, value)| key != "format" && !value.is_object());
+    let mut all: Vec<_> = shown.map(|(key, value)| (key, text(value))).collect();
     if let Some(design) = manifest.simulation {
         let options = [
             ("--agents", design.agents.to_string()),
@@ -24,15 +25,4 @@ pub fn settings(manifest: &Manifest) -> Vec<(String, String)> {
 /// Each input's name and SHA-256.
 pub fn inputs(manifest: &Manifest) -> impl Iterator<Item = (String, String)> {
     manifest.inputs.iter().map(|input| (input.name.clone(), input.sha256.clone()))
-}
-
-fn flatten(key: &str, value: &Value, all: &mut Vec<(String, String)>) {
-    match value {
-        Value::Object(keys) => {
-            let dot = if key.is_empty() { "" } else { "." };
-            keys.iter().for_each(|(name, value)| flatten(&format!("{key}{dot}{name}"), value, all));
-        }
-        Value::String(text) => all.push((key.into(), text.clone())),
-        _ => all.push((key.into(), value.to_string())),
-    }
 }

@@ -1,16 +1,19 @@
 //! Validating a run from its folder.
 
+use super::integrity::examine;
 use crate::error::{Error, Result};
 use crate::output::{Contents, Stored, read_totals};
 use crate::validate::{Circumstances, Estimate, Quantity, Standard, Validation};
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// A stored run, judged.
 pub struct Checked {
     pub validation: Validation,
     /// What it was held against, for a sentence.
     pub reference: String,
+    /// What is no longer as it was written, in either folder.
+    pub warnings: Vec<String>,
 }
 
 /// Judges the run in `folder` by its tables as they now are, against its own projection or
@@ -25,22 +28,26 @@ pub fn check(folder: &Path, against: Option<&Path>, margin: Option<f64>) -> Resu
     };
     let mut standard =
         Standard { margin: margin.unwrap_or(validated.standard.margin), ..validated.standard };
-    let mut estimates = current_estimates(&run)?;
+    // With uncertain rates each replication had a projection of its own, and merged parts may
+    // have had another engine's. The mean of those is stored.
+    let reads_macro =
+        against.is_none() && !design.uncertain_rates && run.manifest.projection_engine.is_none();
+    let mut warnings = examine(&run, reads_macro)?;
+    let mut estimates = current_estimates(&run, &mut warnings)?;
     let Some(against) = against else {
         let (layout, shards) = (&run.manifest.layout, design.shards.max(1));
         let (agents, weight) =
             (design.agents / u64::from(shards), design.weight * f64::from(shards));
         standard.circumstances.get_or_insert(Circumstances::new(layout, agents, weight));
-        // With uncertain rates each replication had a projection of its own, whose mean is stored.
-        if !design.uncertain_rates {
+        if reads_macro {
             let projected = Stored::open(&folder.join("macro"))?.quantities()?;
-            estimates.iter_mut().for_each(|e| {
-                e.reference = projected.get(&e.quantity).copied().unwrap_or(e.reference)
-            });
+            let projected = (&projected, folder.join("macro"));
+            refresh(&run, &mut estimates, projected, |e| &mut e.reference, &mut warnings);
         }
         return Ok(Checked {
             validation: Validation::new(estimates, standard),
             reference: "its projection".into(),
+            warnings,
         });
     };
 
@@ -62,6 +69,7 @@ pub fn check(folder: &Path, against: Option<&Path>, margin: Option<f64>) -> Resu
         exact(read_totals(against)?)
     } else {
         let other = Stored::open(against)?;
+        warnings.extend(examine(&other, false)?);
         same_years = other.manifest.layout.years().eq(run.manifest.layout.years());
         match other.manifest.validation.filter(|_| other.manifest.contents == Contents::Run) {
             _ if other.manifest.simulation.is_some_and(|design| design.uncertain_rates) => {
@@ -74,7 +82,7 @@ pub fn check(folder: &Path, against: Option<&Path>, margin: Option<f64>) -> Resu
                 standard.people_per_agent =
                     standard.people_per_agent.max(theirs.standard.people_per_agent);
                 standard.orphans_comparable = true;
-                current_estimates(&other)?
+                current_estimates(&other, &mut warnings)?
                     .into_iter()
                     .map(|e| (e.quantity, (e.micro, e.standard_error)))
                     .collect()
@@ -117,14 +125,42 @@ pub fn check(folder: &Path, against: Option<&Path>, margin: Option<f64>) -> Resu
     Ok(Checked {
         validation: Validation::new(estimates, standard),
         reference: against.display().to_string(),
+        warnings,
     })
 }
 
 /// The stored standard errors, with the values that the run's tables hold now.
-fn current_estimates(run: &Stored) -> Result<Vec<Estimate>> {
+fn current_estimates(run: &Stored, warnings: &mut Vec<String>) -> Result<Vec<Estimate>> {
     let (mut estimates, values) = (run.estimates()?, run.quantities()?);
-    estimates
-        .iter_mut()
-        .for_each(|e| e.micro = values.get(&e.quantity).copied().unwrap_or(e.micro));
+    refresh(run, &mut estimates, (&values, run.folder.clone()), |e| &mut e.micro, warnings);
     Ok(estimates)
+}
+
+/// Puts the `values` of a folder's tables on one `side` of the estimates. What the tables do not
+/// give is not judged. A run without checksums is known to be edited if any value changes.
+fn refresh(
+    run: &Stored,
+    estimates: &mut Vec<Estimate>,
+    (values, folder): (&BTreeMap<Quantity, f64>, PathBuf),
+    side: fn(&mut Estimate) -> &mut f64,
+    warnings: &mut Vec<String>,
+) {
+    // Stored references are rounded to a small fraction of an agent in each shard.
+    let rounding = run
+        .manifest
+        .simulation
+        .map_or(0.0, |design| 1e-4 * design.weight * f64::from(design.shards));
+    let mut changed = None;
+    estimates.retain_mut(|estimate| {
+        let Some(&value) = values.get(&estimate.quantity) else { return false };
+        if (std::mem::replace(side(estimate), value) - value).abs() > rounding + 1e-8 * value.abs()
+        {
+            changed.get_or_insert_with(|| estimate.quantity.to_string());
+        }
+        true
+    });
+    warnings.extend(changed.filter(|_| run.manifest.files.is_none()).map(|quantity| {
+        let folder = folder.display();
+        format!("the tables of {folder} were edited after kinsim wrote them ({quantity}), and are judged as they now are")
+    }));
 }

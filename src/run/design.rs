@@ -1,7 +1,7 @@
 //! How many agents, in how many shards. Neither depends on the machine.
 
 use crate::error::{Error, Result};
-use crate::output::{HistoryFormat, KinSample, Simulation};
+use crate::output::{HistoryFormat, KinSample, Manifest, Simulation};
 use std::str::FromStr;
 
 /// A shard this large has a nearly unbiased marriage market, and still fits the caches.
@@ -11,7 +11,7 @@ const SMALLEST_SHARD: u64 = 62_500;
 const SHARDS_FOR_ERRORS: u64 = 32;
 /// The ids of the histories have room for 100,000 shards.
 const MOST_AGENTS: u64 = 20_000_000_000;
-const MOST_SHARDS: u64 = 10_000_000;
+const MOST_SHARDS: u64 = Manifest::MOST_SHARDS;
 /// Unless told otherwise, kin are counted among this many agents, or this share if that is more.
 const KIN_AGENTS: u64 = 125_000;
 const KIN_ONE_IN: u64 = 100;

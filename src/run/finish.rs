@@ -1,5 +1,6 @@
 //! From a complete tally to the tables of a folder.
 
+use super::pieces::Piece;
 use super::study::{Projected, Study};
 use super::tally::Tally;
 use super::validation::validate;
@@ -7,14 +8,15 @@ use crate::demography::Age;
 use crate::error::Result;
 use crate::model::streams::Temporary;
 use crate::model::{Event, Layout, Ledger};
-use crate::output::{self, File, Manifest, Staging, Total, Totals, Validated};
+use crate::output::{
+    self, Contents, File, Listed, Manifest, Staging, Total, Totals, Validated, hexadecimal,
+};
 use crate::rates::Rates;
-use crate::scenario::Scenario;
+use crate::scenario::{Bundle, Scenario};
 use crate::validate::Validation;
 use rayon::prelude::*;
 use std::path::PathBuf;
 
-pub const SCENARIO_FOLDER: &str = "scenario";
 pub const PART_FILE: &str = "shards.bin";
 
 /// What a command tells of the folder that it wrote.
@@ -66,9 +68,31 @@ fn write<'a>(staging: &Staging, jobs: impl IntoIterator<Item = (&'a str, Job<'a>
     })
 }
 
-fn describe(staging: &Staging, scenario: &Scenario, manifest: &Manifest) -> Result<()> {
-    scenario.bundle().write(&staging.folder().join(SCENARIO_FOLDER))?;
-    staging.write(&manifest.to_file())
+/// Writes the copy of the scenario and the manifest, which lists them, all that has been written,
+/// and the histories of `tally`.
+fn describe(
+    staging: &Staging,
+    scenario: &Scenario,
+    tally: Option<&Tally>,
+    manifest: &mut Manifest,
+) -> Result<()> {
+    let Bundle { scenario, mut files } = scenario.bundle();
+    files.insert("scenario.toml".into(), scenario.into());
+    for (name, bytes) in files {
+        staging.write(&(format!("{}/{name}", Manifest::SCENARIO), bytes))?;
+    }
+    if manifest.contents == Contents::Run {
+        staging.write_unlisted(&manifest.to_file())?;
+        staging.write(&crate::report::build(&staging.folder())?)?;
+    }
+    let mut listing = staging.listing();
+    for (name, checksum) in tally.iter().flat_map(|tally| &tally.files) {
+        let bytes = staging.folder().join(name).metadata().ok().map(|about| about.len());
+        let sha256 = Some(hexadecimal(checksum));
+        listing.0.insert(name.clone(), Listed { bytes, rows: None, sha256 });
+    }
+    manifest.files = Some(listing);
+    staging.write_unlisted(&manifest.to_file())
 }
 
 pub(super) fn projection(
@@ -79,9 +103,10 @@ pub(super) fn projection(
 ) -> Result<Finished> {
     let projected = Projected::new(rates);
     notes.extend(outflow_notes(&projected.ledger, "projection").chain(projected.divider.notes()));
-    let manifest = Manifest::new(scenario, Layout::of(rates), None, notes);
+    let mut manifest = Manifest::new(scenario, Layout::of(rates), None, notes);
     let jobs = projection_tables(&projected, rates).into_iter().map(|job| ("", job));
-    if let Err(error) = write(&staging, jobs).and_then(|()| describe(&staging, scenario, &manifest))
+    if let Err(error) =
+        write(&staging, jobs).and_then(|()| describe(&staging, scenario, None, &mut manifest))
     {
         staging.abandon();
         return Err(error);
@@ -96,12 +121,12 @@ pub(super) fn projection(
 
 pub(super) fn part(
     study: &Study,
-    manifest: Manifest,
+    mut manifest: Manifest,
     tally: &Tally,
     staging: Staging,
 ) -> Result<Finished> {
-    staging.write(&(PART_FILE.into(), tally.encode(&manifest)))?;
-    describe(&staging, &study.scenario, &manifest)?;
+    staging.write(&(PART_FILE.into(), Piece::encode(tally, &manifest)))?;
+    describe(&staging, &study.scenario, Some(tally), &mut manifest)?;
     Ok(Finished { folder: staging.commit()?, manifest, totals: Vec::new(), validation: None })
 }
 
@@ -166,8 +191,7 @@ pub fn finish(study: &Study, tally: &Tally, staging: Staging) -> Result<Finished
         outflow_notes(&projected.ledger, "projection").chain(outflow_notes(&mean, "simulation")),
     );
     manifest.notes.extend(projected.divider.notes().chain(unknown_parents_note(tally)));
-    describe(&staging, &study.scenario, &manifest)?;
-    staging.write(&crate::report::build(&staging.folder())?)?;
+    describe(&staging, &study.scenario, Some(tally), &mut manifest)?;
 
     let mut mean_totals = vec![Totals::default(); layout.year_count()];
     for years in &simulated {

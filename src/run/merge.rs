@@ -1,9 +1,10 @@
 //! Joining the parts of one run.
 
-use super::finish::{self, Finished, PART_FILE, SCENARIO_FOLDER};
+use super::finish::{self, Finished, PART_FILE};
+use super::pieces::Piece;
 use super::{Destination, Study, Tally};
 use crate::error::{Error, Result};
-use crate::output::Manifest;
+use crate::output::{Manifest, engine_revision};
 use crate::scenario::{LoadOptions, Scenario};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -13,28 +14,38 @@ const NAMED: usize = 50;
 
 pub fn merge(folders: &[PathBuf], destination: &Destination) -> Result<Finished> {
     let (first, manifest) = check_parts(folders)?;
-    let scenario =
-        Scenario::load(&first.join(SCENARIO_FOLDER).to_string_lossy(), &LoadOptions::default())?;
-    let study = Study::again(scenario, &manifest)?;
-    if manifest.version != study.manifest.version {
-        let version = &manifest.version;
+    let changes = manifest.scenario_changes(first).into_iter();
+    Error::all(changes.map(Error::input))?;
+    let copy = first.join(Manifest::SCENARIO);
+    let scenario = Scenario::load(&copy.to_string_lossy(), &LoadOptions::default())?;
+    let mut study = Study::again(scenario, &manifest)?;
+    if manifest.engine > engine_revision() || study.layout() != manifest.layout {
+        let (first, maker) = (first.display(), manifest.maker());
         return Err(Error::input(format!(
-            "{} was made by kinsim {version}: merge its parts with that version",
-            first.display()
+            "{first} was made by {maker}: merge its parts with that"
         )));
-    }
-    if let Some(key) = study.manifest.mismatch(&manifest) {
-        return Err(Error::input(format!(
-            "{}: {key} was changed after the part was made",
-            first.display()
-        )));
+    } else if manifest.engine != engine_revision() {
+        (study.manifest.engine, study.manifest.projection_engine) =
+            (manifest.engine, Some(engine_revision()));
+        study.manifest.notes.push(format!(
+            "the parts were simulated by {}, and are validated against that engine's projection; the projection in macro/ was made by another engine, {}, and may differ",
+            manifest.maker(),
+            Manifest::this_maker()
+        ));
     }
     let mut tally = Tally::new(study.layout());
     let mut histories = Vec::new();
     for folder in folders {
-        let part = Tally::read(&folder.join(PART_FILE), &manifest, folder)
+        let (path, own) = (folder.join(PART_FILE), Manifest::read(folder)?);
+        let Piece { version, tally: part } = Piece::read(&path, &own, folder)
             .map_err(|cause| Error::input(format!("{cause}: run that part again")))?;
-        if !part.units.iter().copied().eq(study.share(Manifest::read(folder)?.part)) {
+        if version != own.version {
+            let (path, said) = (path.display(), own.version);
+            return Err(Error::input(format!(
+                "{path} was made by kinsim {version}, and its run.json says kinsim {said}"
+            )));
+        }
+        if !part.units.iter().copied().eq(study.design.units(own.part)) {
             return Err(Error::input(format!(
                 "{} does not hold the shards of its part",
                 folder.display()
@@ -47,7 +58,7 @@ pub fn merge(folders: &[PathBuf], destination: &Destination) -> Result<Finished>
     for (path, name) in histories {
         let bytes = std::fs::read(&path)
             .map_err(|cause| Error::input(format!("cannot read {}: {cause}", path.display())))?;
-        staging.write(&(name, bytes))?;
+        staging.write_unlisted(&(name, bytes))?;
     }
     finish::finish(&study, &tally, staging)
 }
@@ -57,9 +68,7 @@ fn check_parts(folders: &[PathBuf]) -> Result<(&Path, Manifest)> {
     let (mut parts, mut problems) = (Vec::new(), Vec::new());
     for folder in folders {
         match Manifest::read(folder).map(|manifest| (manifest.part, manifest)) {
-            Ok((Some(part), manifest)) if (1..=part.of).contains(&part.index) => {
-                parts.push((folder, part, manifest))
-            }
+            Ok((Some(part), manifest)) => parts.push((folder, part, manifest)),
             Ok(_) => problems.push(Error::input(format!(
                 "{} is not a part: it was made without --part",
                 folder.display()
@@ -68,7 +77,11 @@ fn check_parts(folders: &[PathBuf]) -> Result<(&Path, Manifest)> {
         }
     }
     let differs = |a: &Manifest, b: &Manifest| {
-        a.mismatch(b).or_else(|| (a.part?.of != b.part?.of).then(|| "the number of parts".into()))
+        let engine =
+            (a.engine != b.engine).then(|| format!("the engine ({} and {})", b.maker(), a.maker()));
+        engine
+            .or_else(|| a.mismatch(b))
+            .or_else(|| (a.part?.of != b.part?.of).then(|| "the number of parts".into()))
     };
     // The run meant is the one that most of the parts are from.
     let votes = |candidate: &Manifest| {

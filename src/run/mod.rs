@@ -4,9 +4,12 @@ mod breakdowns;
 mod check;
 mod design;
 mod finish;
+mod format_1;
+mod integrity;
 mod merge;
 mod paths;
 mod pieces;
+mod repeat;
 mod study;
 mod tally;
 mod validation;
@@ -16,7 +19,8 @@ pub use check::{Checked, check};
 pub use design::{Agents, Options};
 pub use finish::{Finished, finish};
 pub use merge::merge;
-pub use pieces::Pieces;
+pub use pieces::{Piece, Pieces};
+pub use repeat::{Source, finished, is_whole, source};
 pub use study::Study;
 pub use tally::Tally;
 pub use workers::{Watch, simulate, with_threads};
@@ -26,7 +30,7 @@ use crate::error::{Error, Result};
 use crate::output::{Contents, Existing, Manifest, Part, Staging};
 use crate::rates::Built;
 use crate::scenario::Scenario;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 /// Where results go.
 #[derive(Clone, Debug, Default)]
@@ -67,18 +71,13 @@ pub fn run(
         contents: part.map_or(Contents::Run, |_| Contents::Part),
         ..study.manifest.clone()
     };
-    if let Some(done) = destination
-        .folder
-        .as_deref()
-        .filter(|_| destination.existing.resume)
-        .and_then(|folder| finished(folder, &manifest))
-    {
+    if let Some(done) = finished(destination, &manifest, watch.warn)? {
         return Ok(done);
     }
     let staging = destination.open(&study.scenario.name)?;
-    let pieces = Pieces::open(&staging, &manifest)?;
-    let saved = pieces.load(study.layout(), watch)?;
-    let share = study.share(part);
+    let pieces = Pieces { staging: &staging, manifest: &manifest };
+    let saved = pieces.take_up(watch)?;
+    let share = study.design.units(part);
     let left: Vec<_> = share.clone().filter(|unit| !saved.units.contains(unit)).collect();
     (watch.progress)(saved.units.len() as u64, share.end - share.start);
 
@@ -92,7 +91,7 @@ pub fn run(
     let simulated = simulate(
         study,
         &left,
-        &|file| staging.write(file),
+        &|file| staging.write_unlisted(file),
         Some(&save),
         &|done| {
             (watch.progress)(
@@ -110,31 +109,4 @@ pub fn run(
         None => finish(study, &tally, staging),
         Some(_) => finish::part(study, manifest, &tally, staging),
     }
-}
-
-/// A run that is resumed once too often has nothing left to do.
-pub fn finished(folder: &Path, manifest: &Manifest) -> Option<Finished> {
-    let stored = Manifest::read(folder).ok()?;
-    let same = stored.mismatch(manifest).is_none() && stored.part == manifest.part;
-    same.then(|| Finished {
-        folder: folder.into(),
-        manifest: stored,
-        totals: Vec::new(),
-        validation: None,
-    })
-}
-
-/// The scenario that an argument names, and the options to start from. A folder that kinsim wrote
-/// stands for its own copy of its scenario, and for the options that it was made with.
-pub fn source(argument: &str) -> Result<(String, Options)> {
-    let folder = Path::new(argument);
-    if !folder.join(Manifest::FILE).is_file()
-        || crate::scenario::built_in_names().contains(&argument)
-    {
-        return Ok((argument.into(), Options::default()));
-    }
-    let options = Manifest::read(folder)?
-        .simulation
-        .map_or(Options::default(), |design| Options::of(&design));
-    Ok((folder.join(finish::SCENARIO_FOLDER).to_string_lossy().into_owned(), options))
 }

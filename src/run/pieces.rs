@@ -1,29 +1,38 @@
-//! Tallies on disk, for `--resume` and `merge`. This is the only user of bincode.
+//! Tallies on disk, for `--resume` and `merge`.
 //!
-//! A piece is a mark, a format version, the SHA-256 of the rest, the identity of its run, and the tally.
+//! A piece is a mark, a format version, the SHA-256 of the rest, the identity of its run, the
+//! kinsim that made it, and the tally.
 
+use super::format_1::{self, Tally1};
 use super::tally::Tally;
 use super::workers::Watch;
 use crate::error::{Error, Result};
-use crate::model::Layout;
 use crate::output::{Manifest, Staging, write_file};
+use serde::de::DeserializeOwned;
 use sha2::{Digest, Sha256};
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 const MARK: &[u8; 8] = b"kinsimSH";
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 const LARGEST: usize = 1 << 31;
 
-fn identity(manifest: &Manifest) -> [u8; 32] {
-    let settings = (&manifest.scenario, &manifest.inputs, manifest.simulation);
-    Sha256::digest(serde_json::to_vec(&settings).expect("a manifest has only text keys")).into()
+/// A tally, and the version of the kinsim that made it.
+pub struct Piece {
+    pub version: String,
+    pub tally: Tally,
 }
 
-impl Tally {
-    pub fn encode(&self, manifest: &Manifest) -> Vec<u8> {
-        let mut body = identity(manifest).to_vec();
-        bincode::serde::encode_into_std_write(self, &mut body, bincode::config::standard())
+fn from_bytes<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
+    let config = bincode::config::standard().with_limit::<LARGEST>();
+    bincode::serde::decode_from_slice(bytes, config).ok().map(|(value, _)| value)
+}
+
+impl Piece {
+    pub fn encode(tally: &Tally, manifest: &Manifest) -> Vec<u8> {
+        let mut body = format_1::identity(manifest).to_vec();
+        let piece = (&manifest.version, manifest.engine, tally);
+        bincode::serde::encode_into_std_write(piece, &mut body, bincode::config::standard())
             .expect("memory takes every write");
         [&MARK[..], &FORMAT.to_le_bytes(), &Sha256::digest(&body), &body].concat()
     }
@@ -38,17 +47,22 @@ impl Tally {
         let (checksum, body) = rest.split_first_chunk::<32>().ok_or_else(damaged)?;
         if Sha256::digest(body)[..] != checksum[..] {
             return Err(damaged());
-        } else if u32::from_le_bytes(*format) != FORMAT {
+        }
+        let body = || body.strip_prefix(&format_1::identity(manifest)).ok_or("is from another run");
+        let piece = match u32::from_le_bytes(*format) {
+            1 => from_bytes::<Tally1>(body()?)
+                .and_then(|old| Some(("0.1.0".into(), 1, old.upgrade(manifest.layout)?))),
+            FORMAT => from_bytes(body()?),
+            other => return Err(format!("has format {other}, which this kinsim does not know")),
+        };
+        let (version, engine, tally): (_, u32, _) = piece.ok_or_else(damaged)?;
+        if engine != manifest.engine {
             return Err(format!(
-                "has format {}, which this kinsim does not know",
-                u32::from_le_bytes(*format)
+                "is from engine {engine}, and its run from engine {}",
+                manifest.engine
             ));
         }
-        let body = body.strip_prefix(&identity(manifest)).ok_or("is from another run")?;
-        let config = bincode::config::standard().with_limit::<LARGEST>();
-        bincode::serde::decode_from_slice(body, config)
-            .map(|(tally, _)| tally)
-            .map_err(|_| damaged())
+        Ok(Self { version, tally })
     }
 
     /// Reads a piece, and checks its histories, which are under `folder`.
@@ -60,9 +74,9 @@ impl Tally {
         let read = |path: &Path| {
             fs::read(path).map_err(|cause| format!("{} cannot be read: {cause}", path.display()))
         };
-        let tally = Self::decode(&read(path)?, manifest)
+        let piece = Self::decode(&read(path)?, manifest)
             .map_err(|cause| format!("{} {cause}", path.display()))?;
-        for (name, checksum) in &tally.files {
+        for (name, checksum) in &piece.tally.files {
             let path = folder.join(name);
             if !name.starts_with("histories/")
                 || name.contains("..")
@@ -71,68 +85,66 @@ impl Tally {
                 return Err(format!("{} is damaged", path.display()));
             }
         }
-        Ok(tally)
+        Ok(piece)
     }
 }
 
 /// The saved shards of an unfinished run.
 pub struct Pieces<'a> {
-    folder: PathBuf,
-    histories: PathBuf,
-    manifest: &'a Manifest,
+    pub staging: &'a Staging,
+    pub manifest: &'a Manifest,
 }
 
-impl<'a> Pieces<'a> {
-    /// Refuses earlier work that was begun with other inputs.
-    pub fn open(staging: &Staging, manifest: &'a Manifest) -> Result<Self> {
-        let folder = staging.saved();
-        match Manifest::read(&folder) {
-            Ok(begun) => {
-                let part = (begun.part != manifest.part).then(|| "part".to_owned());
-                if let Some(key) = begun.mismatch(manifest).or(part) {
-                    let target = staging.target().display();
-                    return Err(Error::input(format!(
-                        "cannot resume {target}: {key} is not what the run began with. Restore it, or start again with --force in place of --resume"
-                    )));
-                }
-            }
-            // Without its manifest a piece is still known by its identity, but stray histories are not.
-            Err(_) if !folder.exists() => drop(fs::remove_dir_all(staging.folder())),
-            Err(_) => {}
-        }
-        let (name, bytes) = manifest.to_file();
-        write_whole(&folder.join(name), &bytes)?;
-        Ok(Self { folder, histories: staging.folder(), manifest })
-    }
-
-    pub fn save(&self, tally: &Tally) -> Result<()> {
-        let name = format!("shards-{:08}.bin", tally.units.first().unwrap_or(&0));
-        write_whole(&self.folder.join(name), &tally.encode(self.manifest))
-    }
-
-    /// The sum of the sound pieces. The others are removed, so that their shards are done again.
-    pub fn load(&self, layout: Layout, watch: &Watch) -> Result<Tally> {
-        let entries =
-            fs::read_dir(&self.folder).map_err(|cause| Error::writing(&self.folder, cause))?;
-        let mut paths: Vec<_> = entries
-            .flatten()
-            .map(|entry| entry.path())
-            .filter(|path| path.extension().is_some_and(|e| e == "bin"))
-            .collect();
+impl Pieces<'_> {
+    /// The sum of the sound pieces. All else is removed, so that its shards are done again. Earlier
+    /// work that was begun with other inputs is refused.
+    pub fn take_up(&self, watch: &Watch) -> Result<Tally> {
+        let (folder, target) = (self.staging.saved(), self.staging.target().display());
+        let entries = fs::read_dir(&folder).into_iter().flatten().flatten();
+        let paths = entries.map(|entry| entry.path());
+        let mut paths: Vec<_> =
+            paths.filter(|p| p.extension().is_some_and(|e| e == "bin")).collect();
         paths.sort();
-        let mut total = Tally::new(layout);
+        let discard = |path: &Path| fs::remove_file(path).map_err(|e| Error::writing(path, e));
+        // Without its manifest a piece is still known by its identity.
+        if let Ok(begun) = Manifest::read(&folder) {
+            let part = (begun.part != self.manifest.part).then(|| "part".to_owned());
+            if let Some(key) = begun.mismatch(self.manifest).or(part) {
+                return Err(Error::input(format!(
+                    "cannot resume {target}: {key} is not what the run began with. Restore it, or start again with --force in place of --resume"
+                )));
+            } else if begun.engine != self.manifest.engine {
+                (watch.warn)(&format!(
+                    "{target} was begun by {}, and this is {}, so all its shards are simulated again",
+                    begun.maker(),
+                    self.manifest.maker()
+                ));
+                paths.drain(..).try_for_each(|path| discard(&path))?;
+            }
+        }
+        let (name, bytes) = self.manifest.to_file();
+        write_whole(&folder.join(name), &bytes)?;
+        let mut total = Tally::new(self.manifest.layout);
         for path in paths {
-            match Tally::read(&path, self.manifest, &self.histories) {
-                Ok(tally) if tally.units.is_disjoint(&total.units) => total.merge(&tally),
+            match Piece::read(&path, self.manifest, &self.staging.folder()) {
+                Ok(Piece { tally, .. }) if tally.units.is_disjoint(&total.units) => {
+                    total.merge(&tally)
+                }
                 outcome => {
                     outcome.err().iter().for_each(|cause| {
                         (watch.warn)(&format!("{cause}, so its shards are simulated again"))
                     });
-                    fs::remove_file(&path).map_err(|cause| Error::writing(&path, cause))?;
+                    discard(&path)?;
                 }
             }
         }
+        self.staging.retain(|name| total.files.contains_key(name))?;
         Ok(total)
+    }
+
+    pub fn save(&self, tally: &Tally) -> Result<()> {
+        let name = format!("shards-{:08}.bin", tally.units.first().unwrap_or(&0));
+        write_whole(&self.staging.saved().join(name), &Piece::encode(tally, self.manifest))
     }
 }
 

@@ -8,13 +8,12 @@ use crate::demography::{Age, Couples, Year};
 use crate::error::{Error, Result};
 use crate::micro::{LARGEST_POOL, Origins, Plan, Seed, Setup};
 use crate::model::{Event, Layout, Ledger, Targets};
-use crate::output::{Manifest, Part, Simulation, Totals};
+use crate::output::{Manifest, Simulation, Totals};
 use crate::projection::children::Children;
 use crate::projection::{project_with_children, targets};
 use crate::rates::{Built, Rates};
 use crate::scenario::Scenario;
 use crate::validate;
-use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 /// A shard keeps everyone who ever lived in it, in 14 bytes each.
@@ -172,13 +171,6 @@ impl Study {
             Replication::new(Plan::new(rates, self.central.plan.origins.clone()), projection);
         self.check_growth(&replication)?;
         Ok(Arc::new(replication))
-    }
-
-    /// The units of one part of the run, or all of them.
-    pub fn share(&self, part: Option<Part>) -> Range<Unit> {
-        let all = u64::from(self.design.shards) * u64::from(self.design.replications);
-        let Part { index, of } = part.unwrap_or(Part { index: 1, of: 1 });
-        all * u64::from(index - 1) / u64::from(of)..all * u64::from(index) / u64::from(of)
     }
 
     pub fn setup(&self, unit: Unit) -> Setup {

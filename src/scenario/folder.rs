@@ -49,6 +49,14 @@ impl<'a> Folder<'a> {
         }
     }
 
+    /// A warning, if `target` is a built-in name and also that of something in this folder.
+    pub fn shadowed(&self, target: &str) -> Option<String> {
+        let Self::Disk(folder) = self else { return None };
+        (built_in_names().contains(&target) && folder.join(target).exists()).then(|| {
+            format!("{target} is taken as the built-in scenario, and not as the folder or file of that name: for that, write ./{target}")
+        })
+    }
+
     /// Reads a scenario, given as a built-in name, a file or a folder that holds `scenario.toml`.
     pub fn scenario(&self, target: &str) -> Result<(Source, Folder<'a>)> {
         let names = built_in_names();

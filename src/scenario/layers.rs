@@ -14,7 +14,9 @@ const DEEPEST_EXTENDS: usize = 32;
 /// Sections can extend too, so depth alone does not bound the work.
 const MOST_FILES: usize = 256;
 const LARGEST_FILE: usize = 1 << 20;
+/// Each level keeps its own copy of what is beneath it, so these two bound the memory.
 const DEEPEST_KEY: usize = 16;
+const MOST_SECTIONS: usize = 10_000;
 
 pub(super) type Layer<'a> = BTreeMap<String, Entry<'a>>;
 
@@ -38,12 +40,20 @@ impl Entry<'_> {
 }
 
 /// The layers of a scenario file, lowest first.
-pub(super) fn of_file<'a>(source: &Source, folder: Folder<'a>) -> Result<Vec<Layer<'a>>> {
-    Chain::default().read(source, folder)
+pub(super) fn of_file<'a>(
+    source: &Source,
+    folder: Folder<'a>,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Layer<'a>>> {
+    Chain::new(warnings).read(source, folder)
 }
 
 /// The layers of one `KEY=VALUE`. A value that is not TOML is taken as text.
-pub(super) fn of_setting(flag: &str, setting: &str) -> Result<Vec<Layer<'static>>> {
+pub(super) fn of_setting(
+    flag: &str,
+    setting: &str,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Layer<'static>>> {
     let refuse = |cause| Error::input(format!("{flag}: {cause}"));
     let form = "expected KEY=VALUE, such as mortality.scale=1.02";
     let (key, text) = setting.split_once('=').ok_or_else(|| refuse(form))?;
@@ -52,6 +62,12 @@ pub(super) fn of_setting(flag: &str, setting: &str) -> Result<Vec<Layer<'static>
         return Err(refuse(form));
     }
     let text = text.trim();
+    let mut chain = Chain::new(warnings);
+    if let Ok(value) = DeValue::parse(text) {
+        chain
+            .weigh(&value, path.len())
+            .map_err(|(_, cause)| Error::input(format!("{flag}: {cause}")))?;
+    }
     let value = ValueDeserializer::parse(text).and_then(Value::deserialize);
     let value = value.unwrap_or_else(|_| Value::String(text.into()));
     let nested = path
@@ -73,20 +89,46 @@ pub(super) fn of_setting(flag: &str, setting: &str) -> Result<Vec<Layer<'static>
     if layer.contains_key("extends") {
         return Err(refuse("a whole scenario can be extended only in a file"));
     }
-    Chain::default().resolve(layer)
+    chain.resolve(layer)
 }
 
 /// The files being read, from the one that the user named to the one in hand.
-#[derive(Default)]
-struct Chain {
+struct Chain<'w> {
     /// Each file's identity and name.
     open: Vec<(String, String)>,
     files_read: usize,
+    sections_read: usize,
+    warnings: &'w mut Vec<String>,
 }
 
-impl Chain {
+impl<'w> Chain<'w> {
+    fn new(warnings: &'w mut Vec<String>) -> Self {
+        Self { open: Vec::new(), files_read: 0, sections_read: 0, warnings }
+    }
+
+    /// Refuses a value at `depth` that is too nested to copy, with the offset of the place.
+    fn weigh(
+        &mut self,
+        value: &Spanned<DeValue>,
+        depth: usize,
+    ) -> std::result::Result<(), (usize, String)> {
+        let refuse = |cause| Err((value.span().start, cause));
+        if depth > DEEPEST_KEY {
+            return refuse(format!("keys and lists are nested over {DEEPEST_KEY} deep"));
+        }
+        self.sections_read += usize::from(value.get_ref().as_table().is_some());
+        match value.get_ref() {
+            _ if self.sections_read > MOST_SECTIONS => refuse(format!(
+                "a scenario is limited to {MOST_SECTIONS} sections and inline tables"
+            )),
+            DeValue::Table(keys) => keys.values().try_for_each(|v| self.weigh(v, depth + 1)),
+            DeValue::Array(items) => items.iter().try_for_each(|v| self.weigh(v, depth + 1)),
+            _ => Ok(()),
+        }
+    }
+
     fn read<'a>(&mut self, source: &Source, folder: Folder<'a>) -> Result<Vec<Layer<'a>>> {
-        let mut layer = parse(source, &Rc::new(folder))?;
+        let mut layer = parse(source, &Rc::new(folder), self)?;
         if let Some(format) = layer.remove("format") {
             match format.value.as_integer() {
                 Some(1..=FORMAT) => {}
@@ -137,6 +179,8 @@ impl Chain {
             return Err(extends.error("`extends` must be a built-in name or a path, in quotes"));
         };
         let (source, folder) = extends.folder.scenario(target).map_err(|e| extends.error(e))?;
+        let shadowed = extends.folder.shadowed(target);
+        self.warnings.extend(shadowed.map(|warning| format!("{}: {warning}", extends.place)));
         let identity = identity(&source);
         if let Some(start) = self.open.iter().position(|file| file.0 == identity) {
             let cycle: Vec<&str> = self.open[start..].iter().map(|file| &*file.1).collect();
@@ -158,7 +202,7 @@ fn identity(source: &Source) -> String {
     std::fs::canonicalize(&source.name).map_or(source.name.clone(), |p| p.display().to_string())
 }
 
-fn parse<'a>(source: &Source, folder: &Rc<Folder<'a>>) -> Result<Layer<'a>> {
+fn parse<'a>(source: &Source, folder: &Rc<Folder<'a>>, chain: &mut Chain) -> Result<Layer<'a>> {
     let name = &source.name;
     if source.bytes.len() > LARGEST_FILE {
         return Err(Error::input(format!("{name}: a scenario file is limited to 1 MB")));
@@ -178,6 +222,8 @@ fn parse<'a>(source: &Source, folder: &Rc<Folder<'a>>) -> Result<Layer<'a>> {
         };
         Error::at(name, line, format!("this is not valid TOML: {}{hint}", error.message()))
     })?;
+    let weighed = table.get_ref().values().try_for_each(|value| chain.weigh(value, 1));
+    weighed.map_err(|(offset, cause)| Error::at(name, file.line(offset), cause))?;
     file.layer(table.get_ref())
 }
 

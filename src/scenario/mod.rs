@@ -112,6 +112,7 @@ struct Record {
     resolved: Vec<(&'static str, toml::Value)>,
     inputs: Inputs,
     places: BTreeMap<String, String>,
+    warnings: Vec<String>,
 }
 
 /// The settings as far as they could be read, and every problem met.
@@ -135,8 +136,17 @@ impl Scenario {
 
     /// As [`Scenario::load`], but goes on past bad keys and missing files.
     pub fn examine(name_or_path: &str, options: &LoadOptions) -> Result<Reading> {
-        let (source, folder) = Folder::Disk(PathBuf::new()).scenario(name_or_path)?;
-        Self::read_source(&source, folder, options, &[])
+        Self::examine_named(name_or_path, options, &[])
+    }
+
+    fn examine_named(name: &str, options: &LoadOptions, given: &[Source]) -> Result<Reading> {
+        let here = Folder::Disk(PathBuf::new());
+        let (source, folder) = here.scenario(name)?;
+        let mut reading = Self::read_source(&source, folder, options, given)?;
+        if let Some(scenario) = &mut reading.scenario {
+            scenario.record.warnings.extend(here.shadowed(name));
+        }
+        Ok(reading)
     }
 
     /// As [`Scenario::load`], for a caller with files in memory: `tables`, which paths may name,
@@ -147,14 +157,11 @@ impl Scenario {
         tables: &[Source],
         options: &LoadOptions,
     ) -> Result<Self> {
-        let here = Folder::Disk(PathBuf::new());
-        let (source, folder) = match text {
-            Some(text) => {
-                (Source { name: name_or_path.into(), bytes: Vec::from(text).into() }, here)
-            }
-            None => here.scenario(name_or_path)?,
+        let Some(text) = text else {
+            return Self::examine_named(name_or_path, options, tables)?.strict();
         };
-        Self::read_source(&source, folder, options, tables)?.strict()
+        let source = Source { name: name_or_path.into(), bytes: Vec::from(text).into() };
+        Self::read_source(&source, Folder::Disk(PathBuf::new()), options, tables)?.strict()
     }
 
     /// Reads a bundle. Only paths in `options` can lead to the disk.
@@ -170,12 +177,13 @@ impl Scenario {
         options: &LoadOptions,
         given: &[Source],
     ) -> Result<Reading> {
-        let mut layers = layers::of_file(source, folder)?;
+        let mut warnings = Vec::new();
+        let mut layers = layers::of_file(source, folder, &mut warnings)?;
         let mut findings = Findings { data: options.data.as_deref(), given, ..Findings::default() };
         let set = options.set.iter().map(|setting| (format!("--set {setting}"), setting.clone()));
         let to = options.to.map(|year| (format!("--to {year}"), format!("end_year={year}")));
         for (flag, setting) in set.chain(to) {
-            match layers::of_setting(&flag, &setting) {
+            match layers::of_setting(&flag, &setting, &mut warnings) {
                 Ok(more) => layers.extend(more),
                 Err(problem) => findings.problems.push(problem),
             }
@@ -184,7 +192,8 @@ impl Scenario {
         let mut keys = Section::top(&source.name, layers, &mut findings);
         let scenario = Self::read(&mut keys, &stem);
         let resolved = [vec![("format", layers::FORMAT.into())], keys.finish()].concat();
-        let record = Record { resolved, inputs: findings.inputs, places: findings.places };
+        let record =
+            Record { resolved, inputs: findings.inputs, places: findings.places, warnings };
         let scenario = scenario.map(|scenario| Self { record, ..scenario });
         Ok(Reading { scenario, problems: findings.problems })
     }
@@ -235,6 +244,12 @@ impl Scenario {
             uncertainty,
             record: Record::default(),
         })
+    }
+
+    /// Where a name may not mean what was meant. These depend on the working folder, so they are
+    /// not among a run's notes.
+    pub fn warnings(&self) -> &[String] {
+        &self.record.warnings
     }
 
     /// The simulated years.

@@ -44,6 +44,28 @@ pub(super) struct Union {
 type Outcome<T> = std::result::Result<T, String>;
 
 impl Shard {
+    /// The columns of `totals.csv` that [`Shard::events`] counts, and the histories that hold them.
+    pub const EVENTS: [(&str, &str); 4] = [
+        ("births", "persons"),
+        ("net_migration", "persons"),
+        ("marriages", "unions"),
+        ("cohabitations", "unions"),
+    ];
+
+    pub fn events(&self, start: Year) -> [i64; 4] {
+        let lives =
+            |is: &dyn Fn(&Life) -> bool| self.lives.iter().filter(|life| is(life)).count() as i64;
+        let formed = |kind| {
+            self.unions.iter().filter(|u| u.kind == kind && u.start.is_some()).count() as i64
+        };
+        [
+            lives(&|life| life.born >= start && !life.immigrant),
+            lives(&|life| life.immigrant) - lives(&|life| life.emigrated.is_some()),
+            formed(UnionKind::Marriage),
+            formed(UnionKind::Cohabitation),
+        ]
+    }
+
     /// No event may be before `origin`.
     pub fn read(persons: &Path, unions: &Path, origin: Year) -> Result<Shard> {
         let year = |cell: &str| {

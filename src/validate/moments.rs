@@ -20,6 +20,16 @@ pub struct Moments {
 }
 
 impl Moments {
+    /// From each quantity's sums of the observed, the expected and their squared differences.
+    pub fn from_sums(shards: u64, sums: &[[i128; 3]]) -> Self {
+        let named = |&[observed, expected, squared_differences]: &[i128; 3]| Sums {
+            observed,
+            expected,
+            squared_differences,
+        };
+        Self { shards, sums: sums.iter().map(named).collect() }
+    }
+
     /// Adds one shard's quantities, with the values that its own projection expects.
     pub fn add(&mut self, observed: &[f64], expected: &[f64], scale: f64) {
         self.shards += 1;

@@ -1,0 +1,87 @@
+//! Taking up a folder again: to repeat its run, or to find that nothing is left to resume.
+
+use super::{Destination, Finished, Options};
+use crate::error::Result;
+use crate::output::{Existing, Listing, Manifest, Staging, engine_revision, tolerate_edits};
+use crate::scenario::built_in_names;
+use std::path::Path;
+
+/// The scenario that an argument names, and the options to start from.
+pub struct Source {
+    pub scenario: String,
+    pub options: Options,
+    /// Why repeating a folder will not give its numbers.
+    pub warnings: Vec<String>,
+}
+
+/// A folder that kinsim wrote stands for its own copy of its scenario, and for the options that it
+/// was made with.
+pub fn source(argument: &str) -> Result<Source> {
+    let folder = Path::new(argument);
+    let is_built_in = built_in_names().contains(&argument);
+    if !is_built_in && !folder.exists() {
+        Staging::settle(folder)?;
+    }
+    if is_built_in || !folder.join(Manifest::FILE).is_file() {
+        let (scenario, options) = (argument.into(), Options::default());
+        return Ok(Source { scenario, options, warnings: Vec::new() });
+    }
+    let manifest = Manifest::read(folder)?;
+    let mut warnings = manifest.scenario_changes(folder);
+    warnings.iter_mut().for_each(|change| *change += ", so the results will differ");
+    warnings.extend(other_maker(folder, &manifest).map(|maker| {
+        let verb = if manifest.engine == engine_revision() { "may" } else { "will" };
+        format!("{maker}, so the same seed {verb} give other numbers")
+    }));
+    Ok(Source {
+        scenario: folder.join(Manifest::SCENARIO).to_string_lossy().into_owned(),
+        options: manifest.simulation.map_or(Options::default(), |design| Options::of(&design)),
+        warnings,
+    })
+}
+
+/// Says so, if another kinsim than this one made the folder.
+fn other_maker(folder: &Path, manifest: &Manifest) -> Option<String> {
+    let (made_by, this) = (manifest.maker(), Manifest::this_maker());
+    (made_by != this)
+        .then(|| format!("{} was made by {made_by}, and this is {this}", folder.display()))
+}
+
+/// A run that is resumed once too often has nothing left to do, if its folder is still whole.
+pub fn finished(
+    Destination { folder, existing }: &Destination,
+    manifest: &Manifest,
+    warn: &dyn Fn(&str),
+) -> Result<Option<Finished>> {
+    let Some(folder) = folder.as_deref().filter(|_| existing.resume) else { return Ok(None) };
+    Staging::settle(folder)?;
+    let is_same =
+        |stored: &Manifest| stored.mismatch(manifest).is_none() && stored.part == manifest.part;
+    let Some(stored) = Manifest::read(folder).ok().filter(is_same) else { return Ok(None) };
+    if !is_whole(folder, &Listing::of_run(&stored), *existing, warn)? {
+        return Ok(None);
+    }
+    if let Some(maker) = other_maker(folder, &stored).filter(|_| stored.engine != manifest.engine) {
+        warn(&format!("{maker}; it is finished, and is left as it is"));
+    }
+    let (totals, validation) = (Vec::new(), None);
+    Ok(Some(Finished { folder: folder.into(), manifest: stored, totals, validation }))
+}
+
+/// A finished folder that has lost something is refused, unless it may be made again.
+pub fn is_whole(
+    folder: &Path,
+    listing: &Listing,
+    existing: Existing,
+    warn: &dyn Fn(&str),
+) -> Result<bool> {
+    let changes = listing.changes(folder, |_| true);
+    if existing.force && !changes.is_empty() {
+        changes.iter().for_each(|changed| warn(&format!("{changed}, so the folder is made again")));
+        return Ok(false);
+    }
+    tolerate_edits(changes, "make the folder again with --force")?
+        .iter()
+        .for_each(|edit| warn(edit));
+    Ok(true)
+}
