@@ -5,7 +5,7 @@
 
 use crate::demography::{Age, ByAge};
 use crate::micro::{Column, Shard};
-use crate::projection::family_size::OLDEST_AT_HOME;
+use crate::rates::OLDEST_AT_HOME;
 use serde::{Deserialize, Serialize};
 
 /// For each year, by the husband's age: opposite-sex married couples with children, and their children.

@@ -43,15 +43,10 @@ pub struct Ancestry {
 
 impl Ancestry {
     pub fn new(rates: &Rates) -> Self {
-        let women = rates.start.census().sum(|group, _| group.sex() == Sex::Female);
-        Self::in_year(rates, rates.start_year, &women)
-    }
-
-    /// As if the start were an earlier year, with these `women`. Couples keep their gaps in age.
-    pub fn in_year(rates: &Rates, start_year: Year, women: &ByAge) -> Self {
+        let start_year = rates.start_year;
         let first = &rates.years[0];
         let death_chances = |sex: Sex, year: Year| {
-            let index = rates.past.len().saturating_sub((rates.start_year - year).max(1) as usize);
+            let index = rates.past.len().saturating_sub((start_year - year).max(1) as usize);
             rates
                 .past
                 .get(index)
@@ -69,15 +64,14 @@ impl Ancestry {
             };
             (0..DEEPEST).map(cohort).collect::<Vec<_>>()
         });
-        let earlier = rates.past.len().saturating_sub((rates.start_year - start_year) as usize);
-        let past = rates.past.iter().take(earlier.max(1));
-        let mut birth_rates: Vec<_> = past.map(|past| &past.birth_rate).collect();
+        let women = rates.start.census().sum(|group, _| group.sex() == Sex::Female);
+        let mut birth_rates: Vec<_> = rates.past.iter().map(|past| &past.birth_rate).collect();
         if birth_rates.is_empty() {
             birth_rates.push(&first.fertility.rate);
         }
         Self {
             start_year,
-            girls: cohort_sizes(women, &survivors[Sex::Female]),
+            girls: cohort_sizes(&women, &survivors[Sex::Female]),
             survivors,
             partners: Age(0)
                 .through(OLDEST_TYPICAL_WIFE)

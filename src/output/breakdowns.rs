@@ -127,7 +127,7 @@ pub fn family_size_points(layout: &Layout, projected: &[FamilySize], survey: &Su
     let mut csv = Csv::new("family_size_points.csv", header);
     for (ages, size) in householder_ages().zip(projected) {
         for (&year, &(ratio, mean)) in &size.points {
-            let source = match survey.history.contains_key(&year) {
+            let source = match survey.counted.contains(&year) {
                 true => "history",
                 false if year < layout.start_year => "reverse_survival",
                 false => "projection",

@@ -2,6 +2,7 @@
 
 use super::{Csv, File};
 use crate::demography::{Age, ByAge, LifeFunctions, Sex};
+use crate::input::{Table, csv_text};
 use crate::rates::Rates;
 
 const RADIX: f64 = 100_000.0;
@@ -22,6 +23,17 @@ pub fn life_tables(rates: &Rates) -> File {
                 csv.cell(expectancy[age]).end_row();
             }
         }
+    }
+    csv.finish()
+}
+
+/// The reductions estimated from past death rates (Study 112, Table 6).
+pub fn past_reductions(percent: &Table) -> File {
+    let mut csv = Csv::new("mortality_reductions.csv", "sex,age,cause,percent_per_year");
+    for row in &percent.rows {
+        let cause = if row.labels[0].is_empty() { "total" } else { &row.labels[0] };
+        csv.cell(row.sex.map(Sex::name)).cell(row.age.map(|ages| ages.to_string()));
+        csv.cell(csv_text(cause).to_string()).cell(row.value).end_row();
     }
     csv.finish()
 }

@@ -1,6 +1,6 @@
 //! The tables of `kinsim rates`, with levels and scales multiplied in.
 
-use super::life_tables::{completed_fertility, life_tables};
+use super::life_tables::{completed_fertility, life_tables, past_reductions};
 use super::{Csv, File};
 use crate::demography::{Age, ByAge, BySex, Grid, Marital, Market, Sex, Status, Year};
 use crate::rates::{Dissolution, DissolutionPattern, Formation, MatingFunction, Rates, YearRates};
@@ -32,6 +32,7 @@ pub fn schedules(rates: &Rates) -> Vec<File> {
     }
     let mut files: Vec<File> = files.0.into_values().map(Csv::finish).collect();
     files.push(life_tables(rates));
+    files.extend(rates.breakdowns.past_reductions.as_ref().map(past_reductions));
     files.extend(completed_fertility(rates));
     files
 }

@@ -53,16 +53,17 @@ impl Default for Children {
 
 impl Children {
     pub(super) fn new(rates: &Rates) -> Self {
-        Self::of(&Ancestry::new(rates))
+        let ancestry = Ancestry::new(rates);
+        let cohorts =
+            Age(0).through(OLDEST_CHILD).rev().map(|age| rates.start_year.cohort_aged(age));
+        let broods = cohorts
+            .flat_map(|born| [born, born + 1].map(|alive_in| founders(&ancestry, born, alive_in)));
+        Self { year: rates.start_year + -1, broods: broods.collect(), tables: Vec::new() }
     }
 
-    /// Those alive at the start of `ancestry`.
-    pub(super) fn of(ancestry: &Ancestry) -> Self {
-        let start = ancestry.start_year;
-        let cohorts = Age(0).through(OLDEST_CHILD).rev().map(|age| start.cohort_aged(age));
-        let broods = cohorts
-            .flat_map(|born| [born, born + 1].map(|alive_in| founders(ancestry, born, alive_in)));
-        Self { year: start + -1, broods: broods.collect(), tables: Vec::new() }
+    /// No children yet, before the first of the years that will be stepped through.
+    pub(super) fn before(year: Year) -> Self {
+        Self { year: year + -1, ..Self::default() }
     }
 
     /// The children of one age in the year with this index, whatever their parents' ages.

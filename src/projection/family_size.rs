@@ -2,17 +2,13 @@
 //!
 //! The projection knows children by their father's age, but not who shares a home. Its children
 //! per married man are therefore carried onto a survey's scale by a regression for each age group.
-//! A survey's years before the start get their children as the starting population does.
 
 use super::children::{ByParentAge, Children, parent_ages};
-use crate::demography::{Age, AgeGroup, ByAge, BySex, Group, Line, Sex, Status, Year};
-use crate::model::Ledger;
-use crate::model::ancestry::Ancestry;
-use crate::rates::{PastPopulation, Rates, Survey};
-use std::collections::{BTreeMap, BTreeSet};
+use crate::demography::{AgeGroup, ByAge, Group, Line, Sex, Status, Year};
+use crate::model::{Half, Ledger, births};
+use crate::rates::{OLDEST_AT_HOME, Survey};
+use std::collections::BTreeMap;
 
-/// Surveys of families count the children under 18.
-pub const OLDEST_AT_HOME: Age = Age(17);
 pub const HOUSEHOLDER_GROUPS: usize = 9;
 
 /// For each age group: children with both parents alive, over married men, if there are any.
@@ -72,32 +68,21 @@ fn per_husband(by_child_age: &[ByParentAge], husbands: &ByAge) -> PerHusband {
     ratios
 }
 
-/// Children per married man in the survey's years before the start.
-pub fn before_the_start(rates: &Rates, survey: &Survey) -> Ratios {
-    let years = survey.means.iter().map(|mean| mean.year).filter(|&year| year < rates.start_year);
-    let ratios = years.collect::<BTreeSet<_>>().into_iter().map(|year| {
-        let counted = survey.history.get(&year).cloned();
-        let past = counted.unwrap_or_else(|| reverse_survival(rates, year));
-        let mut children = Children::of(&Ancestry::in_year(rates, year, &past.people[Sex::Female]));
+/// Children per married man in the survey's years before the start. They are born and lose their
+/// parents as in the projection, but in the population of the past.
+pub fn before_the_start(survey: &Survey) -> Ratios {
+    let Some(first) = survey.past.first() else { return Ratios::new() };
+    let mut children = Children::before(first.year);
+    let ratios = survey.past.iter().enumerate().map(|(index, past)| {
         children.begin_year(&ByAge::sum_of(&past.people.0));
-        (year, per_husband(&children.tables[0], &past.husbands))
+        for half in [Half::First, Half::Second] {
+            let births = births::chances(&past.rates.birth_rate, half);
+            children.add_births(&births.times(&past.people[Sex::Female]), &past.couples);
+            if half == Half::First {
+                children.expose_parents(&past.rates.death_probability);
+            }
+        }
+        (past.year, per_husband(&children.tables[index], &past.husbands))
     });
     ratios.collect()
-}
-
-/// The starting population in an earlier year, had nobody migrated, with its shares married by age.
-fn reverse_survival(rates: &Rates, year: Year) -> PastPopulation {
-    let (start, ancestry) = (rates.start_year, Ancestry::new(rates));
-    let census = rates.start.census();
-    let now = BySex::from_fn(|sex| census.sum(|group, _| group.sex() == sex));
-    let people = BySex::from_fn(|sex| {
-        ByAge::from_fn(|age| {
-            let born = year.cohort_aged(age);
-            let survivors = now[sex].0.get(start.age_of(born).slot()).unwrap_or(&0.0);
-            let survival = ancestry.survival(sex, born, year);
-            if age > Age::NEWBORN && survival > 0.0 { survivors / survival } else { 0.0 }
-        })
-    });
-    let married = census[(Group::Men, Status::Married)].over(&now[Sex::Male]);
-    PastPopulation { husbands: people[Sex::Male].times(&married), people }
 }

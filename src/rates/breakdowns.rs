@@ -5,7 +5,7 @@ use super::migration::{self, Flows, by_january_age};
 use super::population::at_start;
 use super::tables::{ADULTS, Tables, ages_of, grouped, held_beyond, stepped};
 use super::yearly::Yearly;
-use super::{Rates, StandardPopulation, Survey, survey};
+use super::{Rates, StandardPopulation, Survey, past_reductions, survey};
 use crate::demography::{Age, AgeGroup, ByAge, BySex, Marital, Sex, ungroup_people};
 use crate::error::Result;
 use crate::input::{Measure, Need, Purpose, Row, Schema, Table, TableSpec};
@@ -29,6 +29,8 @@ pub struct Breakdowns {
     /// If children per couple are wanted; empty if there is no survey.
     pub children: Option<Survey>,
     pub standard: Option<StandardPopulation>,
+    /// The reductions in mortality that were estimated from past rates, in percent a year.
+    pub past_reductions: Option<Table>,
 }
 
 /// The temporary or unlawfully present, by age on 1 January.
@@ -68,6 +70,9 @@ pub(super) fn add(tables: &mut Tables, rates: &mut Rates) {
     let breakdowns = Arc::make_mut(&mut rates.breakdowns);
     breakdowns.noninstitutional = civilians;
     breakdowns.children = children;
+    let history = scenario.mortality.reductions.as_ref().and_then(|keys| keys.history.as_ref());
+    breakdowns.past_reductions = history
+        .and_then(|keys| Some(tables.attempt(|t| past_reductions::estimate(t, keys))?.percent));
     breakdowns.standard = standard.and_then(|s| tables.attempt(|t| StandardPopulation::read(t, s)));
 }
 

@@ -1,6 +1,7 @@
 //! Birth rates by the mother's single age at the birth, for each year.
 
 use super::Fertility;
+use super::cohort_fertility::Projected;
 use super::tables::{Tables, ages_of, has_divisor};
 use super::yearly::Yearly;
 use crate::demography::{Age, AgeGroup, ByAge, Grouped, Year, ungroup};
@@ -17,6 +18,7 @@ pub(super) struct Schedule {
     rates: Yearly<ByAge>,
     /// Total fertility, and the year from which it applies.
     total: Option<(Yearly<f64>, Year)>,
+    by_cohort: Option<Projected>,
     boys_per_girl: Yearly<f64>,
 }
 
@@ -52,12 +54,23 @@ impl Schedule {
             let cause = format!("cannot be reached in {year}, when every birth rate is zero");
             return Err(scenario.error("fertility.total_fertility", cause));
         }
-        Ok(Self { rates, total, boys_per_girl })
+        let mut schedule = Self { rates, total, by_cohort: None, boys_per_girl };
+        if let Some(keys) = &settings.cohorts {
+            let observed = |year| schedule.at(year).rate;
+            schedule.by_cohort = Some(Projected::new(tables, keys, schedule.span(), observed)?);
+        }
+        Ok(schedule)
     }
 
     pub fn first_year(&self) -> Option<Year> {
         let of_total = self.total.as_ref().map(|total| total.1);
         self.rates.span().map(|span| span.0).into_iter().chain(of_total).min()
+    }
+
+    /// The years that the table or total fertility gives, if either has years.
+    fn span(&self) -> Option<(Year, Year)> {
+        let spans = [self.rates.span(), self.total.as_ref().and_then(|total| total.0.span())];
+        spans.into_iter().flatten().reduce(|one, other| (one.0.min(other.0), one.1.max(other.1)))
     }
 
     pub fn at(&self, year: Year) -> Fertility {
@@ -68,6 +81,7 @@ impl Schedule {
         {
             rate = rate.scaled(total.at(year) / rate.total());
         }
+        let rate = self.by_cohort.as_ref().and_then(|cohorts| cohorts.at(year)).unwrap_or(rate);
         let boys = self.boys_per_girl.at(year);
         Fertility { rate, share_of_boys: boys / (1.0 + boys) }
     }

@@ -4,6 +4,7 @@
 //! the years t from the base to z. The study calls its transition logarithmic and does not print
 //! it; here r moves from the recent to the ultimate value in proportion to ln(t - base year).
 
+use super::past_reductions::estimate;
 use super::tables::{Tables, ages_of, held_beyond, refuse_gaps, stepped};
 use crate::demography::{Age, AgeGroup, Approach, ByAge, BySex, DeathMeasure, Sex, Year};
 use crate::error::Result;
@@ -57,9 +58,12 @@ impl Reductions {
         }
         let ultimate = tables.read(&keys.ultimate, &REDUCTIONS)?;
         let recent = keys.recent.as_ref().map(|spec| tables.read(spec, &REDUCTIONS)).transpose()?;
-        let causes = match &keys.causes {
-            Some(spec) => {
-                let table = tables.read(spec, &CAUSES)?;
+        let past = keys.history.as_ref().map(|keys| estimate(tables, keys)).transpose()?;
+        let (recent, past_causes) =
+            past.map_or((recent, None), |past| (Some(past.percent), past.causes));
+        let causes = keys.causes.as_ref().map(|spec| tables.read(spec, &CAUSES)).transpose()?;
+        let causes = match causes.or(past_causes) {
+            Some(table) => {
                 let causes = shares(tables, &table)?;
                 note_unused_causes(tables, &ultimate, &causes);
                 causes

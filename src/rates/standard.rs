@@ -40,7 +40,7 @@ impl StandardPopulation {
     }
 
     pub(super) fn read(tables: &mut Tables, spec: &TableSpec) -> Result<Self> {
-        let table = tables.read(spec, &SCHEMA)?;
+        let table = tables.read_as_given(spec, &SCHEMA)?;
         if let Some(row) = table.rows.iter().find(|row| row.year != table.rows[0].year) {
             let cause = "a standard population has one year; choose it with \
                          filter = { year = 1990 }";

@@ -31,7 +31,7 @@ pub struct Divided {
 impl Divider {
     pub fn new(rates: &Rates) -> Self {
         let dealer = rates.breakdowns.streams.as_ref().map(|streams| Dealer::new(rates, streams));
-        let earlier = rates.breakdowns.children.as_ref().map(|s| before_the_start(rates, s));
+        let earlier = rates.breakdowns.children.as_ref().map(before_the_start);
         Self { inputs: rates.breakdowns.clone(), dealer, earlier: earlier.unwrap_or_default() }
     }
 

@@ -2,11 +2,13 @@
 //!
 //! With `--nocapture` it prints the comparisons that the docs report.
 
+mod cohort_fertility;
 #[path = "../common/mod.rs"]
 mod common;
 mod crude_rates;
 mod life_tables;
 mod population_status;
+mod reductions;
 mod survey;
 
 use common::{Record, read_table};
