@@ -59,6 +59,10 @@ impl Projected {
         let oldest_used = keys.pattern_cohorts.map_or(settled, |count| complete + (1 - count));
         let needed = oldest_used + age_when_over(&base, 0.01).0;
         tables.notes.extend(span.into_iter().flat_map(|span| span_notes(span, needed, base_year)));
+        if scenario.fertility.as_ref().is_some_and(|keys| keys.total_fertility.is_some()) {
+            let note = format!("fertility.cohorts: `total_fertility` holds only up to {base_year}");
+            tables.notes.push(note);
+        }
 
         let pattern = match keys.pattern_cohorts {
             Some(_) => mean_pattern(oldest_used.through(complete), |y| observed(y.min(base_year))),
