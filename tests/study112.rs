@@ -177,20 +177,8 @@ fn the_high_cost_alternative() {
     reproduces("ssa-1997-high", "high");
 }
 
-/// Nothing was fitted to this alternative. Besides Table 9, these figures for 2080 are in the text.
+/// Nothing was fitted to this alternative.
 #[test]
 fn the_low_cost_alternative() {
-    let mut comparison = Comparison::new("ssa-1997-low", "low");
-    comparison.life_expectancy();
-    let population = comparison.by_year("totals.csv")["2080"].number("population");
-    comparison.record("21 total population, %", "2080", 100.0 * (population / 488e6 - 1.0), 0.75);
-    let indicators = &comparison.by_year("indicators.csv")["2080"];
-    for (ratio, printed) in [
-        ("aged_dependency_ratio", 0.308),
-        ("total_dependency_ratio", 0.802),
-        ("disunity_ratio", 0.212),
-    ] {
-        comparison.record(&format!("23 {ratio}"), "2080", indicators.number(ratio) - printed, 0.01);
-    }
-    comparison.assert_within_limits();
+    reproduces("ssa-1997-low", "low");
 }

@@ -5,7 +5,7 @@
 pub const TOLERANCE: f64 = 1e-4;
 const MOST_ITERATIONS: usize = 5000;
 /// Rates that would have to be multiplied by more than this put their target out of reach.
-const HIGHEST_FACTOR: f64 = 200.0;
+pub const HIGHEST_FACTOR: f64 = 200.0;
 
 /// Measures that are on their targets.
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! Marriage and divorce scaled to each year's age-adjusted rate (SSA 2025, equation 1.6.2).
 
-use super::{Fit, Work};
-use crate::demography::{Market, Year};
+use super::{Fit, Work, same_sex};
+use crate::demography::{ByAge, Market, Sex, Year, harmonic_factors};
 use crate::error::Result;
 use crate::market::{Mating, Unions};
 use crate::model::Event;
@@ -51,11 +51,11 @@ fn adjusted_rate(
         (Process::Marriage, Some(marriage), _)
             if marriage.function == MatingFunction::Geometric =>
         {
-            marriage.level * exposure.adjusted_rate(&marriage.grid)
+            marriage.level * path.standard.unpartnered_exposure.adjusted_rate(&marriage.grid)
         }
         (Process::Marriage, Some(marriage), _) => {
             let mating = Mating::new(marriage);
-            Unions::among(&mating, &path.standard.unmarried).by_age(0).total() / exposure.whole
+            Unions::among(&mating, &path.standard.unpartnered).by_age(0).total() / exposure.whole
         }
         (_, _, Some(divorce)) => match &divorce.pattern {
             DissolutionPattern::Grid(grid) => divorce.level * exposure.adjusted_rate(grid),
@@ -63,12 +63,28 @@ fn adjusted_rate(
         },
         _ => 0.0,
     };
+    let rate =
+        rate + if path.process == Process::Marriage { of_cohabitants(path, rates) } else { 0.0 };
     if rate > 0.0 {
         return Ok(rate);
     }
     refuse(&format!(
         "cannot be reached: the rates of {year} give no events in the standard population"
     ))
+}
+
+/// The part of the age-adjusted marriage rate that the standard's cohabiting couples give: the
+/// harmonic mean of the two sexes' marriages (Zeng, Stallard and Wang, B-14 and B-15).
+fn of_cohabitants(path: &AdjustedPath, rates: &YearRates) -> f64 {
+    let Some(schedule) = rates.cohabitation.as_ref().map(|rates| &rates.marriage) else {
+        return 0.0;
+    };
+    let DissolutionPattern::OneSex(own) = &schedule.pattern else { return 0.0 };
+    let marriages = Sex::ALL.map(|sex| {
+        let events = |(people, rates): (&ByAge, &ByAge)| people.times(rates).total();
+        path.standard.cohabiting[sex as usize].iter().zip(&own[sex]).map(events).sum::<f64>()
+    });
+    schedule.level * marriages[0] * harmonic_factors(marriages)[0] / path.standard.exposure.whole
 }
 
 /// The same-sex markets follow, unless they have tables of their own.
@@ -86,6 +102,7 @@ fn scale_to(
     let markets = if matches!(grid, Some(SameSexGrid::StandIn(_))) { Market::ALL.len() } else { 1 };
     if is_marriage {
         rates.marriage[..markets].iter_mut().flatten().for_each(|m| m.level *= factor);
+        rates.cohabitation.iter_mut().for_each(|rates| rates.marriage.level *= factor);
     } else {
         rates.divorce[..markets].iter_mut().flatten().for_each(|d| d.level *= factor);
     }
@@ -96,14 +113,12 @@ fn scale_to(
 /// markets per person at mid-year. Marriage and divorce feed each other, so they move together.
 fn meet_crude_rates(work: &mut Work, paths: &[AdjustedPath], starts: &mut [f64]) -> Result<()> {
     let (scenario, year) = (work.scenario, work.scenario.start_year);
-    let opening = Projection::new(work.rates);
     for iterations in 1.. {
         let mut trial = work.rates.years[0].clone();
         for (path, &start) in paths.iter().zip(&*starts) {
             scale_to(scenario, path, year, &mut trial, start)?;
         }
-        let mut projection = opening.clone();
-        projection.step(&trial);
+        let projection = same_sex::first_year(work, &mut trial)?.projection;
         let mut fits = Vec::new();
         for (path, start) in paths.iter().zip(&mut *starts) {
             let Some(target) = path.crude_start else { continue };

@@ -1,15 +1,13 @@
-//! The rates that men and women meet in a year, once the market has made them consistent: step 1
-//! of the two-sex procedure, whatever the market. It covers opposite-sex unions.
+//! The rates that men and women meet in a projected year: its events over its mid-year population
+//! (Zeng, Stallard and Wang, B-2). It covers opposite-sex unions.
 
+use super::forward::{Forward, Trial};
 use crate::demography::{
     Age, AgeGroup, ByAge, BySex, Census, Change, Counts, Couples, Grid, Market, MultistateTable,
     Population, Sex, Status, Transition, TransitionRates, by_age_at_event,
 };
-use crate::market::{Mating, Unions};
-use crate::model::dissolution::{self, Chances};
-use crate::model::{Ending, deaths};
-use crate::projection::Projection;
-use crate::rates::{Rates, Timing, YearRates};
+use crate::model::{Ending, deaths, dissolution};
+use crate::rates::{DissolutionPattern, MatingFunction, Rates, YearRates};
 use crate::scenario::Summary;
 
 const MARKET: Market = Market::OppositeSex;
@@ -17,7 +15,7 @@ const MARKET: Market = Market::OppositeSex;
 #[derive(Clone, Debug)]
 pub struct Experience {
     /// By age on 1 January.
-    pub(super) rates: BySex<TransitionRates>,
+    rates: BySex<TransitionRates>,
     /// The people to whom they apply, by `Status`.
     exposure: BySex<[ByAge; 7]>,
 }
@@ -25,50 +23,31 @@ pub struct Experience {
 impl Experience {
     /// That of each year of a projection.
     pub fn of_projection(rates: &Rates) -> Vec<Self> {
-        let mut projection = Projection::new(rates);
+        let mut forward = Forward::new(rates);
         let step = |year| {
-            let before = projection.population.clone();
-            projection.step(year);
-            Self::between(&before, &projection.population, year, rates.rules.timing)
+            let trial = forward.project(year);
+            let experience = Self::of(&trial, year);
+            forward.advance(trial);
+            experience
         };
         rates.years.iter().map(step).collect()
     }
 
-    /// From the population on 1 January and on the next.
-    pub(super) fn between(
-        before: &Population,
-        after: &Population,
-        year: &YearRates,
-        timing: Timing,
-    ) -> Self {
-        if timing == Timing::MidYear {
-            return Self::of(&mid_year(before, after), year);
-        }
-        // Study 84 takes its rates as chances.
-        let mut experience = Self::of(before, year);
-        for rates in experience.rates.0.iter_mut().flat_map(|rates| &mut rates.changes) {
-            *rates = rates.map(hazard);
-        }
-        experience
-    }
-
-    /// The central rates of `year` on the people of `exposed`.
-    pub(super) fn of(exposed: &Population, year: &YearRates) -> Self {
-        let census = exposed.census();
+    /// Where nobody of a status and age was exposed, a sex keeps its own rate, if it has one.
+    pub(super) fn of(trial: &Trial, year: &YearRates) -> Self {
+        let census = trial.mid_year.census();
         let exposure = BySex([census.0[0], census.0[1]]);
         let mut experience = Self { rates: BySex::default(), exposure };
-        experience.add_deaths(exposed, &census, year);
-        for (kind, formation) in year.formations(MARKET) {
-            let mating = Mating::new(formation);
-            let unions = Unions::among(&mating, &[exposed.unpartnered[0], exposed.unpartnered[1]]);
-            for sex in Sex::ALL {
-                for (from, rates) in Status::UNPARTNERED.into_iter().zip(unions.rates(sex)) {
-                    *experience.rates[sex].between_mut(from, from.on_entering(kind)) = rates;
-                }
-            }
-        }
-        for ending in Ending::ALL {
-            experience.add_ending(exposed, &census, year, ending);
+        experience.add_deaths(&trial.mid_year, &census, year);
+        for (sex, transition) in
+            Sex::ALL.into_iter().flat_map(|s| Transition::all().map(move |t| (s, t)))
+        {
+            let (events, people) =
+                (trial.events(sex, transition), &exposure[sex][transition.from() as usize]);
+            let own = own_rates(year, sex, transition).unwrap_or(ByAge::ZERO);
+            experience.rates[sex].changes[transition.index()] = ByAge::from_fn(|age| {
+                if people[age] > 0.0 { events[age] / people[age] } else { own[age] }
+            });
         }
         experience
     }
@@ -92,50 +71,12 @@ impl Experience {
         }
     }
 
-    fn add_ending(
-        &mut self,
-        exposed: &Population,
-        census: &Census,
-        year: &YearRates,
-        ending: Ending,
-    ) {
-        let Some(schedule) = dissolution::schedule(year, ending, MARKET) else { return };
-        let chances =
-            dissolution::chances(schedule, ending, MARKET, Timing::MidYear, || census.clone());
-        let at_risk = |couples: &&Couples| {
-            couples.class.market == MARKET
-                && dissolution::at_risk(ending).contains(&couples.class.statuses[0])
-        };
-        for Couples { class, grid } in exposed.couples.iter().filter(at_risk) {
-            let ended = match &chances {
-                Chances::OfCouple(rates) => {
-                    Grid::from_fn(|a, b| grid[(a, b)] * rates.grid[(a, b)] * schedule.level)
-                        .margins()
-                }
-                // These are chances in half a year, and either partner can end the union.
-                Chances::OfPartners(chances) => {
-                    let own = [0, 1].map(|side| {
-                        chances[side][class.statuses[side].legal() as usize]
-                            .map(|chance| 2.0 * hazard(chance))
-                    });
-                    let (people, partners) =
-                        (grid.margins(), weighted_margins(grid, &own[0], &own[1]));
-                    [0, 1].map(|side| people[side].times(&own[side]).plus(&partners[side]))
-                }
-            };
-            for (side, from) in class.statuses.into_iter().enumerate() {
-                let rates = ended[side].over(&self.exposure.0[side][from as usize]);
-                self.rates.0[side].between_mut(from, ending.leads_to(from)).add_scaled(&rates, 1.0);
-            }
-        }
-    }
-
     /// One sex's rates by age at the event.
     pub fn rates(&self, sex: Sex) -> TransitionRates {
         self.rates[sex].map(by_age_at_event)
     }
 
-    /// The events that one sex's rates give on its exposure.
+    /// One sex's events in the year.
     pub fn events(&self, sex: Sex, change: Change) -> f64 {
         let of = |t: Transition| {
             self.rates[sex].changes[t.index()].times(&self.exposure[sex][t.from() as usize])
@@ -205,6 +146,31 @@ impl Summaries {
     }
 }
 
+/// The way in which a union ends, unless `transition` begins one.
+pub(super) fn ending_of(transition: Transition) -> Option<Ending> {
+    transition.from().has_partner().then(|| match transition.change() {
+        Change::Divorce => Ending::Divorce,
+        Change::Marriage => Ending::Marriage,
+        _ => Ending::Separation,
+    })
+}
+
+/// A sex's own central rates of a transition, if the scenario has one-sex rates for it.
+pub(super) fn own_rates(year: &YearRates, sex: Sex, transition: Transition) -> Option<ByAge> {
+    let legal = transition.from().legal() as usize;
+    if let Some(ending) = ending_of(transition) {
+        let schedule = dissolution::schedule(year, ending, MARKET)?;
+        let DissolutionPattern::OneSex(rates) = &schedule.pattern else { return None };
+        return Some(rates[sex][legal].scaled(schedule.level));
+    }
+    let formation = match transition.change() {
+        Change::Marriage => year.marriage[MARKET as usize].as_ref()?,
+        _ => &year.cohabitation.as_ref()?.formation,
+    };
+    (formation.function == MatingFunction::Harmonic)
+        .then(|| formation.by_status[sex][legal].scaled(formation.level))
+}
+
 /// The hazard that gives a chance over one period. A certainty is taken as a very high one.
 fn hazard(chance: f64) -> f64 {
     -libm::log1p(-chance.min(1.0 - 1e-9))
@@ -218,23 +184,4 @@ fn weighted_margins(couples: &Grid, his: &ByAge, hers: &ByAge) -> [ByAge; 2] {
         margins[1].add_scaled(couples.row(age), his[age]);
     }
     margins
-}
-
-/// Equation B-2: the mean of each cohort at both ends of the year, by age at its start.
-fn mid_year(before: &Population, after: &Population) -> Population {
-    let half_younger = |people: &ByAge| people.shifted(-1.0, Age::NEWBORN).scaled(0.5);
-    let mut mean = Population::default();
-    for (group, status) in (0..4).flat_map(|group| (0..3).map(move |status| (group, status))) {
-        mean.unpartnered[group][status] = half_younger(&after.unpartnered[group][status]);
-        mean.unpartnered[group][status].add_scaled(&before.unpartnered[group][status], 0.5);
-    }
-    for Couples { class, grid } in &after.couples {
-        let mean = mean.grid_mut(*class);
-        for age in Age::living() {
-            let (to, from) = (&mut mean.row_mut(age - 1).0, &grid.row(age).0[1..]);
-            to.iter_mut().zip(from).for_each(|(mean, couples)| *mean = couples / 2.0);
-        }
-    }
-    before.couples.iter().for_each(|c| mean.grid_mut(c.class).add_scaled(&c.grid, 0.5));
-    mean
 }

@@ -2,9 +2,13 @@
 
 mod adjust;
 mod age_adjusted;
+mod counts;
 mod experience;
+mod forward;
 mod markets;
 mod one_sex;
+mod pairing;
+mod same_sex;
 mod shifts;
 pub mod table;
 mod two_sex;
@@ -17,6 +21,8 @@ use crate::demography::Year;
 use crate::error::Result;
 use crate::rates::{self, Built, Rates};
 use crate::scenario::{Goal, Scenario, Series};
+use forward::Forward;
+use std::collections::BTreeMap;
 
 /// One target in one year, and how it was met.
 #[derive(Clone, Debug)]
@@ -27,6 +33,13 @@ pub struct Fit {
     pub target: f64,
     pub result: f64,
     pub iterations: usize,
+}
+
+impl Fit {
+    /// The result's distance from the target, as a share of it.
+    pub fn miss(&self) -> f64 {
+        if self.target == 0.0 { 0.0 } else { (self.result / self.target - 1.0).abs() }
+    }
 }
 
 /// A scenario's final rates.
@@ -41,14 +54,52 @@ pub fn calibrate(scenario: &Scenario) -> Result<(Built, Vec<Fit>)> {
         Work { scenario, rates: &mut built.rates, notes: &mut built.notes, fits: Vec::new() };
     vital::meet_targets(&mut work)?;
     markets::convert(&mut work)?;
+    counts::reproduce(&mut work)?;
     shifts::apply(&mut work)?;
     one_sex::meet_targets(&mut work)?;
     age_adjusted::follow_paths(&mut work, &built.paths)?;
+    same_sex::split(&mut work)?;
     two_sex::meet_targets(&mut work)?;
+    measure_again(&mut work);
     let fits = work.fits;
     rates::apply_scales(scenario, &mut built);
     check_births(scenario, &built.rates)?;
+    built.notes.extend(forward::pair_all_years(&mut built.rates));
     Ok((built, fits))
+}
+
+/// Later steps can move the results of earlier ones, and the sexes' targets can conflict. This
+/// records what the projection does with all of them, and warns of each target that it misses.
+fn measure_again(work: &mut Work) {
+    const WORTH_A_WARNING: f64 = 5e-3;
+    let scenario = work.scenario;
+    if scenario.targets.one_sex.0.iter().all(Vec::is_empty) && same_sex::wanted(scenario).is_none()
+    {
+        return;
+    }
+    let mut forward = Forward::new(work.rates);
+    let mut worst = BTreeMap::<String, Fit>::new();
+    for (year, rates) in scenario.years().zip(&mut work.rates.years) {
+        let trial = forward.try_year(rates);
+        let mut results = one_sex::results(scenario, &Experience::of(&trial, rates));
+        results.push((same_sex::KEY.into(), same_sex::share_in(&trial)));
+        forward.advance(trial);
+        for fit in work.fits.iter_mut().filter(|fit| fit.year == year) {
+            let Some((key, result)) = results.iter().find(|result| result.0 == fit.key) else {
+                continue;
+            };
+            fit.result = *result;
+            if fit.miss() > worst.get(key).map_or(WORTH_A_WARNING, Fit::miss) {
+                worst.insert(key.clone(), fit.clone());
+            }
+        }
+    }
+    work.notes.extend(worst.into_values().map(|Fit { key, year, target, result, .. }| {
+        format!(
+            "`{key}` is {target:.4} in {year}, but the projection has {result:.4}: the scenario's \
+             targets for these events cannot all be met, since both sexes have the same number of them"
+        )
+    }));
 }
 
 /// A woman has one birth a year at most, so the engines could not carry out a higher rate.

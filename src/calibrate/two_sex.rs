@@ -1,22 +1,18 @@
 //! The two-sex procedure (Zeng, Stallard and Wang, section 3.2), one year after another.
 //!
-//! Step 1 projects the year, and finds the rates that the market makes consistent on its mid-year
+//! Step 1 projects the year, and divides its events by its mid-year
 //! population. Step 2 scales both sexes' rates alike to the summary measures.
 
-use super::adjust::{Met, Missed, TOLERANCE, adjust, revive, worst_miss};
+use super::adjust::{HIGHEST_FACTOR, Met, Missed, TOLERANCE, adjust, revive, worst_miss};
 use super::experience::Summaries;
+use super::forward::{Forward, Trial};
 use super::{Experience, Fit, Work};
-use crate::demography::{AgeGroup, Census, Change, Group, Sex};
+use crate::demography::{AgeGroup, Census, Change};
 use crate::error::Result;
-use crate::model::Event;
-use crate::projection::Projection;
-use crate::rates::{Rates, Timing, YearRates};
+use crate::rates::YearRates;
 use crate::scenario::Summary;
-use std::sync::Arc;
 
 const MOST_ITERATIONS: usize = 100;
-/// Below this share of the unions that the rates ask for, the market has run out of people.
-const LEAST_SUPPLIED: f64 = 0.9;
 
 pub(super) fn meet_targets(work: &mut Work) -> Result<()> {
     let scenario = work.scenario;
@@ -28,9 +24,10 @@ pub(super) fn meet_targets(work: &mut Work) -> Result<()> {
         wanted: goals.iter().map(|goal| (goal.0, goal.1)).collect(),
         standard: work.rates.start.census(),
         ages: scenario.targets.ages,
-        coming: Rates { years: vec![work.rates.years[0].clone()], ..work.rates.clone() },
+        forward: Forward::new(work.rates),
     };
-    let base = procedure.measure(&procedure.try_year().summaries, &vec![1.0; goals.len()]);
+    let (first, _) = procedure.try_year(&mut work.rates.years[0].clone());
+    let base = procedure.measure(&first, &vec![1.0; goals.len()]);
     let targets = goals.iter().zip(base).map(|(goal, base)| work.targets(&goal.2, base));
     let targets = targets.collect::<Result<Vec<_>>>()?;
     let key = |i: usize| format!("targets.{}", goals[i].1.key(goals[i].0));
@@ -53,15 +50,7 @@ struct Procedure {
     /// The starting population, which standardises the general rates.
     standard: Census,
     ages: [AgeGroup; 2],
-    /// The one year in hand, and the population at its start.
-    coming: Rates,
-}
-
-/// What step 1 gives.
-struct Trial {
-    projection: Projection,
-    experience: Experience,
-    summaries: Summaries,
+    forward: Forward,
 }
 
 impl Procedure {
@@ -75,41 +64,34 @@ impl Procedure {
         let mut iterations = 0;
         loop {
             iterations += 1;
-            self.coming.years[0] = rates.clone();
+            let mut scaled = rates.clone();
             for (&(change, _), &factor) in self.wanted.iter().zip(&*factors) {
-                self.coming.years[0].rescale_unions(change, factor);
+                scaled.rescale_unions(change, factor);
             }
-            let trial = self.try_year();
+            let (summaries, trial) = self.try_year(&mut scaled);
             let mut further = vec![1.0; factors.len()];
-            let results = self.measure(&trial.summaries, &further);
+            let results = self.measure(&summaries, &further);
             let Some(worst) = worst_miss(targets, &results, TOLERANCE) else {
-                self.refuse_short_supply(&trial, targets)?;
-                *rates = self.coming.years[0].clone();
-                self.coming.start = Arc::new(trial.projection.population);
-                self.coming.start_year = self.coming.start_year + 1;
+                *rates = scaled;
+                self.forward.advance(trial);
                 return Ok(Met { results, iterations });
             };
-            if iterations == MOST_ITERATIONS {
+            // Nobody forms two unions in a year, however high the rates.
+            if iterations == MOST_ITERATIONS || factors.iter().any(|&f| f > HIGHEST_FACTOR) {
                 return Err(Missed::new(worst, targets, &results));
             }
             // A propensity is not proportional to its rates, so step 2 has an iteration of its own.
             adjust(targets, &mut further, TOLERANCE / 10.0, |further| {
-                self.measure(&trial.summaries, further)
+                self.measure(&summaries, further)
             })?;
             factors.iter_mut().zip(further).for_each(|(factor, further)| *factor *= further);
         }
     }
 
-    fn try_year(&self) -> Trial {
-        let (mut projection, year) = (Projection::new(&self.coming), &self.coming.years[0]);
-        projection.step(year);
-        let experience = Experience::between(
-            &self.coming.start,
-            &projection.population,
-            year,
-            self.coming.rules.timing,
-        );
-        Trial { summaries: experience.summaries(&self.standard, self.ages), experience, projection }
+    /// Step 1.
+    fn try_year(&mut self, year: &mut YearRates) -> (Summaries, Trial) {
+        let trial = self.forward.try_year(year);
+        (Experience::of(&trial, year).summaries(&self.standard, self.ages), trial)
     }
 
     fn measure(&self, summaries: &Summaries, factors: &[f64]) -> Vec<f64> {
@@ -119,35 +101,5 @@ impl Procedure {
             .zip(factors)
             .for_each(|(wanted, &factor)| by_change[wanted.0 as usize] = factor);
         summaries.measure(&self.wanted, by_change)
-    }
-
-    /// Rates can meet any general rate on paper, but nobody forms two unions in a year.
-    fn refuse_short_supply(
-        &self,
-        trial: &Trial,
-        targets: &[f64],
-    ) -> std::result::Result<(), Missed> {
-        // Study 84's chances become hazards of at most about 20, which stops its iteration instead.
-        let checked =
-            self.wanted.iter().enumerate().filter(|_| self.coming.rules.timing == Timing::MidYear);
-        for (index, &(change, _)) in checked {
-            let event = match change {
-                Change::Marriage => Event::Marriage,
-                Change::Cohabitation => Event::Cohabitation,
-                Change::Divorce | Change::Separation => continue,
-            };
-            let formed = trial
-                .projection
-                .ledger
-                .events(self.coming.start_year, event, |group| group == Group::Men);
-            if formed.total() < LEAST_SUPPLIED * trial.experience.events(Sex::Male, change) {
-                let cause = format!(
-                    "cannot reach {:.4}: too few people are free to form a union",
-                    targets[index]
-                );
-                return Err(Missed { index, cause });
-            }
-        }
-        Ok(())
     }
 }

@@ -95,11 +95,6 @@ pub struct TransitionRates {
 }
 
 impl TransitionRates {
-    /// The rates of one of the thirteen transitions.
-    pub fn between_mut(&mut self, from: Status, to: Status) -> &mut ByAge {
-        &mut self.changes[Transition::between(from, to).expect("a union begins or ends").0]
-    }
-
     /// With some transitions' rates multiplied by a factor.
     pub fn scaled(&self, factors: impl Iterator<Item = (Transition, f64)>) -> Self {
         let mut scaled = self.clone();

@@ -17,7 +17,7 @@ use super::person::Exit;
 use super::shard::Shard;
 use crate::demography::{Age, ByAge, Counts, Group, Market, Sex, Status, UnionKind, chance_of};
 use crate::market::Unions;
-use crate::model::dissolution::{self, Chances};
+use crate::model::dissolution;
 use crate::model::{Ending, Event, Half, Ledger, Targets, deaths};
 use crate::rates::{Mortality, Timing, YearRates};
 
@@ -205,12 +205,8 @@ impl Shard {
             let chances = dissolution::chances(schedule, ending, market, timing, || self.census());
             let endings = of_half(targets, half, |of| self.couples_target(of, event, market));
             let classes = self.classes(market, dissolution::at_risk(ending));
-            let hazard = |class: Class, ages: [Age; 2]| match &chances {
-                Chances::OfCouple(chances) => hazard_of(chances.of_rate(chances.grid[ages.into()])),
-                Chances::OfPartners(chances) => {
-                    let marital = class.categories().map(|of| of.status().legal() as usize);
-                    (0..2).map(|side| hazard_of(chances[side][marital[side]][ages[side]])).sum()
-                }
+            let hazard = |class: Class, ages| {
+                hazard_of(chances.of(class.categories().map(|of| of.status()), ages))
             };
             let at_risk = self.projected_people(targets, |group, status| {
                 group == market.sides()[0] && dissolution::at_risk(ending).contains(&status)

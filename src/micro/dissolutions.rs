@@ -1,6 +1,6 @@
 //! Divorces, separations, and the marriages of cohabiting couples.
 
-use super::bands::Class;
+use super::bands::{Class, Peaks};
 use super::cell::Category;
 use super::chance::Stream;
 use super::couples::Taken;
@@ -8,7 +8,7 @@ use super::plan::YearPlan;
 use super::shard::Shard;
 use super::union_log::UnionEnd;
 use crate::demography::{ByAge, Market, Status, UnionKind, wide};
-use crate::model::dissolution::{self, Chances, CoupleChances};
+use crate::model::dissolution::{self, Chances, CoupleChances, PairChances};
 use crate::model::{Ending, Event};
 use crate::rates::{Timing, YearRates};
 
@@ -30,6 +30,10 @@ impl Shard {
                         let highest = plan.highest_divorce_rates[market as usize].as_ref();
                         let highest = highest.map_or(&[][..], |(_, rates)| rates);
                         self.take_by_both_ages(Class::married(market), chances, highest, stream)
+                    }
+                    Chances::OfPair(chances) => {
+                        let classes = self.classes(market, dissolution::at_risk(ending));
+                        self.take_by_pair(&classes, &chances, stream)
                     }
                     Chances::OfPartners(chances) => self.take_by_either_partner(
                         self.classes(market, dissolution::at_risk(ending)),
@@ -63,6 +67,34 @@ impl Shard {
             chances.exceeds(rates[first].0[second], point).then_some(())
         };
         self.living.couples.thin(&ceilings, stream, |_| ends).0
+    }
+
+    #[inline(never)]
+    fn take_by_pair(
+        &mut self,
+        classes: &[Class],
+        chances: &PairChances,
+        stream: &mut Stream,
+    ) -> Vec<[Taken; 2]> {
+        let terms = |class: Class| {
+            [0, 1].map(|side| chances.terms(side, class.categories()[side].status()))
+        };
+        let mut ceilings = Vec::new();
+        for &class in classes {
+            let [firsts, seconds] = terms(class);
+            let peaks = Peaks::new(firsts);
+            for band in class.bands() {
+                let highest = peaks.ceilings(band).times(seconds);
+                ceilings.push((band, highest.map(|rate| chances.step.at_most(rate))));
+            }
+        }
+        let thinned = self.living.couples.thin(&ceilings, stream, |band| {
+            let [firsts, seconds] = terms(band.class);
+            move |[first, second]: [usize; 2], point| {
+                chances.step.exceeds(firsts.0[first] * seconds.0[second], point).then_some(())
+            }
+        });
+        thinned.0
     }
 
     #[inline(never)]

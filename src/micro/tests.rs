@@ -120,7 +120,9 @@ impl World {
         let divorce =
             Dissolution { pattern: DissolutionPattern::Grid(adults), level: self.divorce };
         let one_sex = Dissolution {
-            pattern: DissolutionPattern::OneSex(Arc::new(BySex([[within(0, 119, 1.0); 4]; 2]))),
+            pattern: DissolutionPattern::OneSex(Arc::new(
+                BySex([[within(0, 119, 1.0); 4]; 2]).into(),
+            )),
             level: 0.4,
         };
         let markets = |index: usize| index == 0 || self.same_sex;

@@ -8,7 +8,7 @@ pub mod family_size;
 mod migration;
 mod unions;
 
-use crate::demography::{Age, ByAge, Census, Couples, Group, Population, Year};
+use crate::demography::{Age, ByAge, BySex, Census, Couples, Group, Population, Transition, Year};
 use crate::model::migration::Flow;
 use crate::model::{Event, Layout, Ledger, Step, Targets, steps};
 use crate::rates::{Rates, Rules, YearRates};
@@ -48,6 +48,9 @@ pub struct Projection {
     pub year: Year,
     pub population: Population,
     pub ledger: Ledger<f64>,
+    /// If asked for, the changes of status in the opposite-sex market so far, by sex,
+    /// [`Transition`] and age on 1 January.
+    pub transitions: Option<Box<BySex<[ByAge; Transition::COUNT]>>>,
     rules: Rules,
     children: Option<Children>,
     before_unions: Option<Ledger<f64>>,
@@ -59,6 +62,7 @@ impl Projection {
             year: rates.start_year,
             population: (*rates.start).clone(),
             ledger: Ledger::new(Layout::of(rates)),
+            transitions: None,
             rules: rates.rules.clone(),
             children: None,
             before_unions: None,

@@ -2,7 +2,7 @@
 
 use super::Projection;
 use crate::demography::{
-    Age, ByAge, Census, Counts, Couples, Marital, Market, Status, UnionClass, UnionKind,
+    Age, ByAge, Census, Counts, Couples, Marital, Market, Status, Transition, UnionClass, UnionKind,
 };
 use crate::market::{self, Mating, Pools, Unions};
 use crate::model::dissolution::{self, Chances};
@@ -74,6 +74,9 @@ impl Projection {
                 unpartnered[status][age] -= share;
             }
         }
+        for (from, people) in Status::UNPARTNERED.into_iter().zip(&entrants) {
+            self.record_transition(market, side, [from, from.on_entering(kind)], people);
+        }
         let event = if kind == UnionKind::Marriage { Event::Marriage } else { Event::Cohabitation };
         self.record(event, group, unions.by_age(side));
         if kind == UnionKind::Marriage {
@@ -117,9 +120,23 @@ impl Projection {
         people
     }
 
+    fn record_transition(
+        &mut self,
+        market: Market,
+        side: usize,
+        [from, to]: [Status; 2],
+        people: &ByAge,
+    ) {
+        if let (Some(all), Market::OppositeSex) = (&mut self.transitions, market) {
+            let transition = Transition::between(from, to).expect("a union begins or ends");
+            all.0[side][transition.index()].add_scaled(people, 1.0);
+        }
+    }
+
     fn settle(&mut self, class: UnionClass, ending: Ending, ended: &[ByAge; 2]) {
         for (side, people) in ended.iter().enumerate() {
             let (group, status) = (class.market.sides()[side], class.statuses[side]);
+            self.record_transition(class.market, side, [status, ending.leads_to(status)], people);
             for &event in ending.events(status) {
                 self.record(event, group, people);
             }
@@ -139,6 +156,12 @@ fn end_row(couples: &mut Couples, first: Age, chances: &Chances, ended: &mut ByA
         Chances::OfCouple(chances) => {
             for ((ended, &n), &rate) in cells.zip(&chances.grid.row(first).0) {
                 *ended = if n == 0.0 || rate == 0.0 { 0.0 } else { n * chances.of_rate(rate) };
+            }
+        }
+        Chances::OfPair(chances) => {
+            let [his, hers] = [0, 1].map(|side| chances.terms(side, couples.class.statuses[side]));
+            for ((ended, &n), hers) in cells.zip(&hers.0) {
+                *ended = if n == 0.0 { 0.0 } else { n * chances.step.of_rate(his[first] * hers) };
             }
         }
         Chances::OfPartners(chances) => {

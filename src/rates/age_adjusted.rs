@@ -5,7 +5,7 @@ use super::tables::{Tables, YOUNGEST_PARTNER};
 use super::{Process, Rates, population};
 use crate::demography::{
     Age, AgeGroup, Approach, ByAge, Change, Exposure, Grid, Marital, Market, Population, Sex,
-    UnionClass, Year, prorate, recent_average,
+    Status, UnionClass, Year, prorate, recent_average,
 };
 use crate::error::Result;
 use crate::input::{Measure, Need, Schema};
@@ -43,8 +43,11 @@ pub struct AdjustedPath {
 #[derive(Clone, Debug)]
 pub struct Standard {
     pub exposure: Exposure,
+    /// For marriage: the cells of those without a partner, and the whole of all the unmarried.
+    pub unpartnered_exposure: Exposure,
     /// Men and women by `Marital::UNMARRIED`.
-    pub unmarried: [[ByAge; 3]; 2],
+    pub unpartnered: [[ByAge; 3]; 2],
+    pub cohabiting: [[ByAge; 3]; 2],
 }
 
 impl Scenario {
@@ -77,7 +80,26 @@ pub(super) fn read(
         return Err(refuse("and `targets` both set the level; add age_adjusted = false"));
     }
     let observed = tables.observed.iter().filter(|year| year.process == process);
-    let mut recent: Vec<f64> = observed.map(|year| year.adjusted_rate).collect();
+    let (before, later): (Vec<_>, Vec<_>) = observed.partition(|year| year.year <= Some(first));
+    let mut recent: Vec<f64> = before.iter().map(|year| year.adjusted_rate).collect();
+    if let Some(year) =
+        later.first().and_then(|year| year.year).filter(|&year| year <= scenario.end_year)
+    {
+        let name = process.name();
+        tables.notes.push(format!(
+            "`{name}.age_adjusted` sets the level of every simulated year, so the observed events \
+             from {year} on give only the pattern of ages"
+        ));
+    }
+    let standard = standard(tables, process, rates)?;
+    let cohabitants: f64 = standard.cohabiting.as_flattened().iter().map(ByAge::total).sum();
+    if process == Process::Marriage && scenario.cohabitation.is_some() && cohabitants == 0.0 {
+        tables.notes.push(
+            "nobody cohabits at the start, so `marriage.age_adjusted` counts only the marriages of \
+             people without a partner, and those of cohabiting couples come on top"
+                .into(),
+        );
+    }
     if let Some(series) = &keys.start {
         let given = tables.series(series, &[Measure::Rates, Measure::Numbers])?;
         let (oldest, latest) = given.span().unwrap_or((first, first));
@@ -88,7 +110,7 @@ pub(super) fn read(
     }
     Ok(Some(AdjustedPath {
         process,
-        standard: standard(tables, process, rates)?,
+        standard,
         approach: Approach { first, ultimate },
         start: (!recent.is_empty()).then(|| recent_average(&recent)),
         crude_start: keys.crude_start,
@@ -129,10 +151,31 @@ pub(super) fn standard(tables: &mut Tables, process: Process, rates: &Rates) -> 
     let half_a_year_earlier = |people: &ByAge| {
         ByAge::from_fn(|age| (people[age] + people[(age + 1).min(Age::OLDEST)]) / 2.0)
     };
+    // The standard's unmarried cohabit as those of the starting population do.
+    let (start, everyone) = (rates.start.census(), by_marital(&rates.start));
+    let cohabiting = Sex::ALL.map(|sex| {
+        Status::COHABITING.map(|status| {
+            let (side, legal) = (sex as usize, status.legal() as usize);
+            let share =
+                start.sum(|g, s| g.sex() == sex && s == status).over(&everyone[side][legal]);
+            people[side][legal].times(&share)
+        })
+    });
+    let unpartnered = [0, 1].map(|side| {
+        [0, 1, 2].map(|legal| {
+            people[side][legal].zip(&cohabiting[side][legal], |all, some| (all - some).max(0.0))
+        })
+    });
+    let alone = Exposure::to_marriage(&unpartnered.each_ref().map(|people| ByAge::sum_of(people)));
+    let on_1_january =
+        |cells: &Grid| Exposure { cells: by_january_ages(cells), whole: exposure.whole };
+    let earlier =
+        |people: [[ByAge; 3]; 2]| people.map(|side| side.each_ref().map(half_a_year_earlier));
     Ok(Standard {
-        exposure: Exposure { cells: by_january_ages(&exposure.cells), ..exposure },
-        unmarried: people
-            .map(|people| [0, 1, 2].map(|status| half_a_year_earlier(&people[status]))),
+        exposure: on_1_january(&exposure.cells),
+        unpartnered_exposure: on_1_january(&alone.cells),
+        unpartnered: earlier(unpartnered),
+        cohabiting: earlier(cohabiting),
     })
 }
 

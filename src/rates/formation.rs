@@ -6,12 +6,14 @@ use super::tables::{Tables, YOUNGEST_PARTNER};
 use super::yearly::Yearly;
 use super::{ByUnmarried, Formation, MatingFunction, couples, marriage, one_sex};
 use crate::demography::{
-    Age, AgeGroup, Block, ByAge, BySex, Census, Grid, Group, Marital, Sex, ungroup_grid,
+    Age, AgeGroup, Block, ByAge, BySex, Census, Grid, Group, Marital, Sex, UnionKind, ungroup_grid,
 };
 use crate::error::Result;
 use crate::input::{Measure, Purpose, Row, Schema, Table, TableSpec};
-use crate::scenario::{MarketKeys, MarketKind};
+use crate::scenario::{MarketKeys, MarketKind, Scenario};
 use std::sync::Arc;
+
+const GRID: Schema = Schema::new(Purpose::Grid, &[Measure::Rates, Measure::Counts]);
 
 /// A section's table, and what is needed to read it.
 pub(super) struct Source<'a> {
@@ -44,9 +46,8 @@ impl Source<'_> {
 
 /// One formation for each simulated year, at level 1.
 pub(super) fn read(tables: &mut Tables, source: &Source) -> Result<Vec<Formation>> {
-    let table = one_sex::grid_or_one_sex(tables, source.table, |tables| {
-        tables.read(source.table, &Schema::new(Purpose::Grid, &[Measure::Rates, Measure::Counts]))
-    })?;
+    let table =
+        one_sex::grid_or_one_sex(tables, source.table, |tables| tables.read(source.table, &GRID))?;
     let scenario = tables.scenario;
     let refuse = |key: &str, cause: &str| {
         Err(scenario.error(&format!("{}.{key}", source.section), format!("{cause} {}", table.name)))
@@ -98,7 +99,13 @@ fn from_grid(tables: &mut Tables, mut table: Table, source: &Source) -> Result<V
         table.rows.iter_mut().for_each(|row| start_at(row, youngest));
     }
     if table.measure == Measure::Counts {
-        table.rows.iter_mut().try_for_each(|row| to_geometric_rate(row, &pools))?;
+        let entering = Yearly::of_rows(&table.rows).map(|rows| entrants(rows, &pools));
+        // Central rates apply to the mid-year pools, which have lost half of the year's entrants.
+        let lost = if tables.scenario.rates_on_survivors { 0.0 } else { 0.5 };
+        for row in &mut table.rows {
+            let entering = entering.at(row.year.unwrap_or(tables.scenario.start_year));
+            to_geometric_rate(row, &pools, &entering.map(|people| people.scaled(lost)))?;
+        }
     }
     let (function, grids) = match source.market.table_rates {
         Some(MarketKind::Rectangular) => {
@@ -111,7 +118,7 @@ fn from_grid(tables: &mut Tables, mut table: Table, source: &Source) -> Result<V
 }
 
 /// Cuts a row's groups off below `youngest`. A row that is wholly younger has no unions.
-fn start_at(row: &mut Row, youngest: Age) {
+pub(super) fn start_at(row: &mut Row, youngest: Age) {
     for group in [&mut row.age, &mut row.second_age].into_iter().flatten() {
         if group.oldest() < youngest {
             row.value = 0.0;
@@ -121,9 +128,49 @@ fn start_at(row: &mut Row, youngest: Age) {
     }
 }
 
-/// Observed unions become rates on the starting population.
-fn to_geometric_rate(row: &mut Row, [men, women]: &[ByAge; 2]) -> Result<()> {
-    let [his, hers] = [row.age, row.second_age].map(|ages| ages.unwrap_or(AgeGroup::open(0)));
+impl Scenario {
+    /// The unions of the first year, if their table holds counts among the starting population.
+    pub fn counted_unions(&self, kind: UnionKind) -> Option<f64> {
+        let (spec, market) = match kind {
+            UnionKind::Marriage => {
+                let keys = self.marriage.as_ref().filter(|keys| keys.observed.is_none())?;
+                (&keys.table, &keys.market)
+            }
+            UnionKind::Cohabitation => {
+                self.cohabitation.as_ref().map(|keys| (&keys.table, &keys.market))?
+            }
+        };
+        let table = Tables::new(self).read(spec, &GRID).ok();
+        let mut rows = table.filter(|table| table.measure == Measure::Counts)?.rows;
+        if let Some(youngest) = market.youngest_age {
+            rows.iter_mut().for_each(|row| start_at(row, youngest));
+        }
+        let totals =
+            Yearly::of_rows(&rows).map(|rows| rows.iter().map(|row| row.value).sum::<f64>());
+        Some(totals.at(self.start_year))
+    }
+}
+
+fn both_ages(row: &Row) -> [AgeGroup; 2] {
+    [row.age, row.second_age].map(|ages| ages.unwrap_or(AgeGroup::open(0)))
+}
+
+/// The men and women who enter the counted unions, spread over each group as its pool is.
+fn entrants(rows: &[&Row], pools: &[ByAge; 2]) -> [ByAge; 2] {
+    [0, 1].map(|side| {
+        let mut shares = ByAge::ZERO;
+        for row in rows.iter().filter(|row| row.value > 0.0) {
+            let ages = both_ages(row)[side];
+            let share = row.value / pools[side].total_in(ages);
+            ages.ages().for_each(|age| shares[age] += share);
+        }
+        pools[side].zip(&shares, |people, share| people * share.min(1.0))
+    })
+}
+
+/// Observed unions become rates on the starting population, less those who are `gone` from it.
+fn to_geometric_rate(row: &mut Row, [men, women]: &[ByAge; 2], gone: &[ByAge; 2]) -> Result<()> {
+    let [his, hers] = both_ages(row);
     let (men, women) = (men.total_in(his), women.total_in(hers));
     if row.value > men.min(women) {
         return Err(row.error(format!(
@@ -133,7 +180,7 @@ fn to_geometric_rate(row: &mut Row, [men, women]: &[ByAge; 2]) -> Result<()> {
         )));
     }
     if row.value > 0.0 {
-        row.value /= (men * women).sqrt();
+        row.value /= ((men - gone[0].total_in(his)) * (women - gone[1].total_in(hers))).sqrt();
     }
     Ok(())
 }

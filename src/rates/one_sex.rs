@@ -88,7 +88,7 @@ pub(super) fn dissolutions(
     statuses: &[Marital],
 ) -> Result<Vec<Dissolution>> {
     let rates = by_year(tables, table, statuses)?;
-    let pattern = |year| DissolutionPattern::OneSex(Arc::new(rates.at(year)));
+    let pattern = |year| DissolutionPattern::OneSex(Arc::new(rates.at(year).into()));
     Ok(tables
         .scenario
         .years()

@@ -64,7 +64,7 @@ pub(super) fn warnings(scenario: &Scenario, rates: &Rates) -> Vec<String> {
                 DissolutionPattern::Grid(grid) => {
                     divorce_peak.of(grid, |grid| highest(grid.rows()))
                 }
-                DissolutionPattern::OneSex(rates) => highest(rates.0.iter().flatten()),
+                DissolutionPattern::OneSex(rates) => highest(rates.own.0.iter().flatten()),
                 DissolutionPattern::WifeShares(_) => 1.0,
             };
             let rate = divorce.level * peak;

@@ -214,7 +214,11 @@ impl Factors {
     fn on_dissolution(&self, market: Market, dissolution: &mut Dissolution) {
         match &mut dissolution.pattern {
             DissolutionPattern::Grid(grid) => self.on_grid(market, grid),
-            DissolutionPattern::OneSex(rates) => self.on_each_sex(rates),
+            DissolutionPattern::OneSex(rates) => {
+                let mut own = Arc::new(rates.own);
+                self.on_each_sex(&mut own);
+                *rates = Arc::new((*own).into());
+            }
             DissolutionPattern::WifeShares(shares) => {
                 let scaled = shares.times(&self.by_january_age(Sex::Female));
                 dissolution.level *= scaled.total();

@@ -1,7 +1,7 @@
 //! What both engines read. Unless a field says otherwise, ages are ages on 1 January.
 
 use super::Breakdowns;
-use crate::demography::{ByAge, BySex, Grid, Population, Year};
+use crate::demography::{ByAge, BySex, Grid, Population, Sex, Year};
 use std::sync::Arc;
 
 /// Everything that a projection or a simulation needs.
@@ -118,11 +118,32 @@ pub struct Dissolution {
 pub enum DissolutionPattern {
     /// Central rates per couple, by both ages; symmetric in a same-sex market.
     Grid(Arc<Grid>),
-    /// One-sex central rates by `Marital`, made consistent by the harmonic mean (Zeng, B-5 to B-19).
-    OneSex(Arc<BySex<[ByAge; 4]>>),
+    OneSex(Arc<OneSexRates>),
     /// Study 84: the level is a crude rate per couple, and these are the shares of all divorces
     /// by the wife's age, adding up to 1.
     WifeShares(Arc<ByAge>),
+}
+
+/// Each sex's central rates by `Marital`, and the rates of couples that follow from them.
+#[derive(Clone, Debug)]
+pub struct OneSexRates {
+    pub own: BySex<[ByAge; 4]>,
+    /// By side and `Marital`. A couple's rate is the product of its partners' terms, which
+    /// `calibrate` fits so that each sex meets its own rates times one factor (Zeng, B-5 to B-19).
+    pub terms: Option<[[ByAge; 4]; 2]>,
+}
+
+impl From<BySex<[ByAge; 4]>> for OneSexRates {
+    fn from(own: BySex<[ByAge; 4]>) -> Self {
+        Self { own, terms: None }
+    }
+}
+
+impl std::ops::Index<Sex> for OneSexRates {
+    type Output = [ByAge; 4];
+    fn index(&self, sex: Sex) -> &[ByAge; 4] {
+        &self.own[sex]
+    }
 }
 
 /// Opposite-sex cohabitation. Its two ways of ending have [`DissolutionPattern::OneSex`].

@@ -1,6 +1,6 @@
 //! The keys of `[same_sex]`.
 
-use super::{Range, Section};
+use super::{Range, Section, Series};
 use crate::demography::BySex;
 use crate::input::TableSpec;
 
@@ -13,6 +13,8 @@ pub struct SameSex {
     /// The stand-in is a factor on the opposite-sex rates.
     pub marriage: SameSexGrid,
     pub divorce: SameSexGrid,
+    /// With it, `[marriage]` gives the marriages of all markets, of which these have this share.
+    pub share_of_marriages: Option<Series>,
 }
 
 #[derive(Clone, Debug)]
@@ -36,7 +38,14 @@ impl SameSex {
         }
         let marriage = SameSexGrid::read(keys, "marriage", "relative_marriage", 1.0);
         let divorce = SameSexGrid::read(keys, "divorce", "relative_divorce", 1.0);
-        Some(Self { shares, couples: couples?, marriage: marriage?, divorce: divorce? })
+        let share_of_marriages = keys.series("share_of_marriages", Range::NotNegative);
+        Some(Self {
+            shares,
+            couples: couples?,
+            marriage: marriage?,
+            divorce: divorce?,
+            share_of_marriages,
+        })
     }
 }
 

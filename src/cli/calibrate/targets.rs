@@ -104,10 +104,7 @@ fn describe_targets(name: &str, fits: &[Fit]) -> String {
         let (year, iterations) = (fit.year.to_string(), fit.iterations.to_string());
         rows.push(vec![fit.key.clone(), year, figure(fit.target), figure(fit.result), iterations]);
     }
-    let misses = fits
-        .iter()
-        .filter(|fit| fit.target != 0.0)
-        .map(|fit| (fit.result / fit.target - 1.0).abs());
+    let misses = fits.iter().map(Fit::miss);
     format!(
         "Targets of {name}, before `scale`\n{}In all years the largest miss is {:.4}%, and the most iterations {}.\n",
         columns(&rows),

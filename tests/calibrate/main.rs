@@ -2,7 +2,11 @@
 //!
 //! With `--nocapture` it prints the iterations that docs/calibration.md reports.
 
+#[path = "../common/mod.rs"]
 mod common;
+mod consistency;
+mod observed;
+mod projected;
 
 use common::{Folder, Record};
 use std::collections::BTreeMap;
@@ -277,20 +281,28 @@ fn a_later_schedule_makes_first_marriages_that_much_later() {
     }
 }
 
+/// Each divorce is a man's and a woman's, so the two sexes cannot have any two propensities.
 #[test]
-fn one_sex_targets_as_keys_move_that_sexs_rates() {
+fn one_sex_targets_that_conflict_are_reported_as_missed() {
     let folder = Folder::new();
-    let set = "--set marriage.market=harmonic --set targets.female.married_to_divorced=0.55 \
+    let set = "--set marriage.market=harmonic --set targets.female.married_to_divorced=0.45 \
                --set targets.male.married_to_divorced=0.55 --set targets.male.single_to_married=-10%";
-    folder.succeed(&format!("calibrate ssa-1997 --to 2000 {set} --out out"));
-    let found = measures(&folder, "out");
-    // Consistency between the sexes moves the propensities a little from the targets.
-    for sex in ["male", "female"] {
-        assert!(miss(found[&(2000, sex.into(), "married_to_divorced".into())], 0.55) < 0.03);
-    }
-    let fits = folder.table("out/targets.csv");
+    let warnings = folder.succeed(&format!("calibrate ssa-1997 --to 2000 {set} --out out")).stderr;
+    assert!(warnings.contains("`targets.male.married_to_divorced` is 0.5500"), "{warnings}");
+    assert!(!warnings.contains("single_to_married"), "{warnings}");
+    let (found, fits) = (measures(&folder, "out"), folder.table("out/targets.csv"));
     assert_eq!(fits.iter().filter(|fit| fit.text("key").starts_with("targets.")).count(), 18);
-    assert!(fits.iter().all(|fit| miss(fit.number("result"), fit.number("target")) < 1e-3));
+    for fit in fits {
+        let ["targets", sex, name] = fit.text("key").split('.').collect::<Vec<_>>()[..] else {
+            continue;
+        };
+        let result = fit.number("result");
+        assert!(miss(result, found[&(fit.number("year") as i32, sex.into(), name.into())]) < 1e-6);
+        match name {
+            "married_to_divorced" => assert!((0.47..0.53).contains(&result), "{result}"),
+            _ => assert!(miss(result, fit.number("target")) < 1e-3),
+        }
+    }
 }
 
 #[test]
