@@ -1,5 +1,6 @@
 //! Demographic microsimulation with kinship, checked against a cohort-component projection.
 
+mod accounts;
 #[doc(hidden)]
 pub mod bench;
 #[doc(hidden)]

@@ -7,9 +7,7 @@ pub mod deaths;
 pub mod dissolution;
 mod ledger;
 pub mod migration;
-pub mod noninstitutional;
 mod order;
-pub mod streams;
 
 pub use ledger::{Event, Layout, Ledger, Targets};
 pub use order::{Ending, Half, Step, steps};

@@ -2,10 +2,10 @@
 //! per couple. Ledgers and accounts here are in real people.
 
 use super::{Csv, File};
+use crate::accounts::legal_status::{self, Account, Temporary};
+use crate::accounts::noninstitutional::{self, STATUSES};
 use crate::courses::family_size::Families;
 use crate::demography::{Age, AgeGroup, Group, Marital, Sex};
-use crate::model::noninstitutional::{self, STATUSES};
-use crate::model::streams::{self, Entry, Temporary};
 use crate::model::{Layout, Ledger};
 use crate::projection::family_size::{FamilySize, householder_ages};
 use crate::rates::{Noninstitutional, Survey};
@@ -13,16 +13,17 @@ use crate::rates::{Noninstitutional, Survey};
 /// A row's changes lead exactly to the `population` of the next year and age.
 pub fn streams(ledger: &Ledger<f64>, temporary: &Temporary) -> File {
     let mut csv =
-        Csv::new("streams.csv", &format!("year,stream,age,sex,{}", Entry::NAMES.join(",")));
+        Csv::new("streams.csv", &format!("year,stream,age,sex,{}", Account::NAMES.join(",")));
     for (year, temporary) in ledger.layout.years().zip(&temporary.0) {
-        let everyone = Sex::ALL.map(|sex| streams::everyone(ledger, year, |g| g.sex() == sex));
+        let everyone = Sex::ALL.map(|sex| legal_status::everyone(ledger, year, |g| g.sex() == sex));
         for stream in ["permanent", "temporary"] {
             for (age, sex) in Age::all().flat_map(|age| Sex::ALL.map(|sex| (age, sex))) {
-                let (all, mut entry) = (everyone[sex as usize][age], temporary[sex as usize][age]);
+                let (all, mut account) =
+                    (everyone[sex as usize][age], temporary[sex as usize][age]);
                 if stream == "permanent" {
-                    entry = all.plus(&entry, -1.0);
+                    account = all.plus(&account, -1.0);
                 }
-                let values = entry.values().map(without_rounding_error);
+                let values = account.values().map(without_rounding_error);
                 csv.cell(year).cell(stream).cell(age).cell(sex.name()).cells(values).end_row();
             }
         }
@@ -48,11 +49,11 @@ pub fn population_status(ledger: &Ledger<f64>) -> File {
                 Group::GayMen => "gay",
                 Group::LesbianWomen => "lesbian",
             };
-            let account = streams::everyone(ledger, year, |g| g == group);
+            let account = legal_status::everyone(ledger, year, |g| g == group);
             let by_marital =
                 Marital::ALL.map(|m| ledger.people(year, |g, s| g == group && s.legal() == m));
             for age in Age::all() {
-                let Entry { population, births, deaths, immigration, emigration, .. } =
+                let Account { population, births, deaths, immigration, emigration, .. } =
                     account[age];
                 csv.cell(year).cell(status).cell(age).cell(group.sex().name());
                 csv.cells([population, without_rounding_error(births)]);

@@ -2,11 +2,11 @@
 
 use super::stocks::EVENTS;
 use super::{Contents, Manifest, Total};
+use crate::accounts::legal_status::Account;
 use crate::demography::{Age, AgeGroup, Group, Marital, Sex, Status, Year};
 use crate::error::{Error, Result};
 use crate::input;
 use crate::model::Ledger;
-use crate::model::streams::Entry;
 use crate::validate::{self, BreakdownTotals, Estimate, Kind, Quantity};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -326,13 +326,13 @@ impl Stored {
         };
         let mut totals = BreakdownTotals::default();
         if self.folder.join("streams.csv").exists() {
-            totals.temporary = vec![Entry::default(); layout.year_count()];
+            totals.temporary = vec![Account::default(); layout.year_count()];
             self.table("streams.csv")?.for_each(|row| {
                 if row.text("stream")? == "temporary" {
                     let values: Result<Vec<_>> =
-                        Entry::NAMES.iter().map(|n| row.number(n)).collect();
+                        Account::NAMES.iter().map(|n| row.number(n)).collect();
                     let (values, sum) = (values?, &mut totals.temporary[index(row)?]);
-                    *sum = sum.plus(&Entry::from_fn(|item| values[item]), 1.0);
+                    *sum = sum.plus(&Account::from_fn(|item| values[item]), 1.0);
                 }
                 Ok(())
             })?;

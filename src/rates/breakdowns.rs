@@ -24,7 +24,7 @@ const WORKING_AGE: Age = Age(16);
 
 #[derive(Clone, Debug, Default)]
 pub struct Breakdowns {
-    pub streams: Option<Streams>,
+    pub streams: Option<LegalStatus>,
     pub noninstitutional: Option<Noninstitutional>,
     /// If children per couple are wanted; empty if there is no survey.
     pub children: Option<Survey>,
@@ -35,7 +35,7 @@ pub struct Breakdowns {
 
 /// The temporary or unlawfully present, by age on 1 January.
 #[derive(Clone, Debug)]
-pub struct Streams {
+pub struct LegalStatus {
     /// Their share of the starting population.
     pub start: BySex<ByAge>,
     /// For each year, their share of the arrivals and of the departures.
@@ -79,11 +79,11 @@ pub(super) fn add(tables: &mut Tables, rates: &mut Rates) {
 /// The temporary streams' share of each year's `flows`, which are those of all of `table`.
 pub(super) fn streams(
     tables: &mut Tables,
-    keys: &scenario::Streams,
+    keys: &scenario::LegalStatus,
     table: &Table,
     flows: &migration::Series,
     rates: &Rates,
-) -> Result<Streams> {
+) -> Result<LegalStatus> {
     let scenario = tables.scenario;
     let names: BTreeSet<&str> = table.rows.iter().map(|row| row.labels[0].as_str()).collect();
     if let Some(name) = keys.temporary.iter().find(|name| !names.contains(name.as_str())) {
@@ -115,7 +115,7 @@ pub(super) fn streams(
         return Err(stock.error(format!("it has more people aged {age} than the whole population")));
     }
     let adjustments = scenario.years().map(|year| adjustments.at(year)).collect();
-    Ok(Streams { start, shares: shares.collect(), adjustments })
+    Ok(LegalStatus { start, shares: shares.collect(), adjustments })
 }
 
 fn noninstitutional(

@@ -108,7 +108,7 @@ pub(super) fn add(
     sign_outflows(tables, &mut table);
     tables.note_any(&table, gaps::short_ends(&table, AgeGroup::closed(0, 59), None));
     // One stream's departures are not set against another's arrivals where each has an account.
-    let is_net = table.rows[0].labels[FLOW].is_empty() && settings.streams.is_none();
+    let is_net = table.rows[0].labels[FLOW].is_empty() && settings.legal_status.is_none();
     let on_1_january = settings.ages_on_1_january || table.ages_on_1_january;
     let dying = rates.years[0].mortality.probability;
     let in_january = |flows: Flows| {
@@ -116,7 +116,7 @@ pub(super) fn add(
     };
     let flows_of = |rows: &Vec<&Row>| single_ages(rows, &dying).map(in_january);
     let flows = Series::read(tables, &table, flows_of)?;
-    if let Some(keys) = settings.streams.as_ref().filter(|_| tables.problems.is_empty()) {
+    if let Some(keys) = settings.legal_status.as_ref().filter(|_| tables.problems.is_empty()) {
         let streams = breakdowns::streams(tables, keys, &table, &flows, rates)?;
         Arc::make_mut(&mut rates.breakdowns).streams = Some(streams);
     }

@@ -37,7 +37,7 @@ mod tests_ssa2025;
 mod yearly;
 
 pub use age_adjusted::{AdjustedPath, ObservedYear};
-pub use breakdowns::{Breakdowns, Noninstitutional, Streams};
+pub use breakdowns::{Breakdowns, LegalStatus, Noninstitutional};
 #[cfg(test)]
 pub use build::build;
 pub use build::{Built, apply_scales, unscaled, yearly_values};

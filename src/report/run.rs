@@ -5,7 +5,8 @@ use super::columns::Groups;
 use super::measures::Measure;
 use super::page::{Html, page};
 use super::sections::{
-    agreement, breakdowns, couples, kin, lives, orphanhood, pyramids, spread, verdict, widowhood,
+    agreement, couples, family_size, kin, legal_status, lives, noninstitutional, orphanhood,
+    pyramids, spread, verdict, widowhood,
 };
 use crate::demography::Year;
 use crate::error::{Error, Result};
@@ -34,9 +35,9 @@ const SECTIONS: [(&str, Section); 13] = [
     ("Widowhood", widowhood::section),
     ("Kin", kin::section),
     ("Lives", lives::section),
-    ("Legal status", breakdowns::legal_status),
-    ("Civilians", breakdowns::civilians),
-    ("Family size", breakdowns::family_size),
+    ("Legal status", legal_status::section),
+    ("Civilians", noninstitutional::section),
+    ("Family size", family_size::section),
     ("Settings", verdict::settings),
 ];
 

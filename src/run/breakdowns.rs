@@ -2,11 +2,12 @@
 //! status, the noninstitutional population and children per couple.
 
 use super::study::Projected;
+use crate::accounts::legal_status::{Allocator, Temporary};
+use crate::accounts::noninstitutional;
 use crate::courses::family_size::Families;
 use crate::demography::{Sex, Year};
 use crate::micro::{Purpose, Seed, Stream};
-use crate::model::streams::{Dealer, Temporary};
-use crate::model::{Ledger, noninstitutional};
+use crate::model::Ledger;
 use crate::output::{self, File};
 use crate::projection::family_size::{Ratios, before_the_start, family_sizes};
 use crate::rates::{Breakdowns, Rates};
@@ -16,7 +17,7 @@ use std::{ops::AddAssign, sync::Arc};
 /// What divides the ledgers of one set of rates.
 pub struct Divider {
     inputs: Arc<Breakdowns>,
-    dealer: Option<Dealer>,
+    allocator: Option<Allocator>,
     /// Children per married man in a survey's years before the start.
     earlier: Ratios,
 }
@@ -30,9 +31,10 @@ pub struct Divided {
 
 impl Divider {
     pub fn new(rates: &Rates) -> Self {
-        let dealer = rates.breakdowns.streams.as_ref().map(|streams| Dealer::new(rates, streams));
+        let allocator =
+            rates.breakdowns.streams.as_ref().map(|inputs| Allocator::new(rates, inputs));
         let earlier = rates.breakdowns.children.as_ref().map(before_the_start);
-        Self { inputs: rates.breakdowns.clone(), dealer, earlier: earlier.unwrap_or_default() }
+        Self { inputs: rates.breakdowns.clone(), allocator, earlier: earlier.unwrap_or_default() }
     }
 
     pub fn expected(&self, ledger: &Ledger<f64>) -> Divided {
@@ -55,8 +57,8 @@ impl Divider {
         T: Copy + Default + AddAssign + Into<f64>,
     {
         let mut divided = Divided::default();
-        if let Some(dealer) = &self.dealer {
-            divided.temporary = dealer.deal(ledger, weight, whole);
+        if let Some(allocator) = &self.allocator {
+            divided.temporary = allocator.allocate(ledger, weight, whole);
             let years = 0..ledger.layout.year_count();
             divided.totals.temporary = years.map(|index| divided.temporary.total(index)).collect();
         }
@@ -79,7 +81,7 @@ impl Divider {
         counted: Option<(&Families, f64)>,
     ) -> Vec<File> {
         let mut files =
-            Vec::from_iter(self.dealer.as_ref().map(|_| output::streams(ledger, temporary)));
+            Vec::from_iter(self.allocator.as_ref().map(|_| output::streams(ledger, temporary)));
         files.extend(ledger.layout.same_sex.then(|| output::population_status(ledger)));
         if let Some(inputs) = &self.inputs.noninstitutional {
             files.extend(output::noninstitutional(ledger, inputs));
@@ -96,7 +98,7 @@ impl Divider {
 
     /// Reports where the tables take more from the temporary account than it has.
     pub fn notes(&self) -> impl Iterator<Item = String> {
-        let shortfalls = self.dealer.iter().flat_map(|dealer| dealer.shortfall);
+        let shortfalls = self.allocator.iter().flat_map(|allocator| allocator.shortfall);
         let fates = [
             "departures of the temporary streams count as permanent residents'",
             "adjustments of status do not happen",

@@ -4,9 +4,9 @@ use super::pieces::Piece;
 use super::study::{Projected, Study};
 use super::tally::Tally;
 use super::validation::validate;
+use crate::accounts::legal_status::Temporary;
 use crate::demography::Age;
 use crate::error::Result;
-use crate::model::streams::Temporary;
 use crate::model::{Event, Layout, Ledger};
 use crate::output::{
     self, Contents, File, Listed, Manifest, Staging, Total, Totals, Validated, hexadecimal,

@@ -1,8 +1,8 @@
 //! Saved shards as release 0.1.0 wrote them. Nothing here may change but the last step, into today's types.
 
 use super::tally::Tally;
+use crate::accounts::legal_status::Account;
 use crate::demography::{Age, ByAge, Group, Status, Year};
-use crate::model::streams::Entry;
 use crate::model::{Event, Layout};
 use crate::output::{Manifest, Totals};
 use serde::Deserialize;
@@ -122,12 +122,12 @@ impl Tally1 {
             }
         }
         tally.kin.0 = self.kin.into_iter().map(|(year, counts)| (Year(year), counts)).collect();
-        let entry = |[population, births, deaths, immigration, emigration, adjustments]: [f64;
-                         6]| {
-            Entry { population, births, deaths, immigration, emigration, adjustments }
-        };
+        let account =
+            |[population, births, deaths, immigration, emigration, adjustments]: [f64; 6]| {
+                Account { population, births, deaths, immigration, emigration, adjustments }
+            };
         tally.temporary.0 =
-            self.temporary.iter().map(|year| year.each_ref().map(|n| by_age(n, entry))).collect();
+            self.temporary.iter().map(|year| year.each_ref().map(|n| by_age(n, account))).collect();
         tally.families.0 =
             self.families.iter().map(|year| year.each_ref().map(|n| by_age(n, |n| n))).collect();
         tally.moments = crate::validate::Moments::from_sums(self.shards, &self.sums);

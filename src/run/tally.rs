@@ -1,6 +1,7 @@
 //! All that is kept of finished shards. Tallies are whole numbers, so merging is exact in any order.
 
 use super::study::{Replication, Study, Unit};
+use crate::accounts::legal_status::Temporary;
 use crate::courses::Lexis;
 use crate::courses::family_size::Families;
 use crate::courses::kin::Kin;
@@ -8,7 +9,6 @@ use crate::courses::orphanhood::Orphanhood;
 use crate::courses::widowhood::EverWidowed;
 use crate::error::Result;
 use crate::micro::{Setup, Shard};
-use crate::model::streams::Temporary;
 use crate::model::{Layout, Ledger};
 use crate::output::{self, File, Totals};
 use crate::validate::{self, Moments};

@@ -1,6 +1,6 @@
 //! The keys of `[migration]`.
 
-use super::{Range, Section, Series, Streams};
+use super::{LegalStatus, Range, Section, Series};
 use crate::input::TableSpec;
 
 #[derive(Clone, Debug)]
@@ -10,7 +10,7 @@ pub struct Migration {
     pub ages_on_1_january: bool,
     /// Net migrants a year.
     pub total: Option<Series>,
-    pub streams: Option<Streams>,
+    pub legal_status: Option<LegalStatus>,
     /// Study 84: no migrant is married.
     pub unmarried: bool,
     pub scale: Series,
@@ -21,9 +21,9 @@ impl Migration {
         let table = keys.main_table(&["ages_on_1_january", "total", "streams"]);
         let ages_on_1_january = keys.flag("ages_on_1_january");
         let total = keys.series("total", Range::Any);
-        let streams = keys.section("streams", Streams::read);
+        let legal_status = keys.section("streams", LegalStatus::read);
         let unmarried = keys.flag("unmarried");
         let scale = keys.scale();
-        Some(Self { table: table?, ages_on_1_january, total, streams, unmarried, scale })
+        Some(Self { table: table?, ages_on_1_january, total, legal_status, unmarried, scale })
     }
 }

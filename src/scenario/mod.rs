@@ -4,19 +4,21 @@
 //! key known, overridable by `--set`, and part of the resolved scenario and the bundle.
 
 mod age_adjusted;
-mod breakdowns;
 mod bundle;
+mod children;
 mod cohabitation;
 mod divorce;
 mod fertility;
 mod folder;
 mod inputs;
 mod layers;
+mod legal_status;
 mod levels;
 mod market;
 mod marriage;
 mod migration;
 mod mortality;
+mod noninstitutional;
 mod population;
 mod reductions;
 mod same_sex;
@@ -27,17 +29,19 @@ pub(crate) mod tests;
 mod uncertainty;
 
 pub use age_adjusted::{AgeAdjusted, Observed};
-pub use breakdowns::{Children, Noninstitutional, Streams};
 pub use bundle::Bundle;
+pub use children::Children;
 pub use cohabitation::Cohabitation;
 pub use divorce::Divorce;
 pub use fertility::{Cohorts, Fertility};
 pub use folder::built_in_names;
+pub use legal_status::LegalStatus;
 pub use levels::Levels;
 pub use market::{MarketKeys, MarketKind};
 pub use marriage::Marriage;
 pub use migration::Migration;
 pub use mortality::Mortality;
+pub use noninstitutional::Noninstitutional;
 pub use population::Population;
 pub use reductions::{History, Reductions};
 pub use same_sex::{SameSex, SameSexGrid};

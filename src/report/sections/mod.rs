@@ -1,10 +1,12 @@
 //! The parts of a run's report, one subject a file.
 
 pub mod agreement;
-pub mod breakdowns;
 pub mod couples;
+pub mod family_size;
 pub mod kin;
+pub mod legal_status;
 pub mod lives;
+pub mod noninstitutional;
 pub mod orphanhood;
 pub mod pyramids;
 pub mod spread;

@@ -1,17 +1,17 @@
 //! Legal status (SSA 2025, equation 1.8.3): the temporary or unlawfully present, and everyone else.
 //!
 //! Status changes no rate, so a ledger's deaths, arrivals and departures of each age and sex are
-//! dealt out to the two accounts afterwards. Everyone born in the country is permanent.
+//! allocated to the two accounts afterwards. Everyone born in the country is permanent.
 
-use super::{Event, Ledger};
 use crate::demography::{Age, ByAge, BySex, Group, Sex, Year};
-use crate::rates::{Rates, Streams};
+use crate::model::{Event, Ledger};
+use crate::rates::{LegalStatus, Rates};
 use serde::{Deserialize, Serialize};
 use std::ops::AddAssign;
 
 /// One account's people of an age on 1 January, and what happens to them in the year.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Entry {
+pub struct Account {
     pub population: f64,
     pub births: f64,
     pub deaths: f64,
@@ -21,7 +21,7 @@ pub struct Entry {
     pub adjustments: f64,
 }
 
-impl Entry {
+impl Account {
     pub const NAMES: [&str; 6] =
         ["population", "births", "deaths", "immigration", "emigration", "adjustments"];
 
@@ -36,10 +36,10 @@ impl Entry {
         ]
     }
 
-    /// This entry plus `factor` times another.
+    /// This account plus `factor` times another.
     #[inline]
-    pub fn plus(&self, other: &Entry, factor: f64) -> Entry {
-        Entry {
+    pub fn plus(&self, other: &Account, factor: f64) -> Account {
+        Account {
             population: self.population + factor * other.population,
             births: self.births + factor * other.births,
             deaths: self.deaths + factor * other.deaths,
@@ -49,11 +49,11 @@ impl Entry {
         }
     }
 
-    /// From the values in the order of [`Entry::NAMES`].
-    pub fn from_fn(value: impl FnMut(usize) -> f64) -> Entry {
+    /// From the values in the order of [`Account::NAMES`].
+    pub fn from_fn(value: impl FnMut(usize) -> f64) -> Account {
         let [population, births, deaths, immigration, emigration, adjustments] =
             std::array::from_fn(value);
-        Entry { population, births, deaths, immigration, emigration, adjustments }
+        Account { population, births, deaths, immigration, emigration, adjustments }
     }
 
     /// The same people on the next 1 January.
@@ -66,28 +66,28 @@ impl Entry {
 /// The account of the temporary or unlawfully present, by year and sex. A shard's holds whole
 /// numbers, which add up exactly in any order.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Temporary(pub Vec<[ByAge<Entry>; 2]>);
+pub struct Temporary(pub Vec<[ByAge<Account>; 2]>);
 
 impl Temporary {
     /// Adds `factor` times another account.
     pub fn add_scaled(&mut self, other: &Temporary, factor: f64) {
         self.0.resize(self.0.len().max(other.0.len()), Default::default());
         for (sums, entries) in self.0.as_flattened_mut().iter_mut().zip(other.0.as_flattened()) {
-            for (sum, entry) in sums.0.iter_mut().zip(&entries.0) {
-                *sum = sum.plus(entry, factor);
+            for (sum, account) in sums.0.iter_mut().zip(&entries.0) {
+                *sum = sum.plus(account, factor);
             }
         }
     }
 
     /// The sum over both sexes and all ages, in the year with this index.
-    pub fn total(&self, year_index: usize) -> Entry {
+    pub fn total(&self, year_index: usize) -> Account {
         let entries = self.0[year_index].iter().flat_map(|by_age| &by_age.0);
-        entries.fold(Entry::default(), |sum, entry| sum.plus(entry, 1.0))
+        entries.fold(Account::default(), |sum, account| sum.plus(account, 1.0))
     }
 }
 
 /// Both accounts together, which is the ledger's own, for the groups that `keep` accepts.
-pub fn everyone<T>(ledger: &Ledger<T>, year: Year, keep: impl Fn(Group) -> bool) -> ByAge<Entry>
+pub fn everyone<T>(ledger: &Ledger<T>, year: Year, keep: impl Fn(Group) -> bool) -> ByAge<Account>
 where
     T: Copy + Default + AddAssign + Into<f64>,
 {
@@ -96,21 +96,21 @@ where
     let events = |event| ledger.events(year, event, &keep);
     let (deaths, immigration, emigration) =
         (events(Event::Death), events(Event::Immigration), events(Event::Emigration));
-    let mut all = ByAge([Entry::default(); Age::COUNT]);
-    for (slot, entry) in all.0.iter_mut().enumerate() {
-        entry.population = now.0[slot].into();
-        entry.deaths = deaths.0[slot].into();
-        entry.immigration = immigration.0[slot].into();
-        entry.emigration = emigration.0[slot].into();
+    let mut all = ByAge([Account::default(); Age::COUNT]);
+    for (slot, account) in all.0.iter_mut().enumerate() {
+        account.population = now.0[slot].into();
+        account.deaths = deaths.0[slot].into();
+        account.immigration = immigration.0[slot].into();
+        account.emigration = emigration.0[slot].into();
     }
     // The ledger counts births by the mother, not by the child's sex.
     all[Age::NEWBORN].births = next[Age(0)].into() - all[Age::NEWBORN].closing();
     all
 }
 
-/// The rules of the dealing, worked out once from the rates.
+/// The chances of the allocation, worked out once from the rates.
 #[derive(Clone, Debug)]
-pub struct Dealer {
+pub struct Allocator {
     start: BySex<ByAge>,
     years: Vec<BySex<Chances>>,
     /// The departures and the adjustments that the tables ask of people who are not there.
@@ -126,16 +126,16 @@ struct Chances {
     adjustment: ByAge,
 }
 
-impl Dealer {
+impl Allocator {
     /// Follows the expected stock, to turn counts into chances. A shard's departures and
     /// adjustments are then in proportion to its own stock, which keeps them right on average.
-    pub fn new(rates: &Rates, streams: &Streams) -> Self {
+    pub fn new(rates: &Rates, inputs: &LegalStatus) -> Self {
         let census = rates.start.census();
         let mut stock =
-            BySex::from_fn(|sex| census.sum(|g, _| g.sex() == sex).times(&streams.start[sex]));
+            BySex::from_fn(|sex| census.sum(|g, _| g.sex() == sex).times(&inputs.start[sex]));
         let mut shortfall = [0.0; 2];
-        let inputs = rates.years.iter().zip(&streams.shares).zip(&streams.adjustments);
-        let years = inputs.map(|((rates, [arrival, departure]), adjustments)| {
+        let by_year = rates.years.iter().zip(&inputs.shares).zip(&inputs.adjustments);
+        let years = by_year.map(|((rates, [arrival, departure]), adjustments)| {
             BySex::from_fn(|sex| {
                 let mut present =
                     stock[sex].zip(&rates.mortality.probability[sex], |n, q| n * (1.0 - q));
@@ -153,12 +153,12 @@ impl Dealer {
                 Chances { arrival: arrival[sex], departure: leaving.over(departures), adjustment }
             })
         });
-        Self { start: streams.start, years: years.collect(), shortfall }
+        Self { start: inputs.start, years: years.collect(), shortfall }
     }
 
     /// The temporary account of a ledger in which one unit is `weight` real people. `whole` turns
     /// an expected number into the number that happens: at most the next whole number either way.
-    pub fn deal<T>(
+    pub fn allocate<T>(
         &self,
         ledger: &Ledger<T>,
         weight: f64,
@@ -167,7 +167,7 @@ impl Dealer {
     where
         T: Copy + Default + AddAssign + Into<f64>,
     {
-        let nobody = ByAge([Entry::default(); Age::COUNT]);
+        let nobody = ByAge([Account::default(); Age::COUNT]);
         let mut account = vec![[nobody; 2]; ledger.layout.year_count()];
         for (index, (year, chances)) in ledger.layout.years().zip(&self.years).enumerate() {
             let (earlier, later) = account.split_at_mut(index);
@@ -191,7 +191,7 @@ impl Dealer {
                     let emigration =
                         leaving.max(present - all.closing()).min(present).min(all.emigration);
                     let adjustments = -whole((present - emigration) * chances.adjustment[age]);
-                    entries[age] = Entry {
+                    entries[age] = Account {
                         population,
                         births: 0.0,
                         deaths,

@@ -4,8 +4,8 @@
 //! share of its migrants, so each cohort keeps the ratio with which it starts. A new cohort's ratio
 //! is that of the resident mothers to all mothers.
 
-use super::{Event, Ledger};
 use crate::demography::{Age, ByAge, BySex, Marital, Sex, Year};
+use crate::model::{Event, Ledger};
 use crate::rates::Noninstitutional;
 use std::ops::AddAssign;
 
