@@ -53,7 +53,11 @@ impl Forward {
             start: rates.start.clone(),
             past: rates.past.clone(),
             rules: rates.rules.clone(),
-            breakdowns: rates.breakdowns.clone(),
+            legal_status: None,
+            noninstitutional: None,
+            children: None,
+            standard: None,
+            past_reductions: None,
         };
         Self { coming, fitted: Default::default() }
     }

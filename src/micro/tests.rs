@@ -165,7 +165,11 @@ impl World {
             years: vec![year; years],
             start: Arc::new(start),
             past: Arc::default(),
-            breakdowns: Default::default(),
+            legal_status: None,
+            noninstitutional: None,
+            children: None,
+            standard: None,
+            past_reductions: None,
             rules,
         }
     }

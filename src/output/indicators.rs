@@ -24,7 +24,7 @@ marriage_rate_unmarried_women_15_44,crude_divorce_rate,divorce_rate_married_wome
 /// fertility are measured from its deaths and births. For a projection they are the rates' own.
 pub fn indicators(ledger: &Ledger<f64>, rates: &Rates, weight: Option<f64>) -> File {
     let mut csv = Csv::new("indicators.csv", HEADER);
-    let standard = rates.breakdowns.standard.clone();
+    let standard = rates.standard.as_deref().cloned();
     let standard = standard.unwrap_or_else(|| StandardPopulation::of(&rates.start));
     for (year, rates) in ledger.layout.years().zip(&rates.years) {
         let measured = weight

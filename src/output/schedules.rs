@@ -32,7 +32,7 @@ pub fn schedules(rates: &Rates) -> Vec<File> {
     }
     let mut files: Vec<File> = files.0.into_values().map(Csv::finish).collect();
     files.push(life_tables(rates));
-    files.extend(rates.breakdowns.past_reductions.as_ref().map(past_reductions));
+    files.extend(rates.past_reductions.as_deref().map(past_reductions));
     files.extend(completed_fertility(rates));
     files
 }

@@ -1,31 +1,15 @@
 //! The standard population of age-adjusted rates, and the ends of their path (SSA 2025, section 1.6).
 
 use super::grids::by_january_ages;
-use super::tables::{Tables, YOUNGEST_PARTNER};
-use super::{Process, Rates, population};
+use super::tables::Tables;
+use super::{Process, Rates, stocks};
 use crate::demography::{
-    Age, AgeGroup, Approach, ByAge, Change, Exposure, Grid, Marital, Market, Population, Sex,
-    Status, UnionClass, Year, prorate, recent_average,
+    Age, Approach, ByAge, Change, Exposure, Grid, Marital, Market, Population, Sex, Status,
+    UnionClass, prorate, recent_average,
 };
 use crate::error::Result;
 use crate::input::{Measure, Need, Schema};
 use crate::scenario::{AgeAdjusted, Scenario};
-
-/// An observed year's events, and its age-adjusted rate after graduation.
-#[derive(Clone, Debug)]
-pub struct ObservedYear {
-    pub process: Process,
-    pub year: Option<Year>,
-    pub events: f64,
-    pub adjusted_rate: f64,
-    /// By age at the event.
-    pub rates: Grid,
-}
-
-impl ObservedYear {
-    /// The grid's 87 ages. The last stands for all older ones.
-    pub const AGES: AgeGroup = AgeGroup { first: YOUNGEST_PARTNER, last: Some(Age(100)) };
-}
 
 /// An age-adjusted rate on its way to an ultimate value, which `calibrate` makes the rates follow.
 #[derive(Clone, Debug)]
@@ -124,8 +108,7 @@ pub(super) fn standard(tables: &mut Tables, process: Process, rates: &Rates) -> 
     let people = match spec {
         None => by_marital(&rates.start),
         Some(spec) => {
-            let table =
-                tables.read(spec, &Schema { marital: Need::Required, ..population::SCHEMA })?;
+            let table = tables.read(spec, &Schema { marital: Need::Required, ..stocks::SCHEMA })?;
             if let Some(row) = table.rows.iter().find(|row| row.year != table.rows[0].year) {
                 let cause = "a standard population has one year; choose it with \
                              filter = { year = 2010 }";
@@ -133,7 +116,7 @@ pub(super) fn standard(tables: &mut Tables, process: Process, rates: &Rates) -> 
             }
             let mut rows = Vec::from_iter(&table.rows);
             rows.sort_by_key(|row| row.age);
-            population::single_ages(&rows, &rates.years[0].mortality.probability)?.0
+            stocks::single_ages(&rows, &rates.years[0].mortality.probability)?.0
         }
     };
     let exposure = if process == Process::Marriage {

@@ -4,8 +4,8 @@ use super::scale::Scales;
 use super::tables::Tables;
 use super::{AdjustedPath, ObservedYear, PastYear, Process, Rates, Rules, Timing, YearRates};
 use super::{
-    age_adjusted, breakdowns, cohabitation, divorce, fertility, marriage, migration, mortality,
-    plausibility, population, same_sex,
+    StandardPopulation, age_adjusted, cohabitation, divorce, fertility, marriage, migration,
+    mortality, noninstitutional, past_reductions, plausibility, population, same_sex, survey,
 };
 use crate::demography::{BySex, Status, Year};
 use crate::error::{Error, Result};
@@ -111,7 +111,11 @@ fn from_tables(tables: &mut Tables, scales: &mut Scales) -> Rates {
                 .and_then(|keys| keys.by_parity.clone()),
             ..Rules::default()
         },
-        breakdowns: Arc::default(),
+        legal_status: None,
+        noninstitutional: None,
+        children: None,
+        standard: None,
+        past_reductions: None,
     };
     if let Some(keys) = &scenario.marriage {
         tables.attempt(|tables| marriage::add(tables, keys, &mut rates));
@@ -131,9 +135,28 @@ fn from_tables(tables: &mut Tables, scales: &mut Scales) -> Rates {
     // These read the steps above, whose failures would only be reported twice.
     if tables.problems.is_empty() {
         tables.attempt(|tables| same_sex::add(tables, &mut rates));
-        breakdowns::add(tables, &mut rates);
+        add_descriptions(tables, &mut rates);
     }
     rates
+}
+
+/// The inputs that do not change the population's course. Those of legal status come with migration.
+fn add_descriptions(tables: &mut Tables, rates: &mut Rates) {
+    let scenario = tables.scenario;
+    if let Some(keys) = &scenario.noninstitutional {
+        rates.noninstitutional =
+            tables.attempt(|t| noninstitutional::read(t, keys, &rates.start)).map(Arc::new);
+    }
+    if let Some(keys) = &scenario.children {
+        rates.children = tables.attempt(|t| survey::read(t, keys, rates)).map(Arc::new);
+    }
+    if let Some(keys) = scenario.mortality.reductions.as_ref().and_then(|k| k.history.as_ref()) {
+        let estimate = tables.attempt(|t| past_reductions::estimate(t, keys));
+        rates.past_reductions = estimate.map(|estimate| Arc::new(estimate.percent));
+    }
+    if let Some(spec) = &scenario.mortality.standard {
+        rates.standard = tables.attempt(|t| StandardPopulation::read(t, spec)).map(Arc::new);
+    }
 }
 
 /// `calibrate` reads these series, and reports their errors.

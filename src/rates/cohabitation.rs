@@ -2,8 +2,9 @@
 
 use super::formation::{self, Source};
 use super::grids::too_young;
-use super::population::at_start;
-use super::tables::{Tables, YOUNGEST_PARTNER, ages_of, from_age};
+use super::rows::{YOUNGEST_PARTNER, ages_of, from_age};
+use super::stocks::{at_start, is_cohabiting};
+use super::tables::Tables;
 use super::{Cohabitation, Rates, couples, one_sex};
 use crate::demography::{
     ByAge, BySex, Grid, Marital, Market, Population, Sex, Status, UnionClass, ungroup_people,
@@ -38,10 +39,6 @@ pub(super) fn add(
         year.cohabitation = Some(Cohabitation { formation, separation, marriage });
     }
     Ok(())
-}
-
-pub(super) fn is_cohabiting(row: &Row) -> bool {
-    matches!(row.marital, Some(MaritalLabel::Status(status)) if Status::COHABITING.contains(&status))
 }
 
 /// Pairs the cohabiting people of the population's `table`. Partners' ages are estimated, and

@@ -1,7 +1,7 @@
 //! The starting couples by both single ages, consistent with the married of each age.
 
 use super::grids::blocks;
-use super::population::at_start;
+use super::stocks::at_start;
 use super::tables::Tables;
 use crate::demography::{
     Age, Block, ByAge, BySex, Grid, Sex, prorate, ungroup_grid, ungroup_people,

@@ -2,7 +2,8 @@
 
 use super::Fertility;
 use super::cohort_fertility::Projected;
-use super::tables::{Tables, ages_of, has_divisor};
+use super::rows::{ages_of, has_divisor};
+use super::tables::Tables;
 use super::yearly::Yearly;
 use crate::demography::{Age, AgeGroup, ByAge, Grouped, Year, ungroup};
 use crate::error::Result;

@@ -2,9 +2,10 @@
 //! the scenario asks for another market, `calibrate` converts them.
 
 use super::grids::{blocks, by_january_ages, refuse_implausible};
-use super::tables::{Tables, YOUNGEST_PARTNER};
+use super::rows::YOUNGEST_PARTNER;
+use super::tables::Tables;
 use super::yearly::Yearly;
-use super::{ByUnmarried, Formation, MatingFunction, couples, marriage, one_sex};
+use super::{ByUnmarried, Formation, MatingFunction, couples, geometric, one_sex};
 use crate::demography::{
     Age, AgeGroup, Block, ByAge, BySex, Census, Grid, Group, Marital, Sex, UnionKind, ungroup_grid,
 };
@@ -112,7 +113,7 @@ fn from_grid(tables: &mut Tables, mut table: Table, source: &Source) -> Result<V
             let summed = |rows: &Vec<&Row>| by_single_january_ages(rows, |_| 1.0);
             (MatingFunction::Rectangular, tables.simulated(&table).try_map(summed)?)
         }
-        _ => (MatingFunction::Geometric, marriage::grids(tables, &table, &pools, source.start)?),
+        _ => (MatingFunction::Geometric, geometric::grids(tables, &table, &pools, source.start)?),
     };
     Ok(source.of_grids(tables, function, &grids))
 }

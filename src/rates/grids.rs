@@ -1,6 +1,7 @@
 //! What tables by both partners' ages have in common.
 
-use super::tables::{Tables, YOUNGEST_PARTNER, ages_of, from_age};
+use super::rows::{YOUNGEST_PARTNER, ages_of, from_age};
+use super::tables::Tables;
 use crate::demography::{Age, AgeGroup, Block, Grid};
 use crate::error::Result;
 use crate::input::{Measure, Purpose, Row, Schema, Table, TableSpec};

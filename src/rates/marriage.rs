@@ -1,16 +1,11 @@
 //! Marriage rates by both single ages, for each year.
 
 use super::formation::{self, Source};
-use super::grids::{blocks, by_january_ages, keep_events};
 use super::tables::Tables;
-use super::teenagers::Onset;
-use super::yearly::Yearly;
 use super::{Formation, MatingFunction, Process, Rates, observed};
-use crate::demography::{AgeGroup, Block, ByAge, Census, Grid, Marital, Market, ungroup_grid};
+use crate::demography::{Marital, Market};
 use crate::error::Result;
-use crate::input::{Row, Table};
 use crate::scenario::Marriage;
-use std::sync::Arc;
 
 pub(super) fn add(tables: &mut Tables, settings: &Marriage, rates: &mut Rates) -> Result<()> {
     let by_status = settings.by_prior_status.as_ref();
@@ -33,39 +28,4 @@ pub(super) fn add(tables: &mut Tables, settings: &Marriage, rates: &mut Rates) -
             levels.as_ref().map(|levels| Formation { level: levels.at(year), ..formation });
     }
     Ok(())
-}
-
-/// A table of geometric rates, by single ages on 1 January.
-pub(super) fn grids(
-    tables: &mut Tables,
-    table: &Table,
-    unmarried: &[ByAge; 2],
-    census: &Census,
-) -> Result<Yearly<Arc<Grid>>> {
-    // The starting population is evidence about the first year, whose onset then holds.
-    let mut onset = None;
-    tables.simulated(table).try_map(|rows| {
-        let mut grid = geometric_rates(rows, unmarried)?;
-        let blocks: Vec<_> = blocks(rows)?.into_iter().map(|block| block.1).collect();
-        let onset = onset.get_or_insert_with(|| Onset::infer(&grid, &blocks, unmarried, census));
-        onset.apply(&mut grid, &blocks, unmarried);
-        Ok(Arc::new(by_january_ages(&grid)))
-    })
-}
-
-/// Single-year rates by age at marriage that keep each block's marriages among `unmarried`.
-///
-/// A block's rate is its marriages over the geometric mean of two whole groups. With even pools,
-/// its cells therefore add up to the rate times the geometric mean of the groups' widths.
-pub(super) fn geometric_rates(rows: &[&Row], [men, women]: &[ByAge; 2]) -> Result<Grid> {
-    let blocks = blocks(rows)?;
-    let even = |&((first, second, rate), [a, b]): &(Block, [AgeGroup; 2])| -> Block {
-        (a, b, rate * ((first.width() * second.width()) as f64).sqrt())
-    };
-    let mut rates = ungroup_grid(&blocks.iter().map(even).collect::<Vec<_>>());
-    for ((first, second, rate), adult) in blocks {
-        let marriages = rate * (men.total_in(first) * women.total_in(second)).sqrt();
-        keep_events(&mut rates, adult, marriages, |a, b| (men[a] * women[b]).sqrt());
-    }
-    Ok(rates)
 }

@@ -2,7 +2,8 @@
 
 use super::plausibility::LIFE_EXPECTANCY;
 use super::reductions::Reductions;
-use super::tables::{Tables, ages_of, grouped, has_divisor, refuse_gaps};
+use super::rows::{ages_of, grouped, has_divisor, refuse_gaps};
+use super::tables::Tables;
 use super::yearly::Yearly;
 use super::{Mortality, Rates};
 use crate::demography::{

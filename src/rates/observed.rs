@@ -5,12 +5,13 @@
 
 mod open_groups;
 
-use super::age_adjusted::{ObservedYear, standard, unmarried};
+use super::ObservedYear;
+use super::age_adjusted::{standard, unmarried};
 use super::formation::start_at;
 use super::grids::{blocks, by_january_ages, cells};
 use super::tables::Tables;
 use super::yearly::Yearly;
-use super::{Process, Rates, couples, population};
+use super::{Process, Rates, couples, stocks};
 use crate::demography::{
     Age, AgeGroup, Block, ByAge, Exposure, Graduation, Grid, Year, ungroup_grid,
 };
@@ -196,10 +197,10 @@ impl AtRisk {
         let dying = &rates.years[0].mortality.probability;
         let is_marriage = process == Process::Marriage;
         let table: Table =
-            tables.read(spec, if is_marriage { &population::SCHEMA } else { &COUNTS })?;
+            tables.read(spec, if is_marriage { &stocks::SCHEMA } else { &COUNTS })?;
         let rows = Yearly::of_rows(&table.rows);
         let stocks = if is_marriage {
-            let people = rows.try_map(|rows| population::single_ages(rows, dying))?;
+            let people = rows.try_map(|rows| stocks::single_ages(rows, dying))?;
             Stocks::Unmarried(people.map(|people| people.0.map(|counts| unmarried(&counts))))
         } else {
             Stocks::Couples(rows.try_map(|rows| couples::single_ages(rows, dying).map(Arc::new))?)

@@ -1,6 +1,6 @@
 //! Grids that give the wife's age as a difference from the husband's (Study 84, Tables 2 and 4).
 
-use super::tables::ages_of;
+use super::rows::ages_of;
 use crate::demography::{Age, AgeGroup};
 use crate::error::{Error, Result};
 use crate::input::Table;

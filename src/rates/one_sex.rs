@@ -1,7 +1,8 @@
 //! Rates of union formation and dissolution that are given for each sex apart.
 
 use super::grids::{refuse_implausible, too_young};
-use super::tables::{Tables, YOUNGEST_PARTNER, ages_of, from_age, marital_of};
+use super::rows::{YOUNGEST_PARTNER, ages_of, from_age, marital_of};
+use super::tables::Tables;
 use super::yearly::Yearly;
 use super::{Dissolution, DissolutionPattern};
 use crate::demography::{Age, ByAge, BySex, Grouped, Marital, Sex, ungroup, ungroup_rates};

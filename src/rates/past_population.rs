@@ -2,23 +2,12 @@
 
 use super::tables::Tables;
 use super::yearly::Yearly;
-use super::{PastYear, Rates, population};
+use super::{PastPopulation, PastYear, Rates, stocks};
 use crate::demography::{
     Age, ByAge, BySex, Grid, Marital, Market, Population, Sex, Status, UnionClass, Year, prorate,
 };
 use crate::error::Result;
 use crate::input::{Need, Schema, StockDate, TableSpec};
-
-/// One year before the start.
-#[derive(Clone, Debug)]
-pub struct PastPopulation {
-    pub year: Year,
-    pub rates: PastYear,
-    pub people: BySex<ByAge>,
-    pub husbands: ByAge,
-    /// Married couples alone: the starting ones, prorated to the year's shares of the married.
-    pub couples: Population,
-}
 
 /// For each sex, everyone and the married.
 type Counts = BySex<[ByAge; 2]>;
@@ -39,7 +28,7 @@ impl History {
     ) -> Result<Option<Self>> {
         let scenario = tables.scenario;
         let need = if given.is_some() { Need::Required } else { Need::Optional };
-        let schema = Schema { year: need, marital: need, cohabiting: true, ..population::SCHEMA };
+        let schema = Schema { year: need, marital: need, cohabiting: true, ..stocks::SCHEMA };
         let table = tables.read(given.unwrap_or(&scenario.population.table), &schema)?;
         let rows = Yearly::of_rows(&table.rows).within(Year(0), scenario.start_year);
         let is_earlier = rows.span().is_some_and(|span| span.0 < scenario.start_year);
@@ -49,7 +38,7 @@ impl History {
             return Ok(None);
         }
         let counts = rows.try_map(|rows| {
-            let people = population::single_ages(rows, &rates.years[0].mortality.probability)?;
+            let people = stocks::single_ages(rows, &rates.years[0].mortality.probability)?;
             let counts = people.0.map(|n| [ByAge::sum_of(&n), n[Marital::Married as usize]]);
             if counts.iter().any(|[_, married]| married.total() == 0.0) {
                 return Err(rows[0].error("this year lacks the married men or the married women"));

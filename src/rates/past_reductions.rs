@@ -1,7 +1,8 @@
 //! Average annual reductions in past death rates (Study 112, Table 6): the complement of the
 //! exponential of the slope of the least-squares line through their logarithms.
 
-use super::tables::{Tables, ages_of};
+use super::rows::ages_of;
+use super::tables::Tables;
 use crate::demography::{AgeGroup, Line, Sex, Year};
 use crate::error::Result;
 use crate::input::{Measure, Need, Purpose, Row, Schema, Table};

@@ -5,7 +5,8 @@
 //! it; here r moves from the recent to the ultimate value in proportion to ln(t - base year).
 
 use super::past_reductions::estimate;
-use super::tables::{Tables, ages_of, held_beyond, refuse_gaps, stepped};
+use super::rows::{ages_of, held_beyond, refuse_gaps, stepped};
+use super::tables::Tables;
 use crate::demography::{Age, AgeGroup, Approach, ByAge, BySex, DeathMeasure, Sex, Year};
 use crate::error::Result;
 use crate::input::{Measure, Need, Purpose, Row, Schema, Table, quoted};

@@ -1,28 +1,8 @@
 //! A factor on a whole process in one year.
 
-use super::{Mortality, YearRates};
+use super::{Mortality, Process, YearRates};
 use crate::demography::{Age, ByAge, BySex, Change, Sex};
 use libm::pow;
-
-/// The five things that happen to a population.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Process {
-    Mortality,
-    Fertility,
-    Marriage,
-    Divorce,
-    Migration,
-}
-
-impl Process {
-    pub const ALL: [Process; 5] =
-        [Self::Mortality, Self::Fertility, Self::Marriage, Self::Divorce, Self::Migration];
-
-    /// Its section in a scenario.
-    pub fn name(self) -> &'static str {
-        ["mortality", "fertility", "marriage", "divorce", "migration"][self as usize]
-    }
-}
 
 impl YearRates {
     /// Multiplies the hazard of death, the rates of birth, marriage or divorce in every market, or

@@ -3,11 +3,11 @@
 //! A table gives each couple or marriage once, under either order of the two ages.
 
 use super::grids::{by_january_ages, read_rates_as};
-use super::population::at_start;
+use super::stocks::at_start;
 use super::tables::Tables;
 use super::yearly::Yearly;
 use super::{Dissolution, DissolutionPattern, Formation, MatingFunction, Rates};
-use super::{couples, divorce, marriage};
+use super::{couples, divorce, geometric};
 use crate::demography::{
     Age, ByAge, BySex, Couples, Grid, Group, Marital, Market, Population, Sex, UnionClass,
 };
@@ -154,7 +154,7 @@ fn add_marriage(
         spec,
         sex,
         |values| values.iter().sum::<f64>() / 2.0,
-        |rows| marriage::geometric_rates(rows, &[pool; 2]),
+        |rows| geometric::single_ages(rows, &[pool; 2]),
     )?;
     let alike = Arc::new(BySex([[ByAge([1.0; Age::COUNT]); 3]; 2]));
     for (year, rates) in tables.scenario.years().zip(&mut rates.years) {

@@ -1,7 +1,8 @@
 //! Each process's `scale`: a factor by year, and perhaps by sex and age at the event.
 
 use super::grids::by_january_ages;
-use super::tables::{Tables, ages_of};
+use super::rows::ages_of;
+use super::tables::Tables;
 use super::yearly::Yearly;
 use super::{
     Dissolution, DissolutionPattern, Formation, MatingFunction, Migration, Process, Rates,

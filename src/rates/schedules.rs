@@ -1,7 +1,9 @@
 //! What both engines read. Unless a field says otherwise, ages are ages on 1 January.
 
-use super::Breakdowns;
-use crate::demography::{ByAge, BySex, Grid, Population, Sex, Year};
+use super::{LegalStatus, Noninstitutional, StandardPopulation};
+use crate::demography::{AgeGroup, ByAge, BySex, Grid, Population, Sex, Year};
+use crate::input::Table;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// Everything that a projection or a simulation needs.
@@ -16,7 +18,14 @@ pub struct Rates {
     /// Earlier years still take the first entry, and with no entries the first simulated year.
     pub past: Arc<Vec<PastYear>>,
     pub rules: Rules,
-    pub breakdowns: Arc<Breakdowns>,
+    /// This and the following describe a population further, and do not change its course.
+    pub legal_status: Option<Arc<LegalStatus>>,
+    pub noninstitutional: Option<Arc<Noninstitutional>>,
+    /// If children per couple are wanted; empty if there is no survey.
+    pub children: Option<Arc<Survey>>,
+    pub standard: Option<Arc<StandardPopulation>>,
+    /// The reductions in mortality that were estimated from past rates, in percent a year.
+    pub past_reductions: Option<Arc<Table>>,
 }
 
 #[derive(Clone, Debug)]
@@ -159,4 +168,34 @@ pub struct Cohabitation {
 pub struct Migration {
     pub arrivals: BySex<ByAge>,
     pub departures: BySex<ByAge>,
+}
+
+/// What the regression of children per married couple is fitted to.
+#[derive(Clone, Debug, Default)]
+pub struct Survey {
+    /// Those that the regression uses.
+    pub means: Vec<SurveyMean>,
+    /// Its years before the start whose population a table gives.
+    pub counted: BTreeSet<Year>,
+    /// Each year up to the start, from the birth of the oldest children that it asks about.
+    pub past: Vec<PastPopulation>,
+}
+
+/// Children per married couple with children.
+#[derive(Clone, Copy, Debug)]
+pub struct SurveyMean {
+    pub year: Year,
+    pub householder: AgeGroup,
+    pub children: f64,
+}
+
+/// One year before the start.
+#[derive(Clone, Debug)]
+pub struct PastPopulation {
+    pub year: Year,
+    pub rates: PastYear,
+    pub people: BySex<ByAge>,
+    pub husbands: ByAge,
+    /// Married couples alone: the starting ones, prorated to the year's shares of the married.
+    pub couples: Population,
 }

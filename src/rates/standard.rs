@@ -1,6 +1,7 @@
 //! Death rates adjusted to a standard population (Study 112, Table 5).
 
-use super::tables::{Tables, ages_of};
+use super::rows::ages_of;
+use super::tables::Tables;
 use crate::demography::{Age, AgeGroup, BySex, LifeFunctions, Population, Sex};
 use crate::error::Result;
 use crate::input::{Measure, Need, Purpose, Schema, TableSpec};

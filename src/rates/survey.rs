@@ -1,8 +1,9 @@
 //! A survey's children per married couple, and the population of its years before the start.
 
-use super::Rates;
-use super::past_population::{self, History, PastPopulation};
-use super::tables::{Tables, ages_of};
+use super::past_population::{self, History};
+use super::rows::ages_of;
+use super::tables::Tables;
+use super::{Rates, Survey, SurveyMean};
 use crate::demography::{Age, AgeGroup, Year};
 use crate::error::Result;
 use crate::input::{Measure, Need, Purpose, Row, Schema, Table};
@@ -21,24 +22,6 @@ const FEWEST_YEARS: usize = 3;
 /// Reverse survival is worse the further back it goes, so it takes the first of these numbers of
 /// years that gives a regression.
 const REVERSE_SURVIVAL_YEARS: [i16; 3] = [0, 10, 20];
-
-#[derive(Clone, Debug, Default)]
-pub struct Survey {
-    /// Those that the regression uses.
-    pub means: Vec<SurveyMean>,
-    /// Its years before the start whose population a table gives.
-    pub counted: BTreeSet<Year>,
-    /// Each year up to the start, from the birth of the oldest children that it asks about.
-    pub past: Vec<PastPopulation>,
-}
-
-/// Children per married couple with children.
-#[derive(Clone, Copy, Debug)]
-pub struct SurveyMean {
-    pub year: Year,
-    pub householder: AgeGroup,
-    pub children: f64,
-}
 
 pub(super) fn read(tables: &mut Tables, keys: &Children, rates: &Rates) -> Result<Survey> {
     let Some(spec) = &keys.survey else { return Ok(Survey::default()) };

@@ -10,13 +10,14 @@ use crate::micro::{Purpose, Seed, Stream};
 use crate::model::Ledger;
 use crate::output::{self, File};
 use crate::projection::family_size::{Ratios, before_the_start, family_sizes};
-use crate::rates::{Breakdowns, Rates};
+use crate::rates::{Noninstitutional, Rates, Survey};
 use crate::validate::BreakdownTotals;
 use std::{ops::AddAssign, sync::Arc};
 
 /// What divides the ledgers of one set of rates.
 pub struct Divider {
-    inputs: Arc<Breakdowns>,
+    noninstitutional: Option<Arc<Noninstitutional>>,
+    survey: Option<Arc<Survey>>,
     allocator: Option<Allocator>,
     /// Children per married man in a survey's years before the start.
     earlier: Ratios,
@@ -31,10 +32,14 @@ pub struct Divided {
 
 impl Divider {
     pub fn new(rates: &Rates) -> Self {
-        let allocator =
-            rates.breakdowns.streams.as_ref().map(|inputs| Allocator::new(rates, inputs));
-        let earlier = rates.breakdowns.children.as_ref().map(before_the_start);
-        Self { inputs: rates.breakdowns.clone(), allocator, earlier: earlier.unwrap_or_default() }
+        let allocator = rates.legal_status.as_ref().map(|inputs| Allocator::new(rates, inputs));
+        let earlier = rates.children.as_deref().map(before_the_start);
+        Self {
+            noninstitutional: rates.noninstitutional.clone(),
+            survey: rates.children.clone(),
+            allocator,
+            earlier: earlier.unwrap_or_default(),
+        }
     }
 
     pub fn expected(&self, ledger: &Ledger<f64>) -> Divided {
@@ -62,7 +67,7 @@ impl Divider {
             let years = 0..ledger.layout.year_count();
             divided.totals.temporary = years.map(|index| divided.temporary.total(index)).collect();
         }
-        if let Some(inputs) = &self.inputs.noninstitutional {
+        if let Some(inputs) = &self.noninstitutional {
             let years = noninstitutional::project(ledger, weight, inputs);
             let total =
                 years.map(|n| Sex::ALL.iter().map(|&sex| n[sex].noninstitutional.total()).sum());
@@ -83,10 +88,10 @@ impl Divider {
         let mut files =
             Vec::from_iter(self.allocator.as_ref().map(|_| output::streams(ledger, temporary)));
         files.extend(ledger.layout.same_sex.then(|| output::population_status(ledger)));
-        if let Some(inputs) = &self.inputs.noninstitutional {
+        if let Some(inputs) = &self.noninstitutional {
             files.extend(output::noninstitutional(ledger, inputs));
         }
-        if let Some(survey) = &self.inputs.children {
+        if let Some(survey) = &self.survey {
             let sizes = family_sizes(&projected.ledger, &projected.children, survey, &self.earlier);
             files.push(output::family_sizes(&ledger.layout, &sizes, counted));
             if !survey.means.is_empty() {

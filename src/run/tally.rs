@@ -141,8 +141,7 @@ impl Bench {
         store: &dyn Fn(&File) -> Result<()>,
     ) -> Result<()> {
         let (setup, layout) = (study.setup(unit), study.layout());
-        let counts_families =
-            study.rates().breakdowns.children.is_some() && unit < study.design.kin.shards;
+        let counts_families = study.rates().children.is_some() && unit < study.design.kin.shards;
         let mut families = counts_families.then(Families::default);
         self.simulate(replication, setup, study.design.aligned, &mut tally.moments, |shard| {
             families.iter_mut().for_each(|census| census.count(shard));
