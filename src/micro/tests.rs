@@ -136,7 +136,11 @@ impl World {
                 by_marital: self.differentials.then_some(relative),
                 ..Mortality::default()
             },
-            fertility: Fertility { rate: within(15, 49, self.birth), share_of_boys: 0.5 },
+            fertility: Fertility {
+                rate: within(15, 49, self.birth),
+                share_of_boys: 0.5,
+                differentials: None,
+            },
             marriage: [0, 1, 2].map(|index| markets(index).then(|| formation.clone())),
             divorce: [0, 1, 2].map(|index| markets(index).then(|| divorce.clone())),
             cohabitation: self.cohabitation.then(|| Cohabitation {

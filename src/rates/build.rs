@@ -90,6 +90,7 @@ fn from_tables(tables: &mut Tables, scales: &mut Scales) -> Rates {
     let past = past.map(vital).map(|year| PastYear {
         death_probability: year.mortality.probability,
         birth_rate: year.fertility.rate,
+        differentials: year.fertility.differentials,
     });
 
     let dying: &BySex<_> = &years[0].mortality.probability;

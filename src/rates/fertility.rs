@@ -84,7 +84,7 @@ impl Schedule {
         }
         let rate = self.by_cohort.as_ref().and_then(|cohorts| cohorts.at(year)).unwrap_or(rate);
         let boys = self.boys_per_girl.at(year);
-        Fertility { rate, share_of_boys: boys / (1.0 + boys) }
+        Fertility { rate, share_of_boys: boys / (1.0 + boys), differentials: None }
     }
 }
 

@@ -6,6 +6,8 @@ mod cohabitation;
 mod cohort_fertility;
 mod couples;
 mod divorce;
+#[allow(dead_code)]
+mod families;
 mod fertility;
 mod flows;
 mod formation;
@@ -48,6 +50,8 @@ pub use age_adjusted::AdjustedPath;
 #[cfg(test)]
 pub use build::build;
 pub use build::{Built, apply_scales, unscaled, yearly_values};
+#[allow(unused_imports)]
+pub use families::{Differentials, FamilyRules, Lasting};
 pub use fertility::YOUNGEST_MOTHER;
 pub use legal_status::LegalStatus;
 pub use noninstitutional::Noninstitutional;

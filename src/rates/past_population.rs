@@ -106,5 +106,6 @@ fn rates_of(rates: &Rates, year: Year) -> PastYear {
     rates.past.get(index).cloned().unwrap_or_else(|| PastYear {
         death_probability: rates.years[0].mortality.probability,
         birth_rate: rates.years[0].fertility.rate,
+        differentials: None,
     })
 }

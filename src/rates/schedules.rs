@@ -1,5 +1,6 @@
 //! What both engines read. Unless a field says otherwise, ages are ages on 1 January.
 
+use super::{Differentials, FamilyRules};
 use super::{LegalStatus, Noninstitutional, StandardPopulation};
 use crate::demography::{AgeGroup, ByAge, BySex, Grid, Population, Sex, Year};
 use crate::input::Table;
@@ -34,6 +35,9 @@ pub struct PastYear {
     pub death_probability: BySex<ByAge>,
     /// As [`Fertility::rate`].
     pub birth_rate: ByAge,
+    /// As [`Fertility::differentials`].
+    #[allow(dead_code)]
+    pub differentials: Option<Arc<Differentials>>,
 }
 
 /// The choices of method that hold for a whole run.
@@ -46,6 +50,8 @@ pub struct Rules {
     pub same_sex_share: Option<BySex<f64>>,
     /// Whether anyone cohabits at the start or in any year.
     pub cohabitation: bool,
+    #[allow(dead_code)]
+    pub families: FamilyRules,
     /// Relative fertility by `Status`.
     pub fertility_by_status: Option<[f64; 7]>,
     /// Relative fertility by children already born; the last entry holds from there on.
@@ -90,6 +96,8 @@ pub struct Fertility {
     /// Births per woman-year, by the mother's age at the birth. Zero under age 10.
     pub rate: ByAge,
     pub share_of_boys: f64,
+    /// `None` if no key sets any. Years that are alike share one.
+    pub differentials: Option<Arc<Differentials>>,
 }
 
 /// Values by sex, `Marital::UNMARRIED` and age.
