@@ -10,6 +10,7 @@ mod cli;
 mod compare;
 mod courses;
 mod demography;
+mod downloads;
 mod error;
 mod input;
 mod market;

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 pub struct Args {
     /// A run folder
     run: PathBuf,
-    /// Another run or projection folder, or a CSV table with `year` and columns of totals.csv
+    /// Another run or projection folder, or a table with `year` and columns of totals.csv
     #[arg(long, value_name = "OTHER")]
     against: Option<PathBuf>,
     /// The relative difference that is reported but does not fail: 0.002 or 0.2% [default: 0.2%]

@@ -1,78 +1,149 @@
-//! What holds for a whole file: its unit, its sex and its decimal mark. Doubt is an error.
+//! What holds for a whole file: its unit, its day of the year and its decimal mark. Doubt is an error.
 
-use super::dimension::Dimension;
-use super::header::Frame;
+use super::dates::Date;
+use super::frame::Frame;
 use super::layout::Layout;
-use super::number::Decimal;
+use super::number::{Decimal, bare};
+use super::rows::Entry;
 use super::sheet::Separator;
-use super::spec::Keys;
-use super::unit::Unit;
+use super::unit::{Unit, scale_in};
+use super::vocabulary::NOT_JANUARY;
 use super::words::{listed, quoted};
-use super::{Measure, Need, Schema};
-use crate::demography::Sex;
-use crate::error::Result;
+use super::{Measure, Purpose, Schema};
+use crate::error::{Error, Result};
+use std::collections::{BTreeMap, BTreeSet};
 
-pub(super) fn unit(frame: &Frame, layout: &Layout, keys: &Keys, schema: &Schema) -> Result<Unit> {
-    if let Some(name) = &keys.unit {
-        return Unit::from_key(name, schema)
-            .map_err(|cause| frame.error(format!("`unit`: {cause}")));
-    }
-    let values = &frame.columns.values;
-    let named = values[0].unit.filter(|&unit| values.iter().all(|value| value.unit == Some(unit)));
-    let only = Unit::all_for(schema).next().filter(|_| Unit::all_for(schema).count() == 1);
-    let ask = |doubt: &str| {
-        frame.error(format!("{doubt}; set `unit` to one of {}", listed(Unit::names_for(schema))))
-    };
-    let unit =
-        layout.unit.or(named).or(only).ok_or_else(|| ask("the file does not give its unit"))?;
-    if !schema.measures.contains(&unit.measure) {
-        return Err(ask(&format!("the unit {} does not suit this table", unit.name)));
-    }
-    let scales: &[&str] = match unit.measure {
-        _ if layout.unit.is_some() || unit.is_scaled() => &[],
-        Measure::Counts => &["thousands", "millions", "000s"],
-        Measure::Rates | Measure::Probabilities => {
-            &["per_1000", "per_1_000", "per_100000", "per_100_000", "per_thousand"]
-        }
-        Measure::Numbers => &[],
-    };
-    let title = frame.title();
-    match scales.iter().find(|scale| title.contains(&format!("_{scale}_"))) {
-        Some(scale) => Err(ask(&format!(
-            "the title says \"{}\", but the header does not",
-            scale.replace('_', " ")
-        ))),
-        None => Ok(unit),
-    }
-}
+const DATES: &str = "`date` to \"01-01\", \"07-01\" or \"12-31\"";
 
-/// The sex of the whole file, from the key that it is under (`given`) or from its layout.
-pub(super) fn sex(
+pub(super) fn unit(
     frame: &Frame,
     layout: &Layout,
     schema: &Schema,
-    given: Option<Sex>,
-) -> Result<Option<Sex>> {
-    let columns = &frame.columns;
-    let in_table =
-        columns.column_of(Dimension::Sex).is_some() || columns.values[0].about.sex.is_some();
-    match (given, layout.sex.filter(|_| !in_table)) {
-        (Some(given), Some(found)) if given != found => Err(frame.error(format!(
-            "the file is under `{}`, but it is about {}s",
-            given.name(),
-            found.name()
-        ))),
-        (None, None) if !in_table && schema.sex == Need::Required => Err(frame.error(format!(
-            "there is no column `sex` among {}; point to it with `columns = {{ sex = \"...\" }}`, \
-             or give a file for each sex with `male` and `female`",
-            listed(&columns.headings)
-        ))),
-        (given, found) => Ok(given.or(found)),
+    notes: &mut Vec<String>,
+) -> Result<Unit> {
+    let (keys, values) = (&frame.known.keys, &frame.columns.values);
+    if values[0].exposure.is_some() {
+        if !keys.sum.is_empty() || keys.unit.as_ref().is_some_and(|unit| unit != Unit::RATE.name) {
+            return Err(frame.error(
+                "counts beside their exposure take neither `unit` nor `sum`; give each as a table \
+                 of its own, with `columns = { value = \"...\" }` and `exposure = { file = ... }`",
+            ));
+        }
+        return unscaled(frame, Unit::PERSONS, schema).map(|()| Unit::RATE);
     }
+    let named = values[0].unit.filter(|&unit| values.iter().all(|value| value.unit == Some(unit)));
+    if let Some(name) = &keys.unit {
+        let unit = Unit::from_key(name, schema)
+            .map_err(|cause| frame.error(format!("`unit`: {cause}")))?;
+        // Without a header, or under a misread one, the headings are among the first lines.
+        let above =
+            frame.rows().take(100).take_while(|&line| !frame.columns.has_figures_on(line, keys));
+        let mut headed =
+            above.filter_map(|line| Unit::of_heading(line.cell(values[0].index), schema));
+        let own = headed
+            .next()
+            .or(named)
+            .filter(|own| !own.is_like(unit) && own.measure != Measure::Numbers);
+        notes.extend(own.map(|own| {
+            format!("its heading says `{}`, but it is read as `unit` says: `{name}`", own.name)
+        }));
+        return Ok(unit);
+    }
+    let only = Unit::all_for(schema).next().filter(|_| Unit::all_for(schema).count() == 1);
+    // A heading's own scale is surer than what its publisher usually does.
+    let unit = (named
+        .filter(|unit| unit.is_scaled() && frame.known.publisher.is_some())
+        .or(layout.unit)
+        .or(named)
+        .or(only))
+    .ok_or_else(|| ask(frame, "the file does not give its unit", schema))?;
+    if !schema.measures.contains(&unit.measure) {
+        return Err(ask(
+            frame,
+            &format!("the unit {} does not suit this table", unit.name),
+            schema,
+        ));
+    }
+    if !unit.is_scaled() && (layout.unit.is_none() || frame.known.publisher.is_some()) {
+        unscaled(frame, unit, schema)?;
+    }
+    Ok(unit)
+}
+
+fn ask(frame: &Frame, doubt: &str, schema: &Schema) -> Error {
+    let is_vital = matches!(schema.purpose, Purpose::Mortality | Purpose::Fertility);
+    let counts = if is_vital && schema.measures != [Measure::Counts] {
+        ", or for counts give `exposure`"
+    } else {
+        ""
+    };
+    frame
+        .error(format!("{doubt}; set `unit` to one of {}{counts}", listed(Unit::names_for(schema))))
+}
+
+/// Refuses a title that gives the figures a scale which their `unit` lacks.
+pub(super) fn unscaled(frame: &Frame, unit: Unit, schema: &Schema) -> Result<()> {
+    let applies = |(power, _): &(i32, String)| match unit.measure {
+        Measure::Counts => *power > 0,
+        Measure::Rates | Measure::Probabilities => *power < 0,
+        Measure::Numbers => false,
+    };
+    let mut scales =
+        frame.title_lines().filter_map(|line| scale_in(&super::words::simplify(&line.joined())));
+    scales.find(applies).map_or(Ok(()), |(_, words)| {
+        let doubt =
+            format!("the title says \"{}\", but the header does not", words.replace('_', " "));
+        Err(ask(frame, &doubt, schema))
+    })
+}
+
+/// The day on which people were counted. Where each year has several, `date` chooses one.
+pub(super) fn date(
+    entries: &mut Vec<Entry>,
+    frame: &Frame,
+    layout: &Layout,
+    schema: &Schema,
+    notes: &mut Vec<String>,
+) -> Result<Option<Date>> {
+    let mut days = BTreeSet::new();
+    days.extend(entries.iter().filter_map(|entry| entry.day).filter(|_| schema.is_stock()));
+    if let Some(given) = frame.known.keys.date {
+        if days.contains(&given) {
+            entries.retain(|entry| entry.day == Some(given));
+        }
+        return Ok(Some(given));
+    }
+    match Vec::from_iter(days)[..] {
+        [] if layout.date.is_none() && schema.purpose == Purpose::Population => {
+            let headings = super::words::simplify(&frame.columns.headings.join(" ")).into_owned();
+            let words = NOT_JANUARY
+                .found_in(&(frame.title() + &headings))
+                .map(|words| words.replace('_', " "));
+            notes.extend(words.map(|words| {
+                format!("read as counted on 1 January, but it says \"{words}\"; set {DATES}")
+            }));
+        }
+        [] => {}
+        [day] if day != Date::Other => return Ok(Some(day)),
+        _ => {
+            let mut seen = BTreeMap::new();
+            if let Some(entry) =
+                entries.iter().find(|it| *seen.entry(it.period).or_insert(it.day) != it.day)
+            {
+                return Err(entry.row.error(format!(
+                    "the year has counts of several days; to choose one, set {DATES}"
+                )));
+            }
+            notes.push(format!("each count is taken for 1 January of its year, whatever its day; for another, set {DATES}"));
+            return Ok(None);
+        }
+    }
+    Ok(layout.date)
 }
 
 /// The decimal mark, if the entry or any of the file's values shows it.
-pub(super) fn decimal(frame: &Frame, keys: &Keys, unit: Unit) -> Result<Option<Decimal>> {
+pub(super) fn decimal(frame: &Frame, unit: Unit) -> Result<Option<Decimal>> {
+    let keys = &frame.known.keys;
     if keys.decimal.is_some() {
         return Ok(keys.decimal);
     }
@@ -81,7 +152,8 @@ pub(super) fn decimal(frame: &Frame, keys: &Keys, unit: Unit) -> Result<Option<D
         lines.flat_map(|line| {
             let columns =
                 frame.columns.values.iter().take_while(move |value| value.index < line.width());
-            columns.map(move |value| (line.number, line.cell(value.index)))
+            let columns = columns.flat_map(|value| [Some(value.index), value.exposure]).flatten();
+            columns.map(move |column| (line.number, bare(line.cell(column), keys.footnotes)))
         })
     };
     let showing = |decimal| cells().find(|(_, text)| Decimal::shown_by(text) == Some(decimal));
@@ -92,7 +164,7 @@ pub(super) fn decimal(frame: &Frame, keys: &Keys, unit: Unit) -> Result<Option<D
         (Some(point), Some(comma)) => Err(frame.sheet.error(
             point.0.max(comma.0),
             format!(
-                "{} on line {} has a decimal point, but {} on line {} has a decimal comma",
+                "{} on line {} has a decimal point, but {} on line {} has a decimal comma; correct one, or set `decimal`",
                 quoted(point.1),
                 point.0,
                 quoted(comma.1),
@@ -105,7 +177,7 @@ pub(super) fn decimal(frame: &Frame, keys: &Keys, unit: Unit) -> Result<Option<D
         (None, None) => {
             let separator = frame.sheet.separator;
             let doubtful = separator == Some(Separator::Mark(';'))
-                || (unit == Unit::PERSONS && separator != Some(Separator::Mark(',')));
+                || ((unit == Unit::PERSONS || frame.columns.values[0].exposure.is_some()) && separator != Some(Separator::Mark(',')));
             Ok((!has_commas && !doubtful).then_some(Decimal::Point))
         }
     }

@@ -1,6 +1,6 @@
 //! Whom the rows of a table cover: nobody twice, and no age group mistaken for a single age.
 
-use super::header::Frame;
+use super::frame::Frame;
 use super::layout::Layout;
 use super::rows::Entry;
 use super::words::{listed, quoted};
@@ -28,10 +28,13 @@ fn widen(
 ) -> Result<Option<String>> {
     // Collecting would sort every row, where extending only looks each up among a few.
     let mut groups = BTreeSet::new();
-    groups.extend(entries.iter_mut().filter_map(|entry| *age_of(&mut entry.row)));
-    let starts: Vec<_> = groups.iter().map(|group| group.first).collect();
+    groups.extend(placed(entries).filter_map(|row| *age_of(row)));
+    let mut starts: Vec<_> = groups.iter().map(|group| group.first).collect();
+    starts.dedup();
     let Some(&top) = starts.last() else { return Ok(None) };
-    let single = groups.iter().all(|group| group.first == top || group.last == Some(group.first));
+    let single = groups
+        .iter()
+        .all(|group| group.first == top || group.last.is_none_or(|last| last == group.first));
     let go_up_by = |step: i16| {
         let is_step = |pair: &[Age]| match (pair[0].0, pair[1].0 - pair[0].0) {
             (0, 1) | (1, 4) => starts.len() > 3,
@@ -50,8 +53,9 @@ fn widen(
     let widen = single
         && layout.age_groups == Some(true)
         && starts.windows(2).any(|pair| pair[1] > pair[0] + 1);
-    let has_top = !matches!(schema.purpose, Purpose::Fertility | Purpose::Grid);
-    for age in entries.iter_mut().filter_map(|entry| age_of(&mut entry.row).as_mut()) {
+    let has_top =
+        !layout.top_age_closed && !matches!(schema.purpose, Purpose::Fertility | Purpose::Grid);
+    for age in placed(entries).filter_map(|row| age_of(row).as_mut()) {
         if age.first == top && has_top && (layout.top_age_open || widen) {
             age.last = None;
         } else if widen && age.last.is_some() {
@@ -63,8 +67,13 @@ fn widen(
     Ok(doubt.map(|doubt| format!("read as single ages, but {doubt}")))
 }
 
+/// The rows that have ages of their own.
+fn placed(entries: &mut [Entry]) -> impl Iterator<Item = &mut Row> {
+    entries.iter_mut().filter(|entry| entry.unplaced.is_none()).map(|entry| &mut entry.row)
+}
+
 /// Everything that tells rows apart but their ages.
-fn series(entry: &Entry) -> impl Ord + '_ {
+pub(super) fn series(entry: &Entry) -> impl Ord + '_ {
     let row = &entry.row;
     (entry.period, row.sex, row.marital, row.offset, &row.labels, &entry.part)
 }
@@ -79,6 +88,22 @@ fn grouped_by_series(entries: &[Entry]) -> impl Iterator<Item = Vec<&Entry>> {
         few.into_iter().for_each(|(series, rows)| all.entry(series).or_default().extend(rows));
     }
     all.into_values()
+}
+
+/// Refuses a row for just the same people as an earlier one, where ages may still overlap.
+pub(super) fn refuse_repeats(entries: &[Entry], frame: &Frame) -> Result<()> {
+    for rows in grouped_by_series(entries) {
+        let mut seen = BTreeMap::new();
+        for entry in rows {
+            if let Some(earlier) =
+                seen.insert((entry.row.age, entry.row.second_age, entry.unplaced), entry)
+            {
+                refuse_mixed_series(earlier, entry, std::slice::from_ref(frame))?;
+                return Err(overlap(&earlier.row, &entry.row));
+            }
+        }
+    }
+    Ok(())
 }
 
 /// Refuses rows that are about the same people as an earlier row.
@@ -122,23 +147,35 @@ fn overlap(earlier: &Row, row: &Row) -> Error {
             .join(" by ")
     };
     if (earlier.age, earlier.second_age) != (row.age, row.second_age) {
-        row.error(format!("age {} overlaps age {} on {place}", ages(row), ages(earlier)))
+        let hint = if file.is_empty() && row.second_age.is_none() {
+            "; if it gives both groups and their parts, set `finest_ages = true`"
+        } else {
+            ""
+        };
+        row.error(format!("age {} overlaps age {} on {place}{hint}", ages(row), ages(earlier)))
     } else if earlier.line == row.line && file.is_empty() {
         row.error(
-            "a duplicate: two columns, or the same file given twice, are about the same people",
+            "a duplicate: two columns, or the same file given twice, are about the same people; see `ignore`",
         )
     } else {
-        row.error(format!("a duplicate of the row on {place}"))
+        let keys = if file.is_empty() {
+            "`lines` or `filter`"
+        } else {
+            "`years`, `year` or `filter` for each file"
+        };
+        row.error(format!(
+            "a duplicate of the row on {place}; remove it, or choose rows with {keys}"
+        ))
     }
 }
 
 /// Two rows about the same people that differ in a column which is not read belong to different
 /// series, such as countries or variants.
 fn refuse_mixed_series(earlier: &Entry, later: &Entry, frames: &[Frame]) -> Result<()> {
-    let Frame { sheet, columns, body, .. } = &frames[later.frame];
-    if earlier.frame != later.frame {
+    let Some(frame) = frames.get(later.frame).filter(|_| earlier.frame == later.frame) else {
         return Ok(());
-    }
+    };
+    let Frame { sheet, columns, body, .. } = frame;
     let [one, other] = [earlier, later].map(|entry| sheet.line(sheet.index_of(entry.row.line)));
     let differs =
         |&column: &usize| !columns.is_used(column) && one.cell(column) != other.cell(column);
@@ -147,13 +184,18 @@ fn refuse_mixed_series(earlier: &Entry, later: &Entry, frames: &[Frame]) -> Resu
         !columns.names[column].is_empty() && !cell::is_total(&columns.names[column])
     };
     let candidates = (0..columns.names.len()).filter(named).filter(differs);
-    let Some(column) = candidates.clone().find(names_series).or(candidates.clone().next()) else {
+    let country = super::filter::country_columns(frame).find(differs);
+    let Some(column) =
+        country.or(candidates.clone().find(names_series)).or(candidates.clone().next())
+    else {
         return Ok(());
     };
     let values: BTreeSet<_> = body.clone().map(|index| sheet.line(index).cell(column)).collect();
+    let by_country =
+        country.map_or(String::new(), |_| format!("`country = {:?}` or ", one.cell(column)));
     Err(later.row.error(format!(
         "a duplicate of the row on line {} but for column {}, which holds {}; keep one series with \
-         `filter = {{ {:?} = {:?} }}`, add them up with `sum`, or say what the column is with `columns`",
+         {by_country}`filter = {{ {:?} = {:?} }}`, add them up with `sum`, or say what the column is with `columns`",
         earlier.row.line,
         quoted(&columns.headings[column]),
         listed(values.iter().filter(|value| !value.is_empty())),
@@ -183,7 +225,11 @@ pub(super) fn refuse_unlike(entries: &[Entry]) -> Result<()> {
         if let Some(((name, _), _)) =
             has(one).into_iter().zip(has(other)).chain(labels).find(|(one, other)| one.1 != other.1)
         {
-            return Err(other.error(format!("only one of this file and {} is by {name}", one.file)));
+            return Err(other.error(format!(
+                "only one of this file and {} is by {name}{}",
+                one.file,
+                if name == "year" { "; give the other its `year`" } else { "" }
+            )));
         }
     }
     Ok(())

@@ -10,6 +10,10 @@ pub(super) enum Dimension {
     Offset,
     Sex,
     Marital,
+    /// How many ages a row covers, from the one that it names.
+    AgeWidth,
+    /// The end of a period that starts in the row's year.
+    LastYear,
     /// An index into `Schema::labels`.
     Label(usize),
 }
@@ -18,6 +22,7 @@ impl Dimension {
     /// The dimensions that `schema` allows.
     pub fn all_for(schema: &Schema) -> impl Iterator<Item = (Dimension, Need)> {
         let offset = if schema.offsets { Need::Optional } else { Need::Never };
+        let beside = |need| if need == Need::Never { need } else { Need::Optional };
         let fixed = [
             (Self::Year, schema.year),
             (Self::Age, schema.age),
@@ -25,6 +30,8 @@ impl Dimension {
             (Self::Offset, offset),
             (Self::Sex, schema.sex),
             (Self::Marital, schema.marital),
+            (Self::AgeWidth, beside(schema.age)),
+            (Self::LastYear, beside(schema.year)),
         ];
         let labels = schema.labels.iter().enumerate().map(|(at, label)| (Self::Label(at), label.1));
         fixed.into_iter().chain(labels).filter(|&(_, need)| need != Need::Never)
@@ -33,7 +40,19 @@ impl Dimension {
     /// The names that its column goes by, the usual one first.
     pub fn names(self, schema: &Schema) -> &'static [&'static str] {
         match self {
-            Self::Year => &["year", "calendar_year", "period", "years", "time"],
+            Self::Year => &[
+                "year",
+                "calendar_year",
+                "period",
+                "years",
+                "time_period",
+                "time",
+                "timelabel",
+                "ref_date",
+                "year1",
+            ],
+            Self::LastYear => &["last_year", "year2"],
+            Self::AgeWidth => &["age_width", "ageint", "agegrpspan"],
             Self::Age if schema.second_age != Need::Never => {
                 &["husband_age", "groom_age", "first_age", "age_of_husband", "husband", "male_age"]
             }
@@ -49,6 +68,8 @@ impl Dimension {
                 "mother_age",
                 "wife_age",
                 "x",
+                "agegrp",
+                "agelabel",
             ],
             Self::SecondAge => {
                 &["wife_age", "bride_age", "second_age", "age_of_wife", "wife", "female_age"]

@@ -1,17 +1,26 @@
-//! What the publishers' files leave unsaid: their units, sexes, dates and conventions.
+//! What the files of the HMD, HFD, SSA, CBO and `wpp2024` leave unsaid. Each has rules that no key
+//! expresses; all other publishers are described in `publishers.toml`.
 
+use super::dates::{Date, Period};
 use super::dimension::Dimension;
-use super::header::Frame;
-use super::spec::{Date, Keys, Per};
+use super::frame::Frame;
+use super::keys::{Keys, Per};
+use super::sheet::Line;
 use super::unit::Unit;
-use super::{Purpose, Schema};
+use super::{Measure, Purpose, Schema, countries, dates, publisher};
 use crate::demography::Sex;
 use crate::error::Result;
+
+const SSA: &str = "Social Security Administration";
+const CBO: &str = "Congressional Budget Office";
 
 /// The keys of a table entry override all of this.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Layout {
-    pub recognised: bool,
+    pub publisher: Option<&'static str>,
+    pub country: Option<String>,
+    /// The year or period of a table that has none in its rows or headings.
+    pub period: Option<Period>,
     pub unit: Option<Unit>,
     pub sex: Option<Sex>,
     pub date: Option<Date>,
@@ -20,6 +29,8 @@ pub(super) struct Layout {
     pub mid_year_periods: bool,
     /// Whether the oldest age is an open group even without a `+`.
     pub top_age_open: bool,
+    /// Whether the oldest age is single, though the ages before it start groups.
+    pub top_age_closed: bool,
     /// Whether ages 0, 1, 5, 10... are the starts of groups.
     pub age_groups: Option<bool>,
     /// HMD: `1959-` and `1959+` are before and after a change of territory, and `.` is a rate
@@ -52,32 +63,53 @@ struct Clues<'a> {
 type Recognised = Option<std::result::Result<(Layout, Purpose), String>>;
 
 impl Layout {
-    pub fn recognise(frame: &Frame, path: &str, keys: &Keys, schema: &Schema) -> Result<Layout> {
-        let file_name = path.rsplit(['/', '\\', ':']).next().unwrap_or(path);
-        let clues = Clues { frame, title: frame.title(), file_name };
-        let recognised = (clues.hmd().or_else(|| clues.hfd()))
-            .or_else(|| clues.ssa(keys))
-            .or_else(|| clues.cbo())
-            .or_else(|| clues.wpp());
-        let mut layout = match recognised {
-            None => Layout::default(),
-            Some(Ok((layout, purpose))) if purpose == schema.purpose => {
-                Layout { recognised: true, ..layout }
-            }
-            // An entry that gives the unit uses the file on its own terms.
-            Some(_) if keys.unit.is_some() || schema.purpose == Purpose::Other => Layout::default(),
-            Some(Ok((_, purpose))) => {
-                let cause = format!("this is a table of {purpose:?}, not of {:?}", schema.purpose);
-                return Err(frame.error(cause.to_lowercase()));
-            }
-            Some(Err(cause)) => return Err(frame.error(cause)),
+    pub fn recognise(frame: &Frame, schema: &Schema) -> Result<Layout> {
+        let (keys, usual) = (&frame.known.keys, &frame.known.usual);
+        let clues = Clues { frame, title: frame.title(), file_name: &frame.file_name };
+        let by = |name, found: Recognised| {
+            found.map(|found| {
+                found.map(|(layout, purpose)| (Layout { publisher: Some(name), ..layout }, purpose))
+            })
         };
-        if schema.purpose == Purpose::Mortality {
+        let recognised = by("Human Mortality Database", clues.hmd(schema))
+            .or_else(|| by("Human Fertility Database", clues.hfd(schema)))
+            .or_else(|| by(SSA, clues.ssa(keys)))
+            .or_else(|| by(CBO, clues.cbo()))
+            .or_else(|| by("UN, wpp2024 package", clues.wpp()));
+        let mut layout = match (frame.known.publisher, recognised) {
+            (Some(publisher), _) => Layout {
+                publisher: Some(&publisher.name),
+                country: publisher.country.clone(),
+                unit: usual.unit.as_ref().and_then(|name| Unit::of_heading(name, schema)),
+                date: usual.date,
+                mid_year_periods: publisher.mid_year_periods,
+                ..Layout::default()
+            },
+            (_, None) => Layout::default(),
+            (_, Some(Ok((layout, purpose)))) if purpose == schema.purpose => layout,
+            // An entry that gives the unit uses the file on its own terms.
+            _ if keys.unit.is_some() || schema.purpose == Purpose::Other => Layout::default(),
+            (_, Some(Ok((_, purpose)))) => {
+                let holds = format!("{purpose:?}").to_lowercase();
+                return Err(frame.error(publisher::mismatch(&holds, schema).unwrap_or_default()));
+            }
+            (_, Some(Err(cause))) => return Err(frame.error(cause)),
+        };
+        if schema.purpose == Purpose::Mortality && frame.columns.values.len() == 1 {
             layout.infant_columns = clues.infant_columns();
         }
+        let is_american = layout.publisher.is_some_and(|name| [SSA, CBO].contains(&name));
+        layout.country = (layout.country.or_else(|| clues.country()))
+            .or(is_american.then(|| "United States".into()));
+        // A lone sheet's name or a title may date something else, unless the publisher is known.
+        let is_dated = frame.tab.has_siblings || frame.known.publisher.is_some();
+        layout.period =
+            keys.year.or(frame.tab.period.or_else(|| clues.period()).filter(|_| is_dated));
         layout.date = keys.date.or(layout.date);
         layout.per = keys.per.or(layout.per);
         layout.age_groups = keys.age_groups.or(layout.age_groups);
+        layout.top_age_closed = keys.open_last == Some(false);
+        layout.top_age_open &= !layout.top_age_closed;
         Ok(layout)
     }
 }
@@ -106,6 +138,31 @@ impl Clues<'_> {
             .or(only(marks.map(|mark| self.is_called(mark))))
     }
 
+    /// A listed country that is a line of the title, or a part of one between commas.
+    fn country(&self) -> Option<String> {
+        let cells = self.frame.title_lines().flat_map(Line::filled);
+        let mut parts = cells.flat_map(|cell| cell.split([',', ':', '\t'])).map(str::trim);
+        parts
+            .find(|part| part.len() > 3 && !countries::spellings(part).is_empty())
+            .map(String::from)
+    }
+
+    /// The databases' titles start with the country.
+    fn first_words(&self) -> Option<String> {
+        let line = self.frame.title_lines().last()?.joined();
+        line.split_once(',').map(|parts| parts.0.into())
+    }
+
+    /// The one period of several years that the title names, as a life table's does.
+    fn period(&self) -> Option<Period> {
+        let words =
+            self.frame.title_lines().flat_map(Line::filled).flat_map(|cell| cell.split(' '));
+        let mut periods = words
+            .filter_map(dates::period)
+            .filter(|it| it.is_likely() && (1..=5).contains(&(it.last - it.first)));
+        periods.next().filter(|&first| periods.all(|other| other == first))
+    }
+
     fn infant_columns(&self) -> Option<InfantColumns> {
         let columns = &self.frame.columns;
         let in_order = columns.names.windows(3).position(|names| names == ["l_x", "d_x", "l_x"]);
@@ -116,8 +173,9 @@ impl Clues<'_> {
         survivors.map(InfantColumns::Survivors).or(columns.position("ax").map(InfantColumns::Given))
     }
 
-    fn hmd(&self) -> Recognised {
-        let hmd = Layout { hmd_marks: true, top_age_open: true, ..Layout::default() };
+    fn hmd(&self, schema: &Schema) -> Recognised {
+        let country = self.first_words();
+        let hmd = Layout { country, hmd_marks: true, top_age_open: true, ..Layout::default() };
         let life_table = self.has(&["year", "age", "mx", "qx", "ax", "lx"]);
         let by_sex =
             self.has(&["year", "age", "female", "male", "total"]) && self.says("last_modified");
@@ -126,6 +184,11 @@ impl Clues<'_> {
             return None;
         } else if self.says("cohort") {
             return Some(Err("this table is by cohort; use the period table".into()));
+        } else if self.says("deaths") && !life_table {
+            match publisher::mismatch("deaths", schema) {
+                None => (Layout { unit: Some(Unit::PERSONS), ..hmd }, Purpose::Mortality),
+                Some(cause) => return Some(Err(cause)),
+            }
         } else if life_table {
             (Layout { sex: self.sex(["mltper", "fltper"]), ..hmd }, Purpose::Mortality)
         } else if self.says("death_rates") {
@@ -133,7 +196,7 @@ impl Clues<'_> {
         } else if self.says("population_size") {
             (stock(Date::January), Purpose::Population)
         } else if self.says("exposure_to_risk") {
-            (stock(Date::July), Purpose::Population)
+            (Layout { unit: Some(Unit::PERSON_YEARS), ..stock(Date::July) }, Purpose::Population)
         } else {
             return Some(Err(
                 "this is none of HMD's life tables, death rates, populations or exposures".into(),
@@ -141,12 +204,26 @@ impl Clues<'_> {
         }))
     }
 
-    fn hfd(&self) -> Recognised {
-        let layout = Layout { hfd_ages: true, ..Layout::default() };
+    fn hfd(&self, schema: &Schema) -> Recognised {
+        let layout = Layout {
+            hfd_ages: true,
+            country: self.first_words().filter(|_| self.says("last_modified")),
+            ..Layout::default()
+        };
         if self.has(&["cohort", "age", "asfr"]) {
             return Some(Err(
                 "this table is by cohort; use the one by year and age (asfrRR)".into()
             ));
+        }
+        if self.says("last_modified")
+            && self.has(&["year", "age", "total"])
+            && self.says("births")
+            && schema.measures == [Measure::Counts]
+        {
+            return Some(Ok((Layout { unit: Some(Unit::PERSONS), ..layout }, Purpose::Fertility)));
+        }
+        if self.says("last_modified") && self.has(&["year", "age", "exposure"]) {
+            return Some(Ok((Layout { sex: Some(Sex::Female), ..layout }, Purpose::Population)));
         }
         self.has(&["year", "age", "asfr"]).then_some(Ok((layout, Purpose::Fertility)))
     }
@@ -193,7 +270,10 @@ impl Clues<'_> {
 
     /// The tables of the wpp2024 package, where often only the file's name tells what one holds.
     fn wpp(&self) -> Recognised {
-        self.frame.columns.position("country_code")?;
+        self.frame
+            .columns
+            .position("country_code")
+            .filter(|_| self.frame.columns.values[0].about.age.is_none())?;
         let is = |stem: &str| {
             self.file_name.to_lowercase().starts_with(stem)
                 || self.has(&[&format!("{stem}m"), &format!("{stem}f")])

@@ -63,7 +63,8 @@ impl Decimal {
 }
 
 pub(super) fn is_number(text: &str) -> bool {
-    Decimal::BOTH.iter().any(|decimal| decimal.parse(text).is_some())
+    text.contains(|c: char| c.is_ascii_digit())
+        && Decimal::BOTH.iter().any(|decimal| decimal.parse(text).is_some())
 }
 
 /// `text` without the one-letter or symbol footnote marks at its ends, as in `f1.59` or `2025d`.
@@ -72,4 +73,26 @@ pub(super) fn without_footnotes(text: &str) -> &str {
     let bare = text.strip_prefix(is_mark).unwrap_or(text);
     let bare = bare.strip_suffix(is_mark).unwrap_or(bare).trim();
     if is_number(bare) { bare } else { text }
+}
+
+/// `text` without the flags that follow a value, as in `1.5 p`, `: bep` or `2021 (p)`. Letters
+/// that might stand for thousands or millions are no flags.
+pub(super) fn without_flags(text: &str) -> &str {
+    if !text.ends_with(|c: char| c.is_ascii_lowercase() || c == ')' || c == ']') {
+        return text;
+    }
+    let Some(at) = text.rfind([' ', '(', '[']) else { return text };
+    let flags = text[at + 1..].trim_end_matches([')', ']']);
+    let value = text[..at].trim_end();
+    let are_flags = (1..=4).contains(&flags.len())
+        && flags
+            .chars()
+            .all(|flag| "bcdefiprsuz".contains(flag) || (flag == 'n' && flags.len() == 1));
+    if are_flags && (value == ":" || is_number(value)) { value } else { text }
+}
+
+/// A cell without its flags, and without its footnote marks if the entry says that it has them.
+pub(super) fn bare(text: &str, footnotes: bool) -> &str {
+    let text = without_flags(text);
+    if footnotes { without_footnotes(text) } else { text }
 }

@@ -1,10 +1,10 @@
 //! Periods of several years to calendar years.
 
-use super::cell::Period;
+use super::dates::Period;
+use super::keys::Per;
 use super::layout::Layout;
 use super::rows::Entry;
 use super::sheet::MAX_ROWS;
-use super::spec::Per;
 use super::{Measure, Purpose, Schema, cover};
 use crate::demography::Year;
 use crate::error::Result;
@@ -23,12 +23,12 @@ pub(super) fn to_years(
     if schema.purpose == Purpose::Population {
         return Err(example
             .row
-            .error("a population is counted on a day, so it needs a year and not a period"));
+            .error("a population is counted on a day, so it needs a `year` and not a period"));
     }
     if measure == Measure::Counts && layout.per.is_none() {
         return Err(example.row.error("this count is for a period; set `per` to \"period\" if it is the total, or to \"year\" if it is a yearly average"));
     }
-    let spans = half_years(&entries, layout)?;
+    let spans = half_years(&entries, layout, measure)?;
     let span = |entry: &Entry| entry.period.map_or(0..0, |period| spans[&period].clone());
     let mut halves_covered = BTreeMap::new();
     spans
@@ -69,7 +69,11 @@ pub(super) fn to_years(
 }
 
 /// The half-years that each period spans, where half-year 2y starts on 1 January of year y.
-fn half_years(entries: &[Entry], layout: &Layout) -> Result<BTreeMap<Period, Range<i32>>> {
+fn half_years(
+    entries: &[Entry],
+    layout: &Layout,
+    measure: Measure,
+) -> Result<BTreeMap<Period, Range<i32>>> {
     let rows: BTreeMap<_, _> =
         entries.iter().rev().filter_map(|entry| Some((entry.period?, &entry.row))).collect();
     let periods: Vec<_> = rows.keys().copied().collect();
@@ -80,8 +84,15 @@ fn half_years(entries: &[Entry], layout: &Layout) -> Result<BTreeMap<Period, Ran
             .windows(2)
             .any(|pair| pair[0].last > pair[0].first && pair[1].first - pair[0].last == gap)
     };
-    let shared_ends =
-        follows(0) || (!follows(1) && long().all(|period| (period.last - period.first) % 5 == 0));
+    // Rates for 2017-2019, 2018-2020 and so on are moving averages, each with a middle year of its own.
+    let length = |period: &Period| period.last - period.first;
+    let are_moving = measure != Measure::Counts
+        && periods
+            .iter()
+            .all(|period| length(period) == length(&periods[0]) && length(period) % 2 == 0)
+        && periods.windows(2).any(|pair| pair[1].first < pair[0].last);
+    let shared_ends = !are_moving
+        && (follows(0) || (!follows(1) && long().all(|period| length(period) % 5 == 0)));
     let shift = i32::from(
         shared_ends
             && layout.mid_year_periods
@@ -95,10 +106,14 @@ fn half_years(entries: &[Entry], layout: &Layout) -> Result<BTreeMap<Period, Ran
             2 * first..2 * last + 2
         }
     };
-    if let Some(pair) = periods.windows(2).find(|pair| span(&pair[1]).start < span(&pair[0]).end) {
+    if let Some(pair) =
+        periods.windows(2).find(|pair| !are_moving && span(&pair[1]).start < span(&pair[0]).end)
+    {
         let Period { first, last } = pair[0];
-        return Err(rows[&pair[1]]
-            .error(format!("its years overlap {first}-{last} on line {}", rows[&pair[0]].line)));
+        return Err(rows[&pair[1]].error(format!(
+            "its years overlap {first}-{last} on line {}; choose with `years` or `filter`",
+            rows[&pair[0]].line
+        )));
     }
     Ok(periods.iter().map(|period| (*period, span(period))).collect())
 }

@@ -1,47 +1,139 @@
 //! One table from all the files of its entry.
 
-use super::dimension::Dimension;
-use super::filter::Filter;
-use super::header::Frame;
-use super::layout::Layout;
-use super::rows::{Body, Entry};
+use super::dates::Date;
+use super::keys::Keys;
+use super::part::{Part, read_parts};
 use super::sheet::MAX_ROWS;
-use super::spec::{Date, Keys};
+use super::spec::FileEntry;
 use super::unit::Unit;
-use super::words::{listed, suggestion};
-use super::{Files, Measure, Need, Purpose, Schema, StockDate, Table, TableSpec, cover, periods};
+use super::{Files, Measure, Need, Purpose, Schema, StockDate, Table, TableSpec};
+use super::{cover, exposure, periods, splice};
 use crate::demography::{Age, Sex};
 use crate::error::{Error, Result};
 use std::collections::BTreeMap;
 
-/// One file of a table.
-struct Part {
-    frame: Frame,
-    layout: Layout,
-    unit: Unit,
-    entries: Vec<Entry>,
-    notes: Vec<String>,
+/// Where a table's first file is from, as far as the file says.
+#[derive(Clone, Debug)]
+pub struct Origin {
+    pub publisher: Option<&'static str>,
+    pub country: Option<String>,
+    /// Whether the entry's `country` chose among several.
+    pub chose_country: bool,
+    /// Whether its figures are for both sexes together.
+    pub is_unsexed: bool,
 }
 
 /// Reads the table that `spec` describes.
 pub fn read(spec: &TableSpec, schema: &Schema, files: &dyn Files) -> Result<Table> {
-    let keys = &*spec.keys;
-    let parts = read_parts(keys, schema, files)?;
-    let name = parts.iter().map(|part| &*part.frame.sheet.name).collect::<Vec<_>>().join(" and ");
-    let (layout, unit) = (parts[0].layout.clone(), parts[0].unit);
-    let (mut frames, mut entries, mut notes) = (Vec::new(), Vec::new(), Vec::new());
-    for part in parts {
-        let kind = |unit: Unit, layout: &Layout| {
-            (unit.measure, unit == Unit::PERCENT, layout.date.unwrap_or(Date::January), layout.per)
-        };
-        if kind(part.unit, &part.layout) != kind(unit, &layout)
-            || (unit.measure == Measure::Numbers && part.unit != unit)
-        {
-            return Err(part.frame.error(
-                "its kind of value, or its date, differs from that of the table's first file",
-            ));
+    read_with_origin(spec, schema, files).map(|found| found.0)
+}
+
+pub fn read_with_origin(
+    spec: &TableSpec,
+    schema: &Schema,
+    files: &dyn Files,
+) -> Result<(Table, Origin)> {
+    read_under(spec, &toml::Table::new(), schema, files)
+}
+
+fn read_under(
+    spec: &TableSpec,
+    inherited: &toml::Table,
+    schema: &Schema,
+    files: &dyn Files,
+) -> Result<(Table, Origin)> {
+    let entries = spec.files(inherited).map_err(Error::input)?;
+    let mut parts = read_files(&entries, schema, files)?;
+    note_doubling(&mut parts);
+    let Part { layout, filter, is_unsexed, .. } = &parts[0].1;
+    let origin = Origin {
+        publisher: layout.publisher,
+        country: filter.country.clone(),
+        chose_country: filter.chose_country,
+        is_unsexed: *is_unsexed,
+    };
+    let mut layouts: Vec<(&FileEntry, Vec<Part>)> = Vec::new();
+    for (entry, part) in parts {
+        match layouts.iter_mut().find(|(_, others)| are_alike(&others[0], &part)) {
+            Some((_, others)) => others.push(part),
+            None => layouts.push((entry, vec![part])),
         }
+    }
+    let tables = layouts.into_iter().map(|(entry, parts)| {
+        let is_percent = schema.purpose == Purpose::Fertility && parts[0].unit == Unit::PERCENT;
+        complete(join(parts, schema)?, entry, is_percent, schema, files)
+    });
+    Ok((splice::splice(tables.collect::<Result<_>>()?, schema)?, origin))
+}
+
+fn read_files<'e>(
+    entries: &'e [FileEntry],
+    schema: &Schema,
+    files: &dyn Files,
+) -> Result<Vec<(&'e FileEntry, Part)>> {
+    let (mut parts, mut errors, mut values) = (Vec::new(), Vec::new(), 0);
+    for entry in entries {
+        let is_twice =
+            entries.iter().any(|other| other.path == entry.path && other.sex != entry.sex);
+        for part in read_parts(entry, is_twice, schema, files)
+            .map_err(|error| errors.push(error))
+            .into_iter()
+            .flatten()
+        {
+            values += part.entries.len();
+            if values > MAX_ROWS {
+                return Err(part
+                    .frame
+                    .error(format!("the table is over the limit of {MAX_ROWS} values")));
+            }
+            parts.push((entry, part));
+        }
+    }
+    Error::all(errors).map(|()| parts)
+}
+
+/// Warns where the same counts stand for men and again for women.
+fn note_doubling(parts: &mut [(&FileEntry, Part)]) {
+    let values = |part: &Part| {
+        part.entries.iter().map(|entry| (entry.row.line, entry.row.value)).collect::<Vec<_>>()
+    };
+    for at in 0..parts.len() {
+        let part = &parts[at].1;
+        let is_twin = |other: &Part| {
+            other.given_sex == Some(Sex::Male)
+                && other.frame.sheet.name == part.frame.sheet.name
+                && values(other) == values(part)
+        };
+        let may_double = part.given_sex == Some(Sex::Female)
+            && part.unit.measure == Measure::Counts
+            && part.frame.known.keys.male_share.is_none();
+        if may_double && parts.iter().any(|other| is_twin(&other.1)) {
+            let note = "its counts are read once as men and once as women, so there are twice as many as it has; \
+                        if it is for both sexes together, give it as `file`, with a `male_share`";
+            parts[at].1.notes.push(note.into());
+        }
+    }
+}
+
+/// Whether two files' rows mean the same, so that they can be read as one file.
+fn are_alike(one: &Part, other: &Part) -> bool {
+    fn kind(part: &Part) -> impl PartialEq + '_ {
+        let (layout, unit, Keys { tfr, exposure, .. }) =
+            (&part.layout, part.unit, &part.frame.known.keys);
+        let name = (unit.measure == Measure::Numbers || unit == Unit::PERCENT).then_some(unit.name);
+        let value = (unit.measure, name, Unit::spans_group(unit.name));
+        (value, layout.publisher, layout.date.unwrap_or(Date::January), layout.per, tfr, exposure)
+    }
+    kind(one) == kind(other)
+}
+
+fn join(parts: Vec<Part>, schema: &Schema) -> Result<Table> {
+    let (layout, unit) = (parts[0].layout.clone(), parts[0].unit);
+    let name = name_of(&parts);
+    let (mut frames, mut entries, mut notes) = (Vec::new(), Vec::new(), Vec::new());
+    for mut part in parts {
         notes.extend(part.notes.iter().map(|note| format!("{}: {note}", part.frame.sheet.name)));
+        part.entries.iter_mut().for_each(|entry| entry.frame = frames.len());
         if entries.is_empty() {
             entries = part.entries;
         } else {
@@ -61,15 +153,13 @@ pub fn read(spec: &TableSpec, schema: &Schema, files: &dyn Files) -> Result<Tabl
             "{name}: its values are for periods of several years, so single years are estimates"
         ));
     }
-    let mut rows: Vec<_> = periods::to_years(entries, &layout, unit.measure, schema)?
-        .into_iter()
-        .map(|entry| entry.row)
-        .collect();
+    let years = periods::to_years(entries, &layout, unit.measure, schema)?;
+    let mut rows: Vec<_> = years.into_iter().map(|entry| entry.row).collect();
     if layout.date == Some(Date::December) {
         rows.iter_mut().for_each(|row| row.year = row.year.map(|year| year + 1));
         notes.push(format!("{name}: read each 31 December as the next 1 January"));
     }
-    let table = Table {
+    Ok(Table {
         name,
         measure: unit.measure,
         value_column: unit.name.to_owned(),
@@ -83,126 +173,58 @@ pub fn read(spec: &TableSpec, schema: &Schema, files: &dyn Files) -> Result<Tabl
             .any(|row| row.age.is_some_and(|age| age.first == Age::NEWBORN)),
         rows,
         notes,
+    })
+}
+
+fn name_of(parts: &[Part]) -> String {
+    let names: Vec<_> = parts.iter().map(|part| &*part.frame.sheet.name).collect();
+    match names[..] {
+        [first, _, _, _, _, ..] => format!("{first} and {} more", names.len() - 1),
+        _ => names.join(" and "),
+    }
+}
+
+/// Makes rates of percentages and of counts, with the further table that the entry gives.
+fn complete(
+    table: Table,
+    entry: &FileEntry,
+    is_percent: bool,
+    schema: &Schema,
+    files: &dyn Files,
+) -> Result<Table> {
+    let further = |spec: &TableSpec, inherits: &[&str], schema: &Schema| {
+        let mut keys = entry.written.clone();
+        keys.retain(|key, _| {
+            inherits.contains(&key) && !spec.has_key("filter") && !spec.has_key(key)
+        });
+        read_under(spec, &keys, schema, files).map(|found| found.0)
     };
-    match (&keys.tfr, schema.purpose == Purpose::Fertility && unit == Unit::PERCENT) {
-        (None, false) => Ok(table),
-        (Some(tfr), true) => share_out_fertility(table, tfr, keys, files),
-        (None, true) => {
+    match (&entry.keys.tfr, is_percent, &entry.keys.exposure) {
+        (None, false, None) => Ok(table),
+        (None, false, Some(spec)) => {
+            let sex = if schema.sex == Need::Never { Need::Optional } else { schema.sex };
+            let people = Schema { sex, ..Schema::new(Purpose::Population, &[Measure::Counts]) };
+            exposure::rates(&table, &further(spec, &["country"], &people)?, schema)
+        }
+        (Some(spec), true, _) => {
+            let totals = Schema {
+                age: Need::Never,
+                number_columns: &["tfr"],
+                ..Schema::new(Purpose::Other, &[Measure::Numbers])
+            };
+            share_out_fertility(table, further(spec, &["filter", "country"], &totals)?)
+        }
+        (None, true, _) => {
             Err(table.error("these are percentages of total fertility; give its table with `tfr`"))
         }
-        (Some(_), false) => {
+        (Some(_), false, _) => {
             Err(table.error("`tfr` is for a fertility table whose `unit` is \"percent\""))
         }
     }
 }
 
-fn read_parts(keys: &Keys, schema: &Schema, files: &dyn Files) -> Result<Vec<Part>> {
-    let paths =
-        [(&keys.file, None), (&keys.male, Some(Sex::Male)), (&keys.female, Some(Sex::Female))];
-    let (mut parts, mut errors, mut values) = (Vec::new(), Vec::new(), 0);
-    for (path, sex) in
-        paths.iter().flat_map(|(paths, sex)| paths.iter().map(move |path| (path, *sex)))
-    {
-        match read_part(path, sex, parts.len(), keys, schema, files) {
-            Ok(part) => {
-                values += part.entries.len();
-                if values > MAX_ROWS {
-                    return Err(part
-                        .frame
-                        .error(format!("the table is over the limit of {MAX_ROWS} values")));
-                }
-                parts.push(part);
-            }
-            Err(error) => errors.push(error),
-        }
-    }
-    Error::all(errors).map(|()| parts)
-}
-
-fn read_part(
-    path: &str,
-    sex: Option<Sex>,
-    number: usize,
-    keys: &Keys,
-    schema: &Schema,
-    files: &dyn Files,
-) -> Result<Part> {
-    let source = files.open(path)?;
-    check_keys(keys, schema, sex)
-        .map_err(|cause| Error::input(format!("{}: {cause}", source.name)))?;
-    let mut frame = Frame::find(&source, keys, schema)?;
-    let layout = Layout::recognise(&frame, path, keys, schema)?;
-    let mut notes = Vec::new();
-    let columns = &frame.columns;
-    if keys.first_age.is_some() && columns.column_of(Dimension::Age).is_some() {
-        return Err(frame.error("`first_age` is for a table without a column of ages"));
-    }
-    let unread = unread_columns(&frame, keys, schema);
-    if !unread.is_empty() && !layout.recognised {
-        notes.push(format!("did not read the column(s) {}", listed(unread)));
-    }
-    let filter = Filter::new(&mut frame, &layout, keys, schema, &mut notes)?;
-    let body = Body::new(&frame, &layout, keys, schema, sex)?;
-    let (unit, mut entries) = (body.unit, body.read(&filter, number, &mut notes)?);
-    notes.extend(cover::widen_ages(&mut entries, &layout, schema)?);
-    Ok(Part { frame, layout, unit, entries, notes })
-}
-
-/// The headings, or else the numbers, of the columns that hold something and play no part.
-fn unread_columns(frame: &Frame, keys: &Keys, schema: &Schema) -> Vec<String> {
-    let columns = &frame.columns;
-    let selectors = keys.filter.keys().chain(&keys.sum);
-    let selectors: Vec<_> =
-        selectors.filter_map(|name| columns.meant_by(name, schema).ok()).collect();
-    let first_row = frame.body.clone().next().map(|index| frame.sheet.line(index));
-    let unread = (0..columns.names.len())
-        .filter(|column| !columns.is_used(*column) && !selectors.contains(column));
-    let name = |column: usize| match &*columns.names[column] {
-        "country_code" | "last_observed" => None,
-        "" => (!first_row?.cell(column).is_empty()).then(|| (column + 1).to_string()),
-        _ => Some(columns.headings[column].clone()),
-    };
-    unread.filter_map(name).collect()
-}
-
-/// Refuses keys that mean nothing for this kind of table.
-fn check_keys(keys: &Keys, schema: &Schema, sex: Option<Sex>) -> std::result::Result<(), String> {
-    let mut known = vec!["value"];
-    if schema.sex != Need::Never {
-        known.extend(["male", "female"]);
-    } else if sex == Some(Sex::Male) {
-        return Err("this table is not by sex; give its path with `file`".into());
-    }
-    let dimensions = || Dimension::all_for(schema).map(|(dimension, _)| dimension.names(schema));
-    known.extend(dimensions().map(|names| names[0]));
-    let is_known =
-        |name: &str| known.contains(&name) || dimensions().any(|names| names.contains(&name));
-    if let Some(name) = keys.columns.keys().find(|name| !is_known(name)) {
-        return Err(format!("unknown key `{name}` in `columns`{}", suggestion(name, &known)));
-    }
-    if keys.date.is_some() && !matches!(schema.purpose, Purpose::Population | Purpose::Grid) {
-        return Err("`date` is for a population, not for rates or flows".into());
-    }
-    Ok(())
-}
-
 /// Turns each age group's share of total fertility into its birth rate.
-fn share_out_fertility(
-    mut table: Table,
-    tfr: &TableSpec,
-    keys: &Keys,
-    files: &dyn Files,
-) -> Result<Table> {
-    let mut tfr = tfr.clone();
-    if tfr.keys.filter.is_empty() {
-        tfr.keys.filter = keys.filter.clone();
-    }
-    let schema = Schema {
-        age: Need::Never,
-        number_columns: &["tfr"],
-        ..Schema::new(Purpose::Other, &[Measure::Numbers])
-    };
-    let totals = read(&tfr, &schema, files)?;
+fn share_out_fertility(mut table: Table, totals: Table) -> Result<Table> {
     let by_year: BTreeMap<_, _> = totals.rows.iter().map(|row| (row.year, row.value)).collect();
     let total_of = |year| by_year.get(&year).or(by_year.get(&None));
     let mut shares = BTreeMap::new();

@@ -58,6 +58,8 @@ pub struct Schema {
     pub measures: &'static [Measure],
     /// The names that a column of [`Measure::Numbers`] may have.
     pub number_columns: &'static [&'static str],
+    /// Whether each of those columns is read, and not one of them.
+    pub all_number_columns: bool,
     pub negatives: bool,
     /// Whether age -1 is allowed.
     pub newborn: bool,
@@ -80,8 +82,14 @@ impl Schema {
             labels: &[],
             measures,
             number_columns: &[],
+            all_number_columns: false,
             negatives: false,
             newborn: false,
         }
+    }
+
+    /// Whether its counts may be of people on a day, and not of events in a year.
+    pub(super) fn is_stock(&self) -> bool {
+        matches!(self.purpose, Purpose::Population | Purpose::Grid)
     }
 }

@@ -6,9 +6,11 @@ use std::sync::Arc;
 /// The most lines in a file, and the most values in a table.
 pub(super) const MAX_ROWS: usize = 5_000_000;
 /// The most cells in a file.
-const MAX_CELLS: usize = 50_000_000;
+pub(super) const MAX_CELLS: usize = 50_000_000;
 /// The most bytes in all the cells.
 const MAX_TEXT: usize = 1 << 30;
+/// The most bytes in one cell.
+pub(super) const MAX_CELL: usize = 1 << 20;
 /// The most cells on a line: as many as a spreadsheet has columns.
 const MAX_WIDTH: usize = 16_384;
 
@@ -61,6 +63,12 @@ impl<'a> Line<'a> {
         self.cells().filter(|cell| !cell.is_empty())
     }
 
+    /// The only cell that holds something.
+    pub fn lone_cell(self) -> Option<&'a str> {
+        let mut filled = self.filled();
+        filled.next().filter(|_| filled.next().is_none())
+    }
+
     pub fn joined(self) -> String {
         self.filled().collect::<Vec<_>>().join(" ")
     }
@@ -107,7 +115,7 @@ impl Sheet {
                     })?;
                     number += cell.matches('\n').count();
                 }
-                let (plain, after) = rest.split_at(rest.find(ends_cell).unwrap_or(rest.len()));
+                let (plain, after) = rest.split_at(cell_end(rest, ends_cell));
                 if !cell.is_empty() {
                     sheet.push_cell(&(cell + plain), first_line)?;
                 } else {
@@ -158,6 +166,9 @@ impl Sheet {
     }
 
     pub fn push_cell(&mut self, cell: &str, number: usize) -> Result<()> {
+        if cell.len() > MAX_CELL {
+            return Err(self.error(number, long_cell()));
+        }
         self.text.push_str(cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}'));
         self.text.push(',');
         if self.open_width() >= MAX_WIDTH {
@@ -190,6 +201,32 @@ impl Sheet {
         Ok(())
     }
 
+    /// A copy in which `edit` has changed the cells of each line, given with its index.
+    pub fn edited<'s>(&'s self, mut edit: impl FnMut(usize, &mut Vec<&'s str>)) -> Result<Sheet> {
+        let (mut sheet, mut cells) = (Sheet::new(&self.name, self.separator), Vec::new());
+        for index in 0..self.len() {
+            let line = self.line(index);
+            cells.clear();
+            cells.extend(line.cells());
+            edit(index, &mut cells);
+            cells.iter().try_for_each(|cell| sheet.push_cell(cell, line.number))?;
+            // Even an emptied line stays, so that the indexes hold.
+            sheet.lines.push((line.number, sheet.bounds.len() - 1));
+        }
+        Ok(sheet)
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    pub fn lines(
+        &self,
+        indexes: std::ops::Range<usize>,
+    ) -> impl DoubleEndedIterator<Item = Line<'_>> + Clone {
+        (indexes.start..indexes.end.min(self.len())).map(|index| self.line(index))
+    }
+
     fn first_cell(&self, index: usize) -> usize {
         index.checked_sub(1).map_or(0, |previous| self.lines[previous].1)
     }
@@ -213,12 +250,25 @@ impl Sheet {
     }
 }
 
+pub(super) fn long_cell() -> String {
+    format!("a cell is over the limit of {} MB", MAX_CELL >> 20)
+}
+
+/// Where the first cell of `text` ends, or else a place beyond the longest cell allowed.
+fn cell_end(text: &str, ends_cell: impl Fn(char) -> bool) -> usize {
+    let end = text.char_indices().find(|&(at, c)| ends_cell(c) || at > MAX_CELL);
+    end.map_or(text.len(), |end| end.0)
+}
+
 /// The text up to the closing quotation mark, and what follows that.
 fn unquote(mut rest: &str) -> Option<(String, &str)> {
     let mut cell = String::new();
     loop {
         let (part, after) = rest.split_once('"')?;
         cell.push_str(part);
+        if cell.len() > MAX_CELL {
+            return Some((cell, ""));
+        }
         let Some(after_doubled) = after.strip_prefix('"') else { return Some((cell, after)) };
         cell.push('"');
         rest = after_doubled;

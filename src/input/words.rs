@@ -10,7 +10,10 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         let distance = strsim::osa_distance(&word, &known);
         let shorter = word.len().min(known.len());
         let part = shorter >= 3 && (known.contains(&word) || word.contains(&known));
-        (part || distance <= word.len().max(known.len()).div_ceil(3))
+        // Another number is another meaning: per_1000 is no slip for per_10000000.
+        let digits = |text: &str| text.replace(|c: char| !c.is_ascii_digit(), "");
+        let is_scale = word.starts_with("per") && digits(&word) != digits(&known);
+        (!is_scale && (part || distance <= word.len().max(known.len()).div_ceil(3)))
             .then_some((distance, candidate))
     };
     candidates.into_iter().filter_map(close).min_by_key(|found| found.0).map(|found| found.1)
@@ -59,11 +62,72 @@ pub fn quoted(text: &str) -> String {
     format!("`{shown}{}`", if text.chars().nth(60).is_some() { "..." } else { "" })
 }
 
-/// `text` in lower case with `_` between its words: `Never married` becomes `never_married`.
-pub(super) fn simplify(text: &str) -> Cow<'_, str> {
+/// `text` in lower case, without accents and with `_` between its words: `Never married` becomes
+/// `never_married`.
+pub(crate) fn simplify(text: &str) -> Cow<'_, str> {
     if text.bytes().all(|byte| byte.is_ascii_lowercase()) {
         return text.into();
     }
-    let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join("_").to_lowercase().into()
+    let mut simple = String::with_capacity(text.len());
+    for word in text.split(|c: char| !is_in_word(c)).filter(|word| !word.is_empty()) {
+        if !simple.is_empty() {
+            simple.push('_');
+        }
+        word.chars().for_each(|letter| push_plain(&mut simple, letter));
+    }
+    simple.into()
+}
+
+/// Accents that are stored apart from their letters.
+fn is_accent(c: char) -> bool {
+    ('\u{300}'..='\u{36f}').contains(&c)
+}
+
+fn is_in_word(c: char) -> bool {
+    c.is_alphanumeric() || is_accent(c)
+}
+
+fn push_plain(text: &mut String, letter: char) {
+    if letter.is_ascii() {
+        return text.push(letter.to_ascii_lowercase());
+    }
+    for letter in letter.to_lowercase().filter(|&letter| !is_accent(letter)) {
+        match letter {
+            'à'..='å' => text.push('a'),
+            'ç' => text.push('c'),
+            'è'..='ë' => text.push('e'),
+            'ì'..='ï' => text.push('i'),
+            'ñ' => text.push('n'),
+            'ò'..='ö' => text.push('o'),
+            'ù'..='ü' => text.push('u'),
+            'ß' => text.push_str("ss"),
+            _ => text.push(letter),
+        }
+    }
+}
+
+/// The simplified words, numbers and signs of `text`: `PopMale85+` has `pop`, `male`, `85` and `+`.
+pub(super) fn tokens(text: &str) -> Vec<String> {
+    let (mut tokens, mut before) = (Vec::<String>::new(), ' ');
+    for c in text.chars() {
+        let goes_on = is_in_word(before)
+            && c.is_ascii_digit() == before.is_ascii_digit()
+            && !(before.is_lowercase() && c.is_uppercase());
+        match (c, tokens.last_mut()) {
+            ('=', Some(last)) if matches!(before, '<' | '>') => last.push(c),
+            ('≥', _) => tokens.push(">=".into()),
+            ('≤', _) => tokens.push("<=".into()),
+            ('+' | '<' | '>' | '&' | '/' | '%', _) => tokens.push(c.into()),
+            _ if super::number::DASHES.contains(&c) => tokens.push("-".into()),
+            _ if !is_in_word(c) => {}
+            (_, Some(last)) if goes_on => push_plain(last, c),
+            _ => {
+                let mut word = String::new();
+                push_plain(&mut word, c);
+                tokens.push(word);
+            }
+        }
+        before = c;
+    }
+    tokens
 }

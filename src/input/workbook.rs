@@ -1,114 +1,145 @@
-//! One sheet of an `.xlsx` workbook.
+//! The sheets of an `.xlsx`, `.xls` or `.ods` workbook.
 
-use super::sheet::Sheet;
-use super::source::{MAX_BYTES, Source};
-use super::words::{listed, quoted, simplify, suggestion};
+use super::archive;
+use super::sheet::{MAX_CELLS, Sheet};
+use super::source::Source;
+use super::words::quoted;
 use crate::error::{Error, Result};
-use calamine::{DataRef, Reader, Xlsx};
-use std::io::{self, Cursor, Read};
+use calamine::{Data, DataRef, Ods, Range, Reader, Xls, XlsOptions, Xlsx};
+use std::io::Cursor;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-const MOST_SHEETS_SEARCHED: usize = 30;
+/// An `.xls` sheet is held whole, empty cells included, at 32 bytes each.
+const MAX_XLS_CELLS: usize = 10_000_000;
 
-pub(super) fn is_workbook(source: &Source) -> bool {
-    source.bytes.starts_with(b"PK\x03\x04")
+type Bytes<'a> = Cursor<&'a [u8]>;
+
+enum Format<'a> {
+    Xlsx(Box<Xlsx<Bytes<'a>>>),
+    Xls(Box<Xls<Bytes<'a>>>),
+    Ods(Box<Ods<Bytes<'a>>>),
 }
 
-/// The sheet called `wanted`, or else the only one that `holds_table`.
-pub(super) fn read(
-    source: &Source,
-    wanted: Option<&str>,
-    holds_table: impl Fn(&Sheet) -> bool,
-) -> Result<Sheet> {
-    check_unpacked_size(source)?;
-    let read = || {
-        let mut book =
-            Xlsx::new(Cursor::new(&*source.bytes)).map_err(|cause| damaged(source, cause))?;
-        let mut names = book.sheet_names();
-        if wanted.is_none() && (2..=MOST_SHEETS_SEARCHED).contains(&names.len()) {
-            let mut tables = names.clone();
-            tables.retain(|name| {
-                read_sheet(&mut book, name, source).is_ok_and(|sheet| holds_table(&sheet))
-            });
-            if !tables.is_empty() {
-                names = tables;
+pub(super) struct Workbook<'a> {
+    source: &'a Source,
+    format: Format<'a>,
+    /// In the sheets that have been read.
+    cells: usize,
+}
+
+pub(super) fn is_workbook(source: &Source) -> bool {
+    archive::is_zip(source) || source.bytes.starts_with(b"\xd0\xcf\x11\xe0")
+}
+
+impl<'a> Workbook<'a> {
+    pub fn open(source: &'a Source) -> Result<Self> {
+        let bytes = || Cursor::new(&*source.bytes);
+        let format = guarded(source, || {
+            if !archive::is_zip(source) {
+                let mut options = XlsOptions::default();
+                options.max_cells = MAX_XLS_CELLS;
+                let book = Xls::new_with_options(bytes(), options);
+                return Ok(Format::Xls(book.map_err(|cause| damaged(source, cause))?.into()));
             }
+            archive::check_workbook(source)?;
+            match Xlsx::new(bytes()) {
+                Ok(book) if !book.sheet_names().is_empty() => Ok(Format::Xlsx(book.into())),
+                other => Ods::new(bytes()).map(|book| Format::Ods(book.into())).map_err(|cause| {
+                    match (cause, other) {
+                        (calamine::OdsError::FileNotFound(_), Err(cause)) => damaged(source, cause),
+                        (cause, _) => damaged(source, cause),
+                    }
+                }),
+            }
+        })?;
+        Ok(Self { source, format, cells: 0 })
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        match &self.format {
+            Format::Xlsx(book) => book.sheet_names(),
+            Format::Xls(book) => book.sheet_names(),
+            Format::Ods(book) => book.sheet_names(),
         }
-        let name = choose(&names, wanted)
-            .map_err(|cause| Error::input(format!("{}: {cause}", source.name)))?;
-        read_sheet(&mut book, name, source)
-    };
-    // The parser is not ours, and a damaged file must not end the program.
-    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged(source, "bad cell")))
+    }
+
+    pub fn sheet(&mut self, name: &str) -> Result<Sheet> {
+        let source = self.source;
+        if self.cells > MAX_CELLS {
+            let cause = format!(
+                "its sheets are over the limit of {MAX_CELLS} cells; name one with `sheet`"
+            );
+            return Err(Error::input(format!("{}: {cause}", source.name)));
+        }
+        let sheet = Sheet::new(&format!("{}, sheet {}", source.name, quoted(name)), None);
+        let mut filling = Filling { source, sheet, number: 0 };
+        guarded(source, || match &mut self.format {
+            Format::Xlsx(book) => {
+                let mut cells =
+                    book.worksheet_cells_reader(name).map_err(|cause| damaged(source, cause))?;
+                while let Some(cell) = cells.next_cell().map_err(|cause| damaged(source, cause))? {
+                    let (row, column) = cell.get_position();
+                    filling.put(row as usize, column as usize, &text_of(cell.get_value()))?;
+                }
+                Ok(())
+            }
+            Format::Xls(book) => filling.put_all(book.worksheet_range(name)),
+            Format::Ods(book) => filling.put_all(book.worksheet_range(name)),
+        })?;
+        filling.sheet.end_line(filling.number)?;
+        self.cells += filling.sheet.cell_count();
+        Ok(filling.sheet)
+    }
+}
+
+/// A sheet that takes its cells in order.
+struct Filling<'a> {
+    source: &'a Source,
+    sheet: Sheet,
+    /// Of the line that is open.
+    number: usize,
+}
+
+impl Filling<'_> {
+    fn put(&mut self, row: usize, column: usize, text: &str) -> Result<()> {
+        if text.is_empty() {
+            return Ok(());
+        }
+        if (row + 1, column) < (self.number, self.sheet.open_width()) {
+            return Err(damaged(self.source, "its cells are out of order"));
+        }
+        if row + 1 > self.number {
+            self.sheet.end_line(self.number)?;
+            self.number = row + 1;
+        }
+        while self.sheet.open_width() < column {
+            self.sheet.push_cell("", self.number)?;
+        }
+        self.sheet.push_cell(text, self.number)
+    }
+
+    fn put_all(&mut self, range: std::result::Result<Range<Data>, impl ToString>) -> Result<()> {
+        let range = range.map_err(|cause| damaged(self.source, cause.to_string()))?;
+        let (top, left) = range.start().unwrap_or_default();
+        range.used_cells().try_for_each(|(row, column, value)| {
+            let text = match value {
+                Data::Float(number) => text_of(&DataRef::Float(*number)),
+                Data::DateTime(date) => text_of(&DataRef::DateTime(*date)),
+                Data::DateTimeIso(date) => date.chars().take(10).collect(),
+                other => other.to_string(),
+            };
+            self.put(top as usize + row, left as usize + column, &text)
+        })
+    }
+}
+
+/// The parser is not ours, and a damaged file must not end the program.
+fn guarded<T>(source: &Source, parse: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(parse)).unwrap_or_else(|_| Err(damaged(source, "bad cell")))
 }
 
 fn damaged(source: &Source, cause: impl std::fmt::Display) -> Error {
-    Error::input(format!(
-        "{}: this is not an .xlsx workbook that can be read ({cause})",
-        source.name
-    ))
-}
-
-/// The sizes that an archive declares cannot be trusted, so this unpacks it and counts.
-fn check_unpacked_size(source: &Source) -> Result<()> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(&*source.bytes))
-        .map_err(|cause| damaged(source, cause))?;
-    let mut total = 0;
-    for index in 0..archive.len() {
-        let part = archive.by_index(index).map_err(|cause| damaged(source, cause))?;
-        total += io::copy(&mut part.take(MAX_BYTES + 1), &mut io::sink())
-            .map_err(|cause| damaged(source, cause))?;
-        if total > MAX_BYTES {
-            let (name, limit) = (&source.name, MAX_BYTES >> 20);
-            return Err(Error::input(format!(
-                "{name}: unpacked, it is over the limit of {limit} MB"
-            )));
-        }
-    }
-    Ok(())
-}
-
-fn read_sheet(book: &mut Xlsx<Cursor<&[u8]>>, name: &str, source: &Source) -> Result<Sheet> {
-    let mut sheet = Sheet::new(&format!("{}, sheet {}", source.name, quoted(name)), None);
-    let mut cells = book.worksheet_cells_reader(name).map_err(|cause| damaged(source, cause))?;
-    let mut number = 0;
-    while let Some(cell) = cells.next_cell().map_err(|cause| damaged(source, cause))? {
-        let (row, column) = cell.get_position();
-        let (row, column, text) = (row as usize + 1, column as usize, text_of(cell.get_value()));
-        if text.is_empty() {
-            continue;
-        }
-        if (row, column) < (number, sheet.open_width()) {
-            return Err(damaged(source, "its cells are out of order"));
-        }
-        if row > number {
-            sheet.end_line(number)?;
-            number = row;
-        }
-        while sheet.open_width() < column {
-            sheet.push_cell("", number)?;
-        }
-        sheet.push_cell(&text, number)?;
-    }
-    sheet.end_line(number)?;
-    Ok(sheet)
-}
-
-fn choose<'a>(names: &'a [String], wanted: Option<&str>) -> std::result::Result<&'a str, String> {
-    match (wanted, names) {
-        (None, []) => Err("the workbook is empty".into()),
-        (None, [only]) => Ok(only),
-        (None, _) => Err(format!("name one of its sheets with `sheet`: {}", listed(names))),
-        (Some(wanted), _) => {
-            let names: Vec<_> = names.iter().map(String::as_str).collect();
-            let exact = names.iter().find(|&&name| name == wanted);
-            let found =
-                exact.or_else(|| names.iter().find(|name| simplify(name) == simplify(wanted)));
-            found.copied().ok_or_else(|| {
-                format!("there is no sheet {}{}", quoted(wanted), suggestion(wanted, &names))
-            })
-        }
-    }
+    Error::input(format!("{}: this is not a workbook that can be read ({cause})", source.name))
 }
 
 fn text_of(value: &DataRef) -> String {

@@ -41,7 +41,7 @@ pub use manifest::{
 pub use numbers::grouped;
 pub use schedules::schedules;
 pub use stocks::{events, population, unions};
-pub use stored::{Stored, StoredTable, read_totals};
+pub use stored::{Stored, StoredTable};
 pub use totals::{Total, Totals, totals};
 pub use validation::{describe, validation, validation_json};
 

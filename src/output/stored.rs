@@ -45,35 +45,6 @@ impl StoredTable {
         Some(Self { name: path.display().to_string(), text: super::excerpt::excerpt(path, years)? })
     }
 
-    /// A user's table of years in plain form: titles and `#` lines emptied, and commas between cells.
-    fn with_commas(self) -> Result<Self> {
-        let names_year = |line: &str| {
-            line.split([',', ';', '\t'])
-                .any(|cell| cell.trim_matches([' ', '"', '\r']).eq_ignore_ascii_case("year"))
-        };
-        let Some((first, header)) = self.lines().find(|(_, line)| names_year(line)) else {
-            return Ok(self);
-        };
-        let separator = [';', '\t'].into_iter().find(|&mark| header.contains(mark)).unwrap_or(',');
-        let mut text = String::new();
-        let mut written = 1;
-        for (number, line) in
-            self.lines().filter(|&(number, line)| number >= first && !line.starts_with('#'))
-        {
-            if separator != ',' && line.contains(',') {
-                return Err(Error::at(
-                    &self.name,
-                    number,
-                    "write numbers with a decimal point, and without thousands separators",
-                ));
-            }
-            text.extend(std::iter::repeat_n('\n', number - written));
-            text += &line.replace(separator, ",");
-            written = number;
-        }
-        Ok(Self { text: text + "\n", name: self.name })
-    }
-
     fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
         let breaks = if self.text.contains('\n') { '\n' } else { '\r' };
         (1..)
@@ -348,10 +319,10 @@ impl Stored {
     }
 }
 
-/// A table of totals by year, with any of the columns of `totals.csv`: each column's mean over
-/// replications. Empty cells are left out.
-pub fn read_totals(path: &Path) -> Result<BTreeMap<Quantity, f64>> {
-    let table = StoredTable::read(path)?.with_commas()?;
+/// A folder's own `totals.csv`: each column's mean over replications.
+/// Empty cells are left out.
+fn read_totals(path: &Path) -> Result<BTreeMap<Quantity, f64>> {
+    let table = StoredTable::read(path)?;
     let known: Vec<_> = Total::COLUMNS
         .iter()
         .map(|(_, name)| *name)

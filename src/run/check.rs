@@ -2,7 +2,7 @@
 
 use super::integrity::examine;
 use crate::error::{Error, Result};
-use crate::output::{Contents, Stored, read_totals};
+use crate::output::{Contents, Stored};
 use crate::validate::{Circumstances, Estimate, Quantity, Standard, Validation};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -66,7 +66,7 @@ pub fn check(folder: &Path, against: Option<&Path>, margin: Option<f64>) -> Resu
     };
     let mut same_years = false;
     let other: BTreeMap<Quantity, (f64, f64)> = if against.is_file() {
-        exact(read_totals(against)?)
+        exact(super::given_totals::read(against, &mut warnings)?)
     } else {
         let other = Stored::open(against)?;
         warnings.extend(examine(&other, false)?);

@@ -5,6 +5,7 @@ mod check;
 mod design;
 mod finish;
 mod format_1;
+mod given_totals;
 mod integrity;
 mod merge;
 mod paths;

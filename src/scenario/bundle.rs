@@ -47,6 +47,11 @@ pub struct Bundle {
 }
 
 impl Bundle {
+    /// The name under which a bundle can hold the file at `path`.
+    pub fn name_for(path: &str) -> String {
+        plain_name(path)
+    }
+
     /// Writes `scenario.toml` and the tables into `folder`, which is created if need be.
     pub fn write(&self, folder: &Path) -> Result<()> {
         let is_unfit = |name: &&String| **name != plain_name(name) || *name == SCENARIO_FILE;

@@ -1,26 +1,30 @@
 //! The body of one file, line by line, to typed values.
 
 mod line;
+mod sections;
 mod value;
 
-use super::cell::Period;
+use super::ages::Unplaced;
 use super::columns::About;
+use super::dates::{Date, Period};
+use super::dimension::Dimension;
 use super::filter::Filter;
-use super::header::Frame;
+use super::frame::Frame;
+use super::keys::Keys;
 use super::layout::Layout;
-use super::number::{Decimal, without_footnotes};
+use super::number::{Decimal, bare};
 use super::sheet::{Line, MAX_ROWS};
-use super::spec::Keys;
 use super::unit::Unit;
 use super::{Measure, Problems, Purpose, Row, Schema, convention};
 use crate::demography::{AgeGroup, Sex};
 use crate::error::Result;
+use sections::Sections;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 type Outcome<T> = std::result::Result<T, String>;
 
-/// A row, with what is needed until all files are joined.
+/// A row, with what is needed until all files are joined. Its value is NaN if its cell has a mark for none.
 #[derive(Clone, Debug)]
 pub(super) struct Entry {
     pub row: Row,
@@ -29,6 +33,14 @@ pub(super) struct Entry {
     pub part: String,
     /// Which of the table's files it is from.
     pub frame: usize,
+    pub day: Option<Date>,
+    pub unplaced: Option<Unplaced>,
+}
+
+impl Entry {
+    pub fn of(row: Row) -> Self {
+        Self { row, period: None, part: String::new(), frame: 0, day: None, unplaced: None }
+    }
 }
 
 /// What the lines so far have shown.
@@ -49,8 +61,9 @@ pub(super) struct Body<'a> {
     keys: &'a Keys,
     schema: &'a Schema,
     /// The sex that the entry or the layout gives the whole file.
-    sex: Option<Sex>,
-    pub unit: Unit,
+    pub sex: Option<Sex>,
+    sections: Sections,
+    unit: Unit,
     decimal: Option<Decimal>,
     summed: Vec<usize>,
     /// A column of immigration and emigration that has to be netted.
@@ -61,12 +74,10 @@ impl<'a> Body<'a> {
     pub fn new(
         frame: &'a Frame,
         layout: &'a Layout,
-        keys: &'a Keys,
+        unit: Unit,
         schema: &'a Schema,
-        sex: Option<Sex>,
     ) -> Result<Self> {
-        let columns = &frame.columns;
-        let unit = convention::unit(frame, layout, keys, schema)?;
+        let (columns, keys) = (&frame.columns, &frame.known.keys);
         let summed = keys.sum.iter().map(|name| columns.meant_by(name, schema));
         let mut summed = summed
             .collect::<Outcome<Vec<_>>>()
@@ -87,8 +98,9 @@ impl<'a> Body<'a> {
         let flow = unlabelled(&["flow", "migration_flow"]);
         summed.extend(flow.into_iter().chain(unlabelled(&["stream", "immigration_status"])));
         Ok(Self {
-            sex: convention::sex(frame, layout, schema, sex)?,
-            decimal: convention::decimal(frame, keys, unit)?,
+            sex: None,
+            sections: Sections::of(frame, schema),
+            decimal: convention::decimal(frame, unit)?,
             frame,
             layout,
             keys,
@@ -99,19 +111,27 @@ impl<'a> Body<'a> {
         })
     }
 
-    /// Reads the lines that `filter` accepts, as those of file number `frame`.
-    pub fn read(
-        &self,
-        filter: &Filter,
-        frame: usize,
-        notes: &mut Vec<String>,
-    ) -> Result<Vec<Entry>> {
+    /// Whether the table itself says which sex each value is about.
+    pub fn is_by_sex(&self) -> bool {
+        let columns = &self.frame.columns;
+        columns.column_of(Dimension::Sex).is_some()
+            || columns.values[0].about.sex.is_some()
+            || self.sections.by_sex
+    }
+
+    /// Reads the lines that `filter` accepts.
+    pub fn read(&self, filter: &Filter, notes: &mut Vec<String>) -> Result<Vec<Entry>> {
         let sheet = &self.frame.sheet;
         let (mut entries, mut problems) =
             (Vec::with_capacity(self.frame.body.len()), Problems::default());
         let (mut totals, mut remarks) = (0, Vec::new());
-        if let Some(header) = self.frame.header.filter(|_| self.keys.lines.is_none()) {
-            let mut above = (0..header).map(|index| sheet.line(index));
+        if let Some(header) = self
+            .frame
+            .header
+            .as_ref()
+            .filter(|_| self.keys.lines.is_none() && self.keys.header.is_none())
+        {
+            let mut above = sheet.lines(0..header.start);
             if let Some(line) = above.find(|&line| self.looks_like_data(line)) {
                 return Err(sheet.error(
                     line.number,
@@ -121,8 +141,18 @@ impl<'a> Body<'a> {
         }
         let mut next_age = self.keys.first_age;
         let mut seen = Seen::default();
-        for line in self.frame.body.clone().map(|index| sheet.line(index)) {
-            if !filter.accepts(line) {
+        let mut section = self.sections.first;
+        for index in self.frame.body.clone() {
+            let line = sheet.line(index);
+            if self.sections.enter(line, &mut section) {
+                next_age = self.keys.first_age;
+                continue;
+            }
+            if self.starts_notes(index) {
+                remarks.extend(sheet.lines(index..self.frame.body.end).map(|line| line.number));
+                break;
+            }
+            if section.is_total || !filter.accepts(line) {
                 continue;
             }
             let about = match self.about(line) {
@@ -149,10 +179,10 @@ impl<'a> Body<'a> {
             };
             let age = about.age.or(next_age.map(|age| AgeGroup::closed(age, age)));
             next_age = next_age.map(|age| age.saturating_add(1));
-            let read = self.check_width(line).and_then(|()| {
+            let about = self.sections.complete(About { age, ..about }, section);
+            let read = self.check_width(line).and(about).and_then(|about| {
                 self.frame.columns.values.iter().try_for_each(|column| {
-                    let entry = self.entry(line, About { age, ..about }, column, &mut seen)?;
-                    entries.extend(entry.map(|entry| Entry { frame, ..entry }));
+                    entries.extend(self.entry(line, about, column, &mut seen)?);
                     Ok(())
                 })
             });
@@ -168,10 +198,14 @@ impl<'a> Body<'a> {
         }
         problems.finish()?;
         if entries.is_empty() {
-            let but = if totals > 0 { " but totals" } else { "" };
+            let but = match self.keys.years {
+                Some(_) => " within `years`",
+                None if totals > 0 => " but totals; to read those, choose them with `filter`",
+                None => "",
+            };
             return Err(self.frame.error(format!("the table has no rows to read{but}")));
         }
-        if let Some(first) = remarks.first() {
+        if let Some(first) = remarks.first().filter(|_| self.frame.known.publisher.is_none()) {
             notes.push(format!(
                 "left out {} line(s) of notes, the first on line {first}",
                 remarks.len()
@@ -181,6 +215,6 @@ impl<'a> Body<'a> {
     }
 
     fn text<'s>(&self, line: Line<'s>, column: usize) -> &'s str {
-        if self.keys.footnotes { without_footnotes(line.cell(column)) } else { line.cell(column) }
+        bare(line.cell(column), self.keys.footnotes)
     }
 }

@@ -29,7 +29,13 @@ impl Body<'_> {
         if self.sex.is_some() && sex != self.sex {
             return Ok(None);
         }
-        let period = of_line.period.or(column.about.period);
+        let period = of_line.period.or(column.about.period).or(self.layout.period);
+        let period = period.filter(|_| self.schema.year != Need::Never);
+        if let (Some(period), Some([first, last])) = (period, self.keys.years)
+            && (period.first.0 < first || last < period.last.0)
+        {
+            return Ok(None);
+        }
         let ages =
             [of_line.age.or(column.about.age), of_line.second_age.or(column.about.second_age)];
         let marital = of_line.marital.or(column.about.marital);
@@ -52,11 +58,12 @@ impl Body<'_> {
                 return Ok(None);
             }
         }
-        let mut value =
-            self.value(text).map_err(|cause| match self.frame.columns.values.len() {
+        let mut value = self.value_or_rate(line, column).map_err(|cause| {
+            match self.frame.columns.values.len() {
                 1 => cause,
                 _ => format!("in column {}, {cause}", self.frame.columns.describe(column.index)),
-            })?;
+            }
+        })?;
         for age in ages.into_iter().flatten() {
             if age.first == Age::NEWBORN && !self.schema.newborn {
                 return Err("the age -1 is negative; only a table of migrants can have it".into());
@@ -64,10 +71,13 @@ impl Body<'_> {
             if age.first > Age::OLDEST {
                 let nobody_lost =
                     self.schema.purpose == Purpose::Mortality && age.first <= Age(150);
-                return if value == 0.0 || nobody_lost {
+                return if value == 0.0 || value.is_nan() || nobody_lost {
                     Ok(None)
                 } else {
-                    Err(format!("the age {age} is above the oldest, {}", Age::OLDEST))
+                    Err(format!(
+                        "the age {age} is above the oldest, {}; if it stands for all ages, say so with `codes = {{ age = {{ {age} = \"total\" }} }}`",
+                        Age::OLDEST
+                    ))
                 };
             }
         }
@@ -92,7 +102,8 @@ impl Body<'_> {
             file: self.frame.sheet.name.clone(),
             line: line.number,
         };
-        Ok(Some(Entry { row, period, part: self.part(line)?, frame: 0 }))
+        let (day, unplaced) = (of_line.day.or(column.about.day), of_line.unplaced);
+        Ok(Some(Entry { period, day, unplaced, part: self.part(line)?, ..Entry::of(row) }))
     }
 
     fn labels(&self, line: Line, seen: &mut Seen) -> Arc<[String]> {
@@ -146,7 +157,7 @@ impl Body<'_> {
                 quoted(text)
             )),
             (Some(number), _) | (_, Some(number)) => Ok(number),
-            _ if text.is_empty() => Err("the value is missing; write 0 if there are none".into()),
+            _ if text.is_empty() => Err("the value is missing; write 0 if there are none, or say what an empty cell means with `zero = \"\"` or `missing = \"\"`".into()),
             _ if is_number(text) => {
                 Err(format!("{} does not have the decimal mark that `decimal` gives", quoted(text)))
             }
@@ -154,11 +165,28 @@ impl Body<'_> {
                 "{} is not a number; if the mark on it is a footnote, set `footnotes = true`",
                 quoted(text)
             )),
-            _ => Err(format!("{} is not a number", quoted(text))),
+            _ => Err(format!("{} is not a number; if it is a mark, list it in `missing` or `zero`", quoted(text))),
+        }
+    }
+
+    fn value_or_rate(&self, line: Line, column: &ValueColumn) -> Outcome<f64> {
+        let value = self.value(self.text(line, column.index))?;
+        match column.exposure.map(|at| self.value(self.text(line, at))).transpose()? {
+            Some(0.0) if value > 0.0 => Err("there are events, but nobody is at risk".into()),
+            Some(at_risk) if value / at_risk > LARGEST => Err("the rate is too large".into()),
+            // With nobody at risk this is NaN, as for a cell with no value.
+            Some(at_risk) => Ok(value / at_risk),
+            None => Ok(value),
         }
     }
 
     fn value(&self, text: &str) -> Outcome<f64> {
+        if self.keys.zero.iter().any(|mark| mark == text) {
+            return Ok(self.unit.convert(0.0));
+        }
+        if self.keys.is_missing(text) {
+            return Ok(f64::NAN);
+        }
         let number = self.number(if self.unit == Unit::PERCENT {
             text.trim_end_matches(['%', ' '])
         } else {

@@ -190,6 +190,6 @@ fn an_entry_is_written_back_with_its_new_paths() {
     let json = serde_json::to_value(&spec).unwrap();
     let expected = serde_json::json!({"male": ["in/a", "in/b"], "female": "in/c", "tfr": {"file": "in/d"}, "filter": {"code": 320}});
     assert_eq!(json, expected);
-    assert_eq!(serde_json::from_value::<TableSpec>(json).unwrap().keys.male, ["in/a", "in/b"]);
+    assert_eq!(serde_json::from_value::<TableSpec>(json).unwrap(), spec);
     assert_eq!(serde_json::to_value(TableSpec::path("a")).unwrap(), "a");
 }
