@@ -1,11 +1,8 @@
 //! Everything that must be true of a shard on any 1 January.
 
-use super::bands::Band;
-use super::cell::{CELLS, SLOTS};
-use super::column::Column;
-use super::couples::Taken;
-use super::person::{Entry, Exit};
+use super::sampling::SLOTS;
 use super::shard::Shard;
+use super::store::{Band, CELLS, Column, Entry, Exit, Individual};
 use crate::demography::{Age, Sex, Status};
 use crate::model::Event;
 
@@ -29,19 +26,19 @@ impl Shard {
         for category in self.categories.filter(|category| !category.has_partner()) {
             for pool in Age::all().map(|age| category.aged(age).pool()) {
                 let members = self.living.unpartnered.members(pool).iter();
-                everyone.extend(members.map(|&id| Taken::from_pool(pool, id)));
+                everyone.extend(members.map(|&id| Individual::from_pool(pool, id)));
             }
         }
-        let (mut is_seated, mut sizes) = (Column::new(false, self.people.rows()), vec![0; CELLS]);
-        for Taken { id, cell } in everyone {
+        let (mut is_pooled, mut sizes) = (Column::new(false, self.people.rows()), vec![0; CELLS]);
+        for Individual { id, cell } in everyone {
             let person = self.people.get(id);
-            ensure!(!std::mem::replace(&mut is_seated[id], true), "{id:?} has two seats");
+            ensure!(!std::mem::replace(&mut is_pooled[id], true), "{id:?} has two positions");
             ensure!(self.year.age_of(person.born) == cell.age(), "{id:?} is with another age");
             ensure!(person.group == cell.category().group(), "{id:?} is with another group");
             sizes[cell.index()] += 1;
         }
         for (id, person) in self.people.iter() {
-            ensure!(is_seated[id] == (person.exit == Exit::NotYet), "{id:?} is {:?}", person.exit);
+            ensure!(is_pooled[id] == (person.exit == Exit::NotYet), "{id:?} is {:?}", person.exit);
         }
         for category in self.categories {
             let counted = &sizes.as_chunks().0[category.index()];
@@ -51,14 +48,15 @@ impl Shard {
     }
 
     /// Returns all the partners.
-    fn audit_couples(&self) -> Result<Vec<Taken>, String> {
+    fn audit_couples(&self) -> Result<Vec<Individual>, String> {
         let (couples, mut partners) = (&self.living.couples, Vec::new());
         for (class, age) in
             couples.classes().flat_map(|class| Age::all().map(move |age| (class, age)))
         {
             let mut by_first_age = [0; SLOTS];
-            for (seat, [first, second]) in couples.seated(class, age) {
-                let (id, mut ages) = (first.id, Band::of_row(seat.pool().row()).first_ages(age));
+            for (position, [first, second]) in couples.positioned(class, age) {
+                let (id, mut ages) =
+                    (first.id, Band::of_row(position.pool().row()).first_ages(age));
                 ensure!(ages.any(|age| age == first.cell.age()), "{id:?} is in another band");
                 ensure!(!self.people.are_close_kin(id, second.id), "{id:?} is with close kin");
                 by_first_age[first.cell.slot()] += 1;

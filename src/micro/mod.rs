@@ -1,50 +1,35 @@
 //! The microsimulation. A shard is a small, closed copy of the nation, with its own marriage
-//! market and its own kin. People wait in pools by age, group and status, so that a year costs
-//! in proportion to its events, not to its people.
+//! market and its own kin. People wait in pools by age, sex and status, so that a year costs in
+//! proportion to its events, not to its people.
+//!
+//! Each of these imports only those before it:
+//!
+//! - `sampling`: random numbers, and ways of drawing with them.
+//! - `store`: people, their traits, and the pools.
+//! - `risks`: who is likelier to have an event.
+//! - `start`: the founders and their families.
+//! - `plan`: what is worked out once for all shards.
+//! - `processes`: births, deaths, unions and migration.
+//! - `shard`: the order of a year.
 
-mod aligned;
 #[cfg(test)]
 mod audit;
-mod bands;
-mod binomial;
-mod births;
-mod cell;
-mod chance;
-mod column;
-mod couples;
-mod dependants;
-mod dissolutions;
-mod events;
-mod exits;
-mod families;
-mod fathers;
-mod fertility;
-mod founders;
-mod generator;
-mod living;
-mod lottery;
-mod marriages;
-mod memory;
-mod migration;
-mod mothers;
-mod movers;
-mod people;
-mod person;
 mod plan;
-mod pools;
+mod processes;
+mod risks;
+mod sampling;
 mod shard;
+mod start;
+mod store;
 #[cfg(test)]
 mod tests;
-mod union_log;
-mod unions;
 
-pub use chance::{Purpose, Seed, Stream, those_marked};
-pub use column::{Column, Marks};
-pub use families::OLDEST_ANCESTOR_WITH_PARENTS;
-pub use memory::prefetch;
-pub use people::People;
-pub use person::{Entry, Exit, Fate, NEVER, Origin, Person, PersonId};
-pub use plan::{Origins, Plan};
-pub use pools::LARGEST_POOL;
+pub use plan::Plan;
+pub use sampling::memory::prefetch;
+pub use sampling::{Purpose, Seed, Stream, selected};
 pub use shard::{Setup, Shard};
-pub use union_log::{Union, UnionEnd};
+pub use start::{OLDEST_ANCESTOR_WITH_PARENTS, Origins};
+pub use store::{
+    Column, Entry, Exit, Fate, LARGEST_POOL, Marks, NEVER, Origin, People, Person, PersonId, Union,
+    UnionEnd,
+};

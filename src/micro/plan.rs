@@ -1,44 +1,34 @@
 //! What can be worked out once from the rates, for every shard to read.
 
-use super::bands::{Band, Class};
-use super::families::Parentage;
-use crate::demography::{ByAge, Grid, Market, Population, UnionKind};
+use super::risks::RelativeFertility;
+use super::start::Origins;
+use super::store::{Band, Class};
+use crate::demography::{ByAge, Grid, Market, UnionKind, Year};
 use crate::market::Mating;
 use crate::model::{Half, Layout, births};
-use crate::rates::{DissolutionPattern, Rates};
+use crate::rates::{DissolutionPattern, Rates, Rules, YearRates};
 use std::sync::Arc;
-
-/// The starting population and its past, which all replications share.
-#[derive(Debug)]
-pub struct Origins {
-    pub(super) population: Arc<Population>,
-    pub(super) parentage: Parentage,
-    /// The real number of people at the start.
-    pub size: f64,
-}
-
-impl Origins {
-    pub fn new(rates: &Rates) -> Self {
-        Self {
-            population: rates.start.clone(),
-            parentage: Parentage::new(rates),
-            size: rates.start.census().total(),
-        }
-    }
-}
 
 #[derive(Debug)]
 pub struct Plan {
     pub rates: Rates,
     pub layout: Layout,
     pub origins: Arc<Origins>,
-    pub(super) years: Vec<YearPlan>,
+    years: Vec<YearPlan>,
+}
+
+/// All that a process is told of its year.
+pub(super) struct ThisYear<'a> {
+    pub rates: &'a YearRates,
+    pub rules: &'a Rules,
+    pub plan: &'a YearPlan,
 }
 
 #[derive(Debug)]
 pub(super) struct YearPlan {
     /// By `Half`.
     pub birth_chances: [ByAge; 2],
+    pub relative_fertility: Option<RelativeFertility>,
     /// By `Market`.
     pub matings: [Vec<(UnionKind, Mating)>; 3],
     /// By `Market`.
@@ -77,8 +67,23 @@ impl Plan {
             });
             let birth_chances =
                 [Half::First, Half::Second].map(|half| births::chances(&year.fertility.rate, half));
-            years.push(YearPlan { birth_chances, matings, highest_divorce_rates });
+            let relative_fertility = RelativeFertility::new(&rates.rules);
+            years.push(YearPlan {
+                birth_chances,
+                relative_fertility,
+                matings,
+                highest_divorce_rates,
+            });
         }
         Self { layout: Layout::of(&rates), rates, origins, years }
+    }
+
+    pub(super) fn year(&self, year: Year) -> ThisYear<'_> {
+        let index = self.layout.index_of(year);
+        ThisYear {
+            rates: &self.rates.years[index],
+            rules: &self.rates.rules,
+            plan: &self.years[index],
+        }
     }
 }

@@ -3,8 +3,7 @@
 use super::{Count, Counts};
 use crate::demography::{Sex, Year};
 use crate::micro::{
-    Column, Entry, Fate, NEVER, OLDEST_ANCESTOR_WITH_PARENTS, People, PersonId, prefetch,
-    those_marked,
+    Column, Entry, Fate, NEVER, OLDEST_ANCESTOR_WITH_PARENTS, People, PersonId, prefetch, selected,
 };
 
 /// How many people ahead a loop fetches.
@@ -52,7 +51,7 @@ impl<'a> Tree<'a> {
         let relatives =
             Column::in_large_pages(people.fates.iter().take(people.rows()).map(relative));
         let fates = (0..people.rows() as u32).zip(people.fates.iter());
-        let living = those_marked(fates.map(|(id, fate)| (PersonId(id), fate.is_present())));
+        let living = selected(fates.map(|(id, fate)| (PersonId(id), fate.is_present())));
         let mut tree = Self { people, living, relatives, fathers: Vec::new() };
         tree.count_children();
         tree.count_grandchildren(start_year);
@@ -87,7 +86,7 @@ impl<'a> Tree<'a> {
 
     fn count_grandchildren(&mut self, start_year: Year) {
         let ids = (1..self.people.rows() as u32).map(PersonId);
-        let parents = those_marked(ids.map(|id| (id, self.relatives[id].children > 0)));
+        let parents = selected(ids.map(|id| (id, self.relatives[id].children > 0)));
         let mut listed = 0;
         for (place, &id) in parents.iter().enumerate() {
             if let Some(&later) = parents.get(place + AHEAD) {

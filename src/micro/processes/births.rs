@@ -1,0 +1,60 @@
+//! Births (SSA 2025, equation 1.8.1): the mothers, the fathers, each child's sex, and which of the
+//! children die before the year ends.
+
+use super::alignment::Alignment;
+use super::exits::record_exits;
+use super::fathers::with_fathers;
+use super::mothers::draw_mothers;
+use crate::demography::{Age, Group, Status};
+use crate::micro::plan::ThisYear;
+use crate::micro::sampling::{Rounding, Stream, binomial, split_by_chance};
+use crate::micro::store::{Category, Entry, Exit, PersonId, State};
+use crate::model::{Half, births};
+
+#[inline(never)]
+pub fn births(
+    state: &mut State,
+    year: &ThisYear,
+    half: Half,
+    aligned: Option<Alignment>,
+    stream: &mut Stream,
+) {
+    let mothers = draw_mothers(state, year, half, aligned, stream);
+    let mut parents = with_fathers(state, mothers, stream);
+
+    stream.fall_in_step();
+    let shares = births::group_shares(&year.rates.fertility, year.rules);
+    let (groups, mut left) = (state.layout.groups(), &mut parents[..]);
+    for (nth, &group) in groups.iter().enumerate() {
+        let (theirs, others): (_, f64) = (shares[nth], shares[nth + 1..groups.len()].iter().sum());
+        let children;
+        (children, left) = match others > 0.0 {
+            true => split_by_chance(left, theirs / (theirs + others), stream),
+            false => (left, &mut [][..]),
+        };
+        let chance = year.rates.mortality.probability[group.sex()][Age::NEWBORN];
+        let deaths = match aligned {
+            None => binomial(children.len() as u32, chance, stream) as usize,
+            Some(_) => Rounding::new(stream).next(children.len() as f64 * chance),
+        };
+        add_children(state, group, children, deaths, stream);
+    }
+}
+
+/// Adds a child for each pair of `parents`. So many of them die before the year ends.
+fn add_children(
+    state: &mut State,
+    group: Group,
+    parents: &[[PersonId; 2]],
+    deaths: usize,
+    stream: &mut Stream,
+) {
+    let cell = Category::new(group, Status::Single).aged(Age::NEWBORN);
+    let earlier = state.living.size(cell);
+    let ids = state.add_unpartnered(cell, parents.len(), Entry::Birth);
+    state.people.parents.rows_mut(ids).copy_from_slice(parents);
+    let alive = (1..=parents.len()).rev().take(deaths);
+    let positions = alive.map(|alive| cell.pool().position(earlier + stream.below(alive)));
+    let dead = Vec::from_iter(positions.map(|position| state.living.take(position)));
+    record_exits(state, &dead, Exit::Death);
+}

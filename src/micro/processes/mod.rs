@@ -1,0 +1,29 @@
+//! The events of a year, one process to a file.
+//!
+//! A process is a plain function of the state, the year's rates and a random stream of its own. It
+//! takes its chances from `model`, as the projection does, draws how many of each age have the
+//! event, picks them, and records what follows. With an [`Alignment`] the projection gives the
+//! numbers, and the rest is the same. A process keeps nothing between steps: what must last is a
+//! trait. `exits` and `unions` hold what several processes do to people.
+
+mod alignment;
+mod births;
+mod deaths;
+mod dependants;
+mod dissolutions;
+mod emigration;
+mod exits;
+mod fathers;
+mod immigration;
+mod marriages;
+mod migrants;
+mod mothers;
+mod unions;
+
+pub use alignment::Alignment;
+pub use births::births;
+pub use deaths::deaths;
+pub use dissolutions::dissolve;
+pub use emigration::emigrate;
+pub use immigration::immigrate;
+pub use marriages::{count_unpartnered, form_unions};

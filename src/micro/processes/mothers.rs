@@ -1,0 +1,240 @@
+//! Who has the births of half a year. Each age has the number that its rate gives all its women,
+//! and nobody has two in a year unless the age's births cannot be placed otherwise.
+
+use super::alignment::{Alignment, Quota, to_follow};
+use crate::demography::{Age, ByAge, Group, Sex, Status};
+use crate::micro::plan::ThisYear;
+use crate::micro::risks::{LAST_RESORT, RelativeFertility};
+use crate::micro::sampling::{AgeCounts, SLOTS, Stream, binomials};
+use crate::micro::store::{
+    Category, Couple, Drawn, Individual, Living, Marks, PersonId, Resident, State, Then,
+};
+use crate::model::{Event, Half};
+
+/// Random tries before a search through everyone who might do.
+const TRIES: usize = 24;
+
+#[derive(Default)]
+pub struct Mothers {
+    /// Those with a male partner, and that partner.
+    pub wives: Vec<[PersonId; 2]>,
+    pub alone: Vec<Individual>,
+}
+
+/// A woman, and her male partner if she has one.
+type Woman = (Individual, PersonId);
+
+#[inline(never)]
+pub fn draw_mothers(
+    state: &mut State,
+    year: &ThisYear,
+    half: Half,
+    aligned: Option<Alignment>,
+    stream: &mut Stream,
+) -> Mothers {
+    let chances = &year.plan.birth_chances[half as usize];
+    let aligned = aligned.map(|aligned| aligned_births(state, aligned, half, chances, stream));
+    state.this_years_mothers.make_room_for(state.people.rows());
+    match (&year.plan.relative_fertility, aligned) {
+        (None, None) => at_equal_chances(state, chances, stream),
+        (None, Some(births)) => so_many_at_equal_chances(state, &births, stream),
+        (Some(relative), births) => {
+            let births = births.unwrap_or_else(|| binomials(&women_by_age(state), chances, stream));
+            by_relative_fertility(state, &births, relative, stream)
+        }
+    }
+}
+
+fn women_by_age(state: &State) -> AgeCounts {
+    let mut women = [0; SLOTS];
+    for category in state.of_sex(Sex::Female) {
+        women.iter_mut().zip(state.living.sizes(category)).for_each(|(sum, more)| *sum += more);
+    }
+    women
+}
+
+fn aligned_births(
+    state: &State,
+    aligned: Alignment,
+    half: Half,
+    chances: &ByAge,
+    stream: &mut Stream,
+) -> AgeCounts {
+    let (projected, women) =
+        (aligned.events(Event::Birth, Some(half), |_| true), women_by_age(state));
+    let at_risk = aligned.people(|group, _| group.sex() == Sex::Female);
+    let expected =
+        to_follow(&projected, &at_risk, |age| f64::from(women[age.slot()]) * chances[age]);
+    let (mut quota, mut births) = (Quota::new(stream), [0; SLOTS]);
+    for slot in expected.span().rev() {
+        births[slot] =
+            quota.take(expected.0[slot], if women[slot] > 0 { usize::MAX } else { 0 }) as u32;
+    }
+    births
+}
+
+fn by_relative_fertility(
+    state: &mut State,
+    births: &AgeCounts,
+    relative: &RelativeFertility,
+    stream: &mut Stream,
+) -> Mothers {
+    let (mut chosen, year) = (Vec::new(), state.year);
+    state.risk_set.begin(&state.living, state.of_sex(Sex::Female));
+    let childbearing = &state.people.traits.childbearing;
+    let risk = |woman: Individual, _| {
+        let births = childbearing[woman.id];
+        let weight = relative.of(woman.cell.category().status(), births) + LAST_RESORT;
+        if births.latest_birth == year { LAST_RESORT * LAST_RESORT } else { weight }
+    };
+    for (age, &births) in Age::all().zip(births) {
+        state.risk_set.sample(&state.living, (age, births as usize), risk, stream, &mut chosen);
+    }
+    let mut mothers = Mothers::default();
+    for woman in chosen {
+        state.people.traits.record_birth(woman.id, year);
+        add(state, &mut mothers, with_husband(&state.living, woman));
+    }
+    mothers
+}
+
+/// Gives every woman her age's chance, pool by pool.
+fn at_equal_chances(state: &mut State, chances: &ByAge, stream: &mut Stream) -> Mothers {
+    let (women, living) = (state.of_sex(Sex::Female), &mut *state.living);
+    for band in living.couples.bands().into_iter().filter(|band| band.category().has_husband()) {
+        let births = living.couples.pools.sample_row(band.row(), chances, Then::Stay, stream);
+        state.events.add_row(Event::Birth, band.category(), &births);
+    }
+    for category in women.filter(|category| !category.has_partner()) {
+        let births = living.unpartnered.sample_row(category.index(), chances, Then::Stay, stream);
+        state.events.add_row(Event::Birth, category, &births);
+    }
+    // Women with wives are not all in pools of their own age.
+    let with_wives = Category::new(Group::LesbianWomen, Status::Married);
+    let births =
+        state.layout.same_sex.then(|| binomials(living.sizes(with_wives), chances, stream));
+
+    let wives = living.couples.pools.draw(Then::Stay, stream);
+    let alone = living.unpartnered.draw(Then::Stay, stream);
+    let (mut mothers, repeated) =
+        set_apart_second_births(&wives, &alone, &mut state.this_years_mothers);
+    let counts = state.events.of(Event::Birth);
+    repeated.iter().for_each(|(woman, _)| counts[woman.cell.index()] -= 1);
+    let (mut others, with_wives) = (Vec::new(), women.only(|category| category == with_wives));
+    for (age, &births) in Age::all().zip(births.iter().flatten()) {
+        others.extend(state.living.sample(with_wives, age, births as usize, stream));
+    }
+    add_or_replace(state, &mut mothers, &others, repeated, stream);
+    mothers
+}
+
+fn so_many_at_equal_chances(state: &mut State, births: &AgeCounts, stream: &mut Stream) -> Mothers {
+    let (women, mut chosen) = (state.of_sex(Sex::Female), Vec::new());
+    for age in Age::all().rev() {
+        chosen.extend(
+            (0..births[age.slot()]).filter_map(|_| state.living.pick(women, age, stream.word())),
+        );
+    }
+    let mut mothers = Mothers::default();
+    add_or_replace(state, &mut mothers, &chosen, Vec::new(), stream);
+    mothers
+}
+
+/// The women drawn, and apart from them those who are among `this_years_mothers` already.
+#[inline(never)]
+fn set_apart_second_births(
+    wives: &Drawn<Couple>,
+    alone: &Drawn<PersonId>,
+    this_years_mothers: &mut Marks,
+) -> (Mothers, Vec<Woman>) {
+    let mut is_first = this_years_mothers.inserter();
+    let with_husband = |couple: &Couple| [couple.ids()[1], couple.ids()[0]];
+    let mut mothers =
+        Mothers { wives: wives.members.iter().map(with_husband).collect(), alone: alone.people() };
+    // From the end, so that taking one out leaves those still to be seen in their places.
+    let (mut repeated, mut left) = (Vec::new(), mothers.wives.len());
+    while let Some(place) = mothers.wives[..left].iter().rposition(|&[wife, _]| !is_first(wife)) {
+        let [husband, wife] = wives.members[place].partners(wives.pools[place]);
+        repeated.push((wife, husband.id));
+        mothers.wives.swap_remove(place);
+        left = place;
+    }
+    left = mothers.alone.len();
+    while let Some(place) = mothers.alone[..left].iter().rposition(|woman| !is_first(woman.id)) {
+        repeated.push((mothers.alone.swap_remove(place), PersonId::NOBODY));
+        left = place;
+    }
+    (mothers, repeated)
+}
+
+/// Adds the `chosen`. Another woman of her age takes the place of each who has had a birth this
+/// year, and of each of the `repeated`. If there is none, she has this one too.
+#[inline(never)]
+fn add_or_replace(
+    state: &mut State,
+    mothers: &mut Mothers,
+    chosen: &[Resident],
+    mut repeated: Vec<Woman>,
+    stream: &mut Stream,
+) {
+    for &resident in chosen {
+        let woman = with_husband(&state.living, resident);
+        if state.this_years_mothers.insert(resident.id) {
+            add(state, mothers, woman)
+        } else {
+            repeated.push(woman)
+        }
+    }
+    let mut substitutes = Substitutes::default();
+    for woman in repeated {
+        let other = substitutes.aged(woman.0.cell.age(), state, stream);
+        let woman = other.map_or(woman, |other| with_husband(&state.living, other));
+        state.this_years_mothers.insert(woman.0.id);
+        add(state, mothers, woman);
+    }
+}
+
+fn add(state: &mut State, mothers: &mut Mothers, (woman, husband): Woman) {
+    state.events.add(Event::Birth, woman.cell, 1);
+    if husband.is_somebody() {
+        mothers.wives.push([woman.id, husband])
+    } else {
+        mothers.alone.push(woman)
+    }
+}
+
+fn with_husband(living: &Living, woman: Resident) -> Woman {
+    let husband =
+        woman.cell.category().has_husband().then(|| living.couples.partners(woman.position)[0].id);
+    (woman.individual(), husband.unwrap_or(PersonId::NOBODY))
+}
+
+/// The search for a woman who has had no birth this year.
+#[derive(Default)]
+struct Substitutes {
+    /// The age whose women are queued in a random order, once they have become hard to find.
+    listed: Option<Age>,
+    /// The next is last.
+    queue: Vec<(f64, Resident)>,
+}
+
+impl Substitutes {
+    fn aged(&mut self, age: Age, state: &State, stream: &mut Stream) -> Option<Resident> {
+        let (women, is_free) = (state.of_sex(Sex::Female), |woman: &Resident| {
+            !state.this_years_mothers.contains(woman.id)
+        });
+        if self.listed != Some(age) {
+            for _ in 0..TRIES {
+                let woman = state.living.pick(women, age, stream.word())?;
+                if stream.uniform() < f64::from(is_free(&woman)) {
+                    return Some(woman);
+                }
+            }
+            let free = state.living.residents(women, age).filter(is_free);
+            self.queue = free.map(|woman| (stream.exponential(), woman)).collect();
+            self.queue.sort_by(|a, b| b.0.total_cmp(&a.0));
+            self.listed = Some(age);
+        }
+        std::iter::from_fn(|| self.queue.pop()).map(|(_, woman)| woman).find(is_free)
+    }
+}

@@ -1,0 +1,52 @@
+//! Making and breaking couples.
+
+use crate::demography::{Market, Status, UnionClass, UnionKind};
+use crate::micro::store::{Class, Individual, Position, State, Transition, UnionEnd};
+use crate::model::Event;
+
+/// Starts a union of `kind` for couples who have just left their pools.
+pub fn unite(state: &mut State, couples: &[[Individual; 2]], market: Market, kind: UnionKind) {
+    if kind == UnionKind::Marriage {
+        state.living.couples.add(Class::married(market), couples);
+    } else {
+        let mut classes = [const { Vec::new() }; Class::COUNT];
+        for &[first, second] in couples {
+            let entering = |partner: Individual| partner.cell.category().status().on_entering(kind);
+            let class =
+                Class::new(UnionClass { market, statuses: [entering(first), entering(second)] });
+            classes[class.index()].push([first, second]);
+        }
+        for (class, couples) in Class::all().zip(classes).filter(|(_, couples)| !couples.is_empty())
+        {
+            state.living.couples.add(class, &couples);
+        }
+    }
+    if let Some(log) = &mut state.log {
+        log.begin(couples, kind, Some(state.year), state.people.rows());
+    }
+}
+
+/// Takes couples out of their pools. `positions` fall within each pool.
+pub fn part(state: &mut State, positions: &[Position], end: UnionEnd) -> Vec<[Individual; 2]> {
+    let couples =
+        Vec::from_iter(positions.iter().map(|&position| state.living.couples.take(position)));
+    log_ends(state, &couples, end);
+    couples
+}
+
+pub fn log_ends(state: &mut State, couples: &[[Individual; 2]], end: UnionEnd) {
+    if let Some(log) = &mut state.log {
+        couples.iter().for_each(|[first, _]| log.end(first.id, state.year, end));
+    }
+}
+
+/// Counts `event` for people whose union has ended, and gives them their `next` status.
+#[inline(never)]
+pub fn settle(state: &mut State, people: &[Individual], event: Event, next: fn(Status) -> Status) {
+    let leaving = Transition::new(state.categories, next);
+    let (counts, living) = (state.events.of(event), &mut *state.living);
+    for &Individual { id, cell } in people {
+        counts[cell.index()] += 1;
+        living.add(Individual { id, cell: leaving.of(cell) });
+    }
+}

@@ -1,0 +1,100 @@
+//! Mothers and fathers for the founders, living or dead, as `model::ancestry` describes them.
+//!
+//! A child takes any woman of the mother's cohort who was alive at the birth. So siblings arise
+//! by chance, as they do in the simulated years, and a dead woman gets a record only once she
+//! is somebody's mother.
+
+mod cohorts;
+mod fathers;
+mod in_laws;
+mod mothers;
+mod parentage;
+mod paternity;
+mod search;
+mod women;
+
+pub use parentage::Parentage;
+pub use women::Women;
+
+use super::founders::Founders;
+use crate::demography::{Age, Group, Sex};
+use crate::micro::sampling::{Selection, Stream, below};
+use crate::micro::store::{PersonId, State};
+use cohorts::Cohorts;
+use search::Search;
+
+/// The dead get parents too if they would be no older than this, since a parent may then be alive.
+pub const OLDEST_ANCESTOR_WITH_PARENTS: Age = Age(84);
+
+/// `memory` is only reused from shard to shard.
+pub fn draw_parents(
+    state: &mut State,
+    parentage: &Parentage,
+    founders: &Founders,
+    grandparents: bool,
+    memory: &mut Women,
+    stream: &mut Stream,
+) {
+    let men = state.categories.only(|category| category.group() == Group::Men);
+    let (start, mut known) = (state.year, state.people.rows());
+    let mut search = Search {
+        living_women: Cohorts::new(state, state.of_sex(Sex::Female)),
+        living_men: Cohorts::new(state, men),
+        women: std::mem::take(memory).cleared(),
+        state,
+        parentage,
+        stream,
+        founders,
+        are_founders: true,
+        year: start,
+        mothers: Vec::new(),
+        runs: Vec::new(),
+        parents: Vec::new(),
+        dead: Selection::default(),
+        of_dead_men: Selection::default(),
+        fatherless: Selection::default(),
+        of_other_men: Selection::default(),
+    };
+    // Oldest first, so that a mother's children come in the order of their births.
+    for age in Age::living().rev() {
+        search.find_parents(age, founders.aged(age).len());
+        let Search { state, parents, year, .. } = &mut search;
+        if state.people.traits.childbearing.is_kept() {
+            parents.iter().for_each(|&[mother, _]| state.people.traits.record_birth(mother, *year));
+        }
+        state.people.parents.rows_mut(founders.aged(age)).copy_from_slice(parents);
+    }
+    in_laws::separate_close_kin(search.state, search.stream);
+
+    search.are_founders = false;
+    while grandparents && known < search.state.people.rows() {
+        let mut cohorts = vec![Vec::new(); OLDEST_ANCESTOR_WITH_PARENTS.0 as usize + 1];
+        let people = &search.state.people;
+        for id in (known as u32..people.rows() as u32).map(PersonId) {
+            let age = start.age_of(people.origins[id].born());
+            cohorts.get_mut(age.0 as usize).into_iter().for_each(|cohort| cohort.push(id));
+        }
+        known = people.rows();
+        for (age, ancestors) in cohorts.iter().enumerate().rev() {
+            search.find_parents(Age(age as i16), ancestors.len());
+            for (&child, &parents) in ancestors.iter().zip(&search.parents) {
+                search.state.people.parents[child] = parents;
+            }
+        }
+    }
+    *memory = search.women;
+}
+
+impl Search<'_> {
+    /// Finds [`Search::parents`] for so many children of one age. They are then put in a random
+    /// order, since the children are in that of their statuses.
+    fn find_parents(&mut self, age: Age, children: usize) {
+        self.year = self.state.year.cohort_aged(age);
+        self.find_mothers(children);
+        self.find_fathers();
+        let (parents, words) = (&mut self.parents[..], self.stream.words(children));
+        for (last, &word) in words[..parents.len()].iter().enumerate() {
+            parents.swap(last, below(word, last + 1));
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! All that the processes read and change.
+
+use super::bands::Class;
+use super::cell::{Categories, Category, Cell};
+use super::column::Marks;
+use super::couples::Individual;
+use super::events::Events;
+use super::living::Living;
+use super::people::People;
+use super::person::{Entry, Origin, PersonId, Widowing};
+use super::risk_set::RiskSet;
+use super::traits::Traits;
+use super::union_log::{Union, UnionLog};
+use crate::demography::{Age, Census, Marital, Market, Sex, Status, Year};
+use crate::micro::sampling::{AgeDistribution, SLOTS};
+use crate::model::Layout;
+use std::ops::Range;
+
+#[derive(Debug)]
+pub struct State {
+    /// The next year to be simulated.
+    pub year: Year,
+    pub layout: Layout,
+    pub people: People,
+    pub(in crate::micro) living: Box<Living>,
+    pub(in crate::micro) events: Events,
+    pub(in crate::micro) log: Option<UnionLog>,
+    /// Agents per real person.
+    pub(in crate::micro) scale: f64,
+    /// Those that the scenario has.
+    pub(in crate::micro) categories: Categories,
+    /// This year's census of `Step::CountUnpartnered`.
+    pub(in crate::micro) earlier: Box<Census>,
+    /// The census of the last [`State::recount`].
+    pub(in crate::micro) now: Box<Census>,
+    /// Nobody has two births in one year.
+    pub(in crate::micro) this_years_mothers: Marks,
+    /// Working memory of the step at hand: the ages of partners by one's own, and people at risk.
+    pub(in crate::micro) partners_ages: Box<[AgeDistribution; SLOTS]>,
+    pub(in crate::micro) risk_set: RiskSet,
+}
+
+impl State {
+    pub fn new(layout: Layout) -> Self {
+        Self {
+            year: layout.start_year,
+            layout,
+            people: People::default(),
+            living: Box::new(Living::new(Categories::of(&layout))),
+            events: Events::default(),
+            log: None,
+            scale: 0.0,
+            categories: Categories::of(&layout),
+            earlier: Box::default(),
+            now: Box::default(),
+            this_years_mothers: Marks::default(),
+            partners_ages: Box::new([AgeDistribution::default(); SLOTS]),
+            risk_set: RiskSet::default(),
+        }
+    }
+
+    /// Goes back to the first year, with nobody, and room for the lives that so many `agents` lead to.
+    pub(in crate::micro) fn clear(&mut self, agents: u32, keep_unions: bool, traits: Traits) {
+        self.year = self.layout.start_year;
+        self.log = keep_unions.then(|| self.log.take().unwrap_or_default());
+        self.log.iter_mut().for_each(UnionLog::clear);
+        // Room that is never used costs no memory.
+        self.people.reset(5 * agents as usize, traits);
+        self.living.unpartnered.clear();
+        self.living.couples.clear(self.layout.year_count());
+        self.this_years_mothers = Marks::default();
+    }
+
+    pub(in crate::micro) fn grow_older(&mut self) {
+        self.this_years_mothers = Marks::default();
+        self.living.grow_older(self.categories);
+        self.year = self.year + 1;
+    }
+
+    /// Every union so far, if they are kept.
+    pub fn unions(&self) -> &[Union] {
+        self.log.as_ref().map_or(&[], |log| &log.unions)
+    }
+
+    /// The people of one age who have no partner.
+    pub fn unpartnered(&self, age: Age) -> impl Iterator<Item = PersonId> {
+        let categories = self.categories.filter(|category| !category.has_partner());
+        let members = move |of: Category| self.living.unpartnered.members(of.aged(age).pool());
+        categories.flat_map(members).copied()
+    }
+
+    /// The partners of every union.
+    pub fn couples(&self) -> impl Iterator<Item = [PersonId; 2]> {
+        self.living.couples.ids()
+    }
+
+    /// Each husband's age, with him and his wife.
+    pub fn married_couples(&self) -> impl Iterator<Item = (Age, [PersonId; 2])> {
+        let couples = self.living.couples.all(Class::married(Market::OppositeSex));
+        couples.map(|[husband, wife]| (husband.cell.age(), [husband.id, wife.id]))
+    }
+
+    pub(in crate::micro) fn of_sex(&self, sex: Sex) -> Categories {
+        self.categories.only(|category| category.group().sex() == sex)
+    }
+
+    /// The classes of a market's couples in some statuses.
+    pub(in crate::micro) fn classes(&self, market: Market, statuses: &[Status]) -> Vec<Class> {
+        let fits = |of: Category| of.group().market() == market && statuses.contains(&of.status());
+        self.living.couples.classes().filter(|class| fits(class.categories()[0])).collect()
+    }
+
+    /// Brings [`State::now`] up to date.
+    pub(in crate::micro) fn recount(&mut self) -> &Census {
+        self.living.count(self.categories, &mut self.now);
+        &self.now
+    }
+
+    /// Adds couples who are partners already.
+    pub(in crate::micro) fn add_couples(&mut self, class: Class, couples: &[[Individual; 2]]) {
+        self.living.couples.add(class, couples);
+        if let Some(log) = &mut self.log {
+            let kind = class.categories()[0].status().union_kind();
+            log.begin(couples, kind, None, self.people.rows());
+        }
+    }
+
+    /// Gives rows to so many people who enter this year, bound for `cell`.
+    #[inline(always)]
+    pub(in crate::micro) fn add_rows(
+        &mut self,
+        cell: Cell,
+        count: usize,
+        entry: Entry,
+    ) -> Range<u32> {
+        let (category, year) = (cell.category(), self.year);
+        let marital = category.status().legal();
+        let origin =
+            Origin::new(year.cohort_aged(cell.age()), category.group(), entry, year, marital);
+        let ids = self.people.extend(std::iter::repeat_n(origin, count));
+        if marital == Marital::Widowed {
+            let earlier = i16::from(entry == Entry::Founder);
+            let (cell, year) = (category.aged(cell.age() - earlier), year + -earlier);
+            self.people
+                .widowings
+                .extend(ids.clone().map(|id| Widowing::new(PersonId(id), cell, year, true)));
+        }
+        ids
+    }
+
+    /// Adds so many people without partners, and returns their ids.
+    #[inline(always)]
+    pub(in crate::micro) fn add_unpartnered(
+        &mut self,
+        cell: Cell,
+        count: usize,
+        entry: Entry,
+    ) -> Range<u32> {
+        let ids = self.add_rows(cell, count, entry);
+        self.living.unpartnered.add_all(cell.pool(), ids.clone().map(PersonId));
+        ids
+    }
+}
