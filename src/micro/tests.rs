@@ -192,7 +192,7 @@ fn audited(rates: Rates, agents: u32, seed: u64, aligned: bool) -> Result<Shard,
             grandparents: true,
         },
     );
-    prop_assert_eq!(shard.census().total(), f64::from(agents));
+    prop_assert_eq!(shard.ledger.people(shard.year, |_, _| true).total(), agents);
     shard.audit().map_err(TestCaseError::fail)?;
     while !shard.is_finished() {
         shard.step(&plan, targets.as_ref());
