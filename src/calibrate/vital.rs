@@ -26,6 +26,12 @@ pub(super) fn meet_targets(work: &mut Work) -> Result<()> {
     each_year(work, "fertility.total_fertility", series, |rates, _| {
         Ok((rates.fertility.rate.total(), 1))
     })?;
+    if let Some(cohorts) = fertility.and_then(|keys| keys.cohorts.as_ref()) {
+        // The later years are projected by cohort, and have no such target.
+        let is_replaced =
+            |fit: &Fit| fit.key == "fertility.total_fertility" && fit.year > cohorts.base_year;
+        work.fits.retain(|fit| !is_replaced(fit));
+    }
     let series = migration.and_then(|keys| keys.total.as_ref());
     each_year(work, "migration.total", series, |rates, _| Ok((rates.migration.net(), 1)))
 }

@@ -112,3 +112,16 @@ fn from_the_rates_of_1996_the_three_alternatives_follow_table_3() {
         }
     }
 }
+
+#[test]
+fn total_fertility_is_a_target_only_up_to_the_base_year() {
+    let folder = country("completed = 1.5", |_, _| None);
+    let outcome = folder.succeed("calibrate . --set fertility.total_fertility=1.8");
+    assert!(
+        outcome.stderr.contains("`total_fertility` holds only up to 2000"),
+        "{}",
+        outcome.stderr
+    );
+    let [first, last] = ["2000", "2020"].map(|year| outcome.stdout.contains(year));
+    assert!(first && !last, "{}", outcome.stdout);
+}
