@@ -57,7 +57,7 @@ pub(super) fn sex(text: &str) -> Option<Sex> {
     }
 }
 
-pub(super) fn marital(text: &str) -> Option<MaritalLabel> {
+pub fn marital(text: &str) -> Option<MaritalLabel> {
     let status = match &*simplify(text) {
         word if say::SINGLE.has(word) => Status::Single,
         word if say::MARRIED.has(word) => Status::Married,

@@ -79,6 +79,7 @@ impl Dimension {
             Self::Marital => &["marital", "marital_status", "maritalstatus", "status"],
             Self::Label(at) => match &schema.labels[at].0 {
                 &"stream" => &["stream", "immigration_status"],
+                &"marital" => &["marital", "marital_status", "status", "union", "union_status"],
                 &"flow" => &["flow", "migration_flow"],
                 label => std::slice::from_ref(label),
             },

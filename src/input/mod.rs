@@ -48,6 +48,7 @@ mod workbook;
 mod yearly_columns;
 
 pub use archive::members;
+pub use cell::marital as marital_label;
 pub use countries::{same_country, usual_name};
 pub use read::{Origin, read, read_with_origin};
 pub use schema::{Measure, Need, Purpose, Schema};

@@ -55,6 +55,9 @@ pub struct Schema {
     /// Further columns of words, such as `stream` or `cause`. With a `flow` label, CBO's flows stay
     /// apart as `immigration` and `emigration`, both positive; without one they are netted.
     pub labels: &'static [(&'static str, Need)],
+    /// Headings of columns of rates that each stand for one word of the first label, with that
+    /// word. A cell of theirs that has no value gives no row.
+    pub label_columns: &'static [(&'static str, &'static str)],
     pub measures: &'static [Measure],
     /// The names that a column of [`Measure::Numbers`] may have.
     pub number_columns: &'static [&'static str],
@@ -80,6 +83,7 @@ impl Schema {
             separated: false,
             cohabiting: false,
             labels: &[],
+            label_columns: &[],
             measures,
             number_columns: &[],
             all_number_columns: false,

@@ -4,8 +4,9 @@ use super::scale::Scales;
 use super::tables::Tables;
 use super::{AdjustedPath, ObservedYear, PastYear, Process, Rates, Rules, Timing, YearRates};
 use super::{
-    StandardPopulation, age_adjusted, cohabitation, divorce, fertility, marriage, migration,
-    mortality, noninstitutional, past_reductions, plausibility, population, same_sex, survey,
+    StandardPopulation, age_adjusted, cohabitation, differentials, divorce, fertility, marriage,
+    migration, mortality, noninstitutional, past_reductions, plausibility, population, same_sex,
+    survey,
 };
 use crate::demography::{BySex, Status, Year};
 use crate::error::{Error, Result};
@@ -105,11 +106,6 @@ fn from_tables(tables: &mut Tables, scales: &mut Scales) -> Rates {
             timing: if scenario.rates_on_survivors { Timing::Survivors } else { Timing::MidYear },
             unmarried_migrants: scenario.migration.as_ref().is_some_and(|keys| keys.unmarried),
             cohabitation: anyone_cohabits || scenario.cohabitation.is_some(),
-            fertility_by_status: scenario.fertility.as_ref().and_then(|keys| keys.by_marital),
-            fertility_by_parity: scenario
-                .fertility
-                .as_ref()
-                .and_then(|keys| keys.by_parity.clone()),
             ..Rules::default()
         },
         legal_status: None,
@@ -118,6 +114,7 @@ fn from_tables(tables: &mut Tables, scales: &mut Scales) -> Rates {
         standard: None,
         past_reductions: None,
     };
+    differentials::add(tables, &mut rates);
     if let Some(keys) = &scenario.marriage {
         tables.attempt(|tables| marriage::add(tables, keys, &mut rates));
     }

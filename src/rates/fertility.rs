@@ -41,7 +41,7 @@ impl Schedule {
         let rows = Yearly::of_rows(&table.rows);
         tables.note_if_outside(&table, rows.span());
         let rates = rows.try_map(|rows| {
-            let rates = single_ages(rows)?;
+            let rates = single_ages(rows, "mother")?;
             // Under a given total the table is only a pattern, and its unit does not matter.
             if settings.total_fertility.is_none() {
                 check_unit(tables, &table, rows[0].year, rates.total())?;
@@ -113,7 +113,7 @@ fn check_unit(tables: &Tables, table: &Table, year: Option<Year>, total: f64) ->
 }
 
 /// An open group such as `50+` is as wide as the one before it.
-fn single_ages(rows: &[&Row]) -> Result<ByAge> {
+pub(super) fn single_ages(rows: &[&Row], parent: &str) -> Result<ByAge> {
     let mut totals: Vec<Grouped> = Vec::new();
     for (index, row) in rows.iter().enumerate() {
         let mut group = ages_of(row);
@@ -130,7 +130,7 @@ fn single_ages(rows: &[&Row]) -> Result<ByAge> {
             totals.push((fertile, row.value * group.width() as f64));
         } else if row.value > 0.0 {
             return Err(row.error(format!(
-                "births at age {group}, but no mother is under {YOUNGEST_MOTHER}"
+                "births at age {group}, but no {parent} is under {YOUNGEST_MOTHER}"
             )));
         }
     }

@@ -2,9 +2,12 @@
 
 mod age_adjusted;
 mod build;
+mod by_parity;
+mod by_union;
 mod cohabitation;
 mod cohort_fertility;
 mod couples;
+mod differentials;
 mod divorce;
 #[allow(dead_code)]
 mod families;
@@ -50,7 +53,6 @@ pub use age_adjusted::AdjustedPath;
 #[cfg(test)]
 pub use build::build;
 pub use build::{Built, apply_scales, unscaled, yearly_values};
-#[allow(unused_imports)]
 pub use families::{Differentials, FamilyRules, Lasting};
 pub use fertility::YOUNGEST_MOTHER;
 pub use legal_status::LegalStatus;

@@ -9,6 +9,9 @@ pub(super) const YOUNGEST_PARTNER: Age = Age(14);
 /// The ages that a table of differentials should have.
 pub(super) const ADULTS: AgeGroup = AgeGroup::closed(25, 74);
 
+/// Likewise, for births.
+pub(super) const MOTHERS: AgeGroup = AgeGroup::closed(20, 39);
+
 /// A row's ages: all, if its table has none.
 pub(super) fn ages_of(row: &Row) -> AgeGroup {
     row.age.unwrap_or(AgeGroup::open(0))

@@ -23,6 +23,13 @@ impl<T: Blend, const N: usize> Blend for [T; N] {
     }
 }
 
+/// Both have the same length.
+impl<T: Blend> Blend for Vec<T> {
+    fn toward(&self, other: &Self, share: f64) -> Self {
+        self.iter().zip(other).map(|(one, other)| one.toward(other, share)).collect()
+    }
+}
+
 impl Blend for ByAge {
     fn toward(&self, other: &Self, share: f64) -> Self {
         ByAge(self.0.toward(&other.0, share))

@@ -1,5 +1,6 @@
 //! The keys of `[divorce]`.
 
+use super::differentials::by_years;
 use super::{AgeAdjusted, Levels, Observed, Range, Section, Series};
 use crate::input::TableSpec;
 
@@ -13,6 +14,8 @@ pub struct Divorce {
     pub levels: Option<Levels>,
     pub observed: Option<Observed>,
     pub age_adjusted: Option<AgeAdjusted>,
+    /// Relative risk 0, 1, 2... years after the wedding.
+    pub by_duration: Vec<f64>,
     pub scale: Series,
 }
 
@@ -27,7 +30,17 @@ impl Divorce {
         if crude_rate.is_some() && observed.is_some() {
             keys.refuse("crude_rate", "and `observed` both say what the table holds; keep one");
         }
+        let by_duration = by_years(keys, "by_duration", Range::NotNegative);
         let scale = keys.scale();
-        Some(Self { table: table?, crude_rate, age_shift, levels, observed, age_adjusted, scale })
+        Some(Self {
+            table: table?,
+            crude_rate,
+            age_shift,
+            levels,
+            observed,
+            age_adjusted,
+            by_duration,
+            scale,
+        })
     }
 }

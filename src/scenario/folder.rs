@@ -1,7 +1,7 @@
 //! Where the paths in a scenario lead: to the disk, into the binary, or into a bundle.
 
 use crate::error::{Error, Result};
-use crate::input::{Source, nearest, read_file};
+use crate::input::{Source, decode_text, nearest, read_file};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -55,6 +55,21 @@ impl<'a> Folder<'a> {
         (built_in_names().contains(&target) && folder.join(target).exists()).then(|| {
             format!("{target} is taken as the built-in scenario, and not as the folder or file of that name: for that, write ./{target}")
         })
+    }
+
+    /// Whether this is the copy of its scenario in a folder that release 0.1.0 wrote. Its families
+    /// were independent, and it had no key to say so.
+    pub fn is_run_before_families(&self) -> bool {
+        let Self::Disk(folder) = self else { return false };
+        let manifest = || {
+            let folder = std::fs::canonicalize(folder.join(".")).ok()?;
+            let run = folder.parent().filter(|_| folder.ends_with("scenario"))?;
+            let file = read_file(&run.join("run.json")).ok()?;
+            let text = decode_text(&file.name, &file.bytes).ok()?;
+            serde_json::from_str::<serde_json::Value>(&text).ok()
+        };
+        let lacks_families = |keys: &serde_json::Map<_, _>| !keys.contains_key("families");
+        manifest().is_some_and(|run| run["scenario"].as_object().is_some_and(lacks_families))
     }
 
     /// Reads a scenario, given as a built-in name, a file or a folder that holds `scenario.toml`.

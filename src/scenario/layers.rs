@@ -18,6 +18,16 @@ const LARGEST_FILE: usize = 1 << 20;
 const DEEPEST_KEY: usize = 16;
 const MOST_SECTIONS: usize = 10_000;
 
+/// What `families.extends` borrows from the sections of the processes.
+const FAMILY_KEYS: [(&str, &[&str]); 3] = [
+    (
+        "fertility",
+        &["by_marital", "by_parity", "by_interval", "twins", "variance", "inheritance", "fathers"],
+    ),
+    ("mortality", &["frailty", "after_widowing"]),
+    ("divorce", &["by_duration"]),
+];
+
 pub(super) type Layer<'a> = BTreeMap<String, Entry<'a>>;
 
 /// A key's value, and where it was written.
@@ -28,6 +38,8 @@ pub(super) struct Entry<'a> {
     pub keys: Option<Layer<'a>>,
     /// Whether it only leads to a dotted key of `--set`, and so amends the value beneath it.
     pub amends: bool,
+    /// Whether it is a process's section that only carries keys from `families.extends`.
+    pub is_borrowed: bool,
     /// A file and line, or a flag.
     pub place: String,
     pub folder: Rc<Folder<'a>>,
@@ -81,6 +93,7 @@ pub(super) fn of_setting(
             value: value.clone(),
             keys: value.as_table().map(|table| table.iter().map(child).collect()),
             amends: dots > 0,
+            is_borrowed: false,
             place: flag.into(),
             folder: Rc::new(Folder::Disk("".into())),
         }
@@ -128,7 +141,12 @@ impl<'w> Chain<'w> {
     }
 
     fn read<'a>(&mut self, source: &Source, folder: Folder<'a>) -> Result<Vec<Layer<'a>>> {
-        let mut layer = parse(source, &Rc::new(folder), self)?;
+        let folder = Rc::new(folder);
+        let mut layer = parse(source, &folder, self)?;
+        if !layer.contains_key("families") && folder.is_run_before_families() {
+            let bytes = Vec::from("families.model = 'independent'").into();
+            layer.extend(parse(&Source { name: source.name.clone(), bytes }, &folder, self)?);
+        }
         if let Some(format) = layer.remove("format") {
             match format.value.as_integer() {
                 Some(1..=FORMAT) => {}
@@ -156,12 +174,17 @@ impl<'w> Chain<'w> {
         for parent in &mut layers {
             parent.retain(|key, _| key != "name" && key != "description");
         }
+        let mut behaviour = Vec::new();
         for (name, section) in &mut layer {
             let Some(extends) = section.keys.as_mut().and_then(|keys| keys.remove("extends"))
             else {
                 continue;
             };
             let mut lent = self.follow(&extends)?;
+            if name == "families" {
+                behaviour = family_behaviour(lent, &extends);
+                continue;
+            }
             lent.iter_mut().for_each(|parent| parent.retain(|key, _| key == name));
             if lent.iter().rev().find_map(|p| p.get(name)).is_none_or(|top| top.keys.is_none()) {
                 return Err(extends.error(format!("{} has no [{name}] to extend", extends.value)));
@@ -170,6 +193,7 @@ impl<'w> Chain<'w> {
             layers.push([(name.clone(), switched_off)].into());
             layers.extend(lent);
         }
+        layers.extend(behaviour);
         layers.push(layer);
         Ok(layers)
     }
@@ -195,6 +219,26 @@ impl<'w> Chain<'w> {
         }
         self.read(&source, folder)
     }
+}
+
+/// The layers of a lender, cut down to its family behaviour, over one that clears the borrower's.
+fn family_behaviour<'a>(lent: Vec<Layer<'a>>, extends: &Entry<'a>) -> Vec<Layer<'a>> {
+    let off = Entry { value: false.into(), keys: None, ..extends.clone() };
+    let sections = ["families"].into_iter().chain(FAMILY_KEYS.map(|(section, _)| section));
+    let cleared = sections.map(|section| (section.to_owned(), off.clone())).collect();
+    let cut_down = |(section, entry): (String, Entry<'a>)| {
+        if section == "families" {
+            return Some((section, entry));
+        }
+        let (_, names) = FAMILY_KEYS.iter().find(|known| known.0 == section)?;
+        // A process that the lender switches off loses these keys, and no more.
+        let all_off = || names.iter().map(|&name| (name.to_owned(), off.clone())).collect();
+        let mut keys = entry.keys.unwrap_or_else(all_off);
+        keys.retain(|key, _| names.contains(&key.as_str()));
+        Some((section, Entry { keys: Some(keys), is_borrowed: true, ..entry }))
+    };
+    let layers = [cleared].into_iter().chain(lent);
+    layers.map(|layer: Layer| layer.into_iter().filter_map(cut_down).collect()).collect()
 }
 
 /// The same for every path to one file.
@@ -245,6 +289,7 @@ impl<'a> File<'_, 'a> {
                     .map_err(|error| Error::at(self.name, line, error.message()))?,
                 keys: value.get_ref().as_table().map(|table| self.layer(table)).transpose()?,
                 amends: false,
+                is_borrowed: false,
                 place: format!("{}, line {line}", self.name),
                 folder: self.folder.clone(),
             })

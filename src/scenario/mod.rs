@@ -7,7 +7,9 @@ mod age_adjusted;
 mod bundle;
 mod children;
 mod cohabitation;
+mod differentials;
 mod divorce;
+mod families;
 mod fertility;
 mod folder;
 mod inputs;
@@ -32,7 +34,9 @@ pub use age_adjusted::{AgeAdjusted, Observed};
 pub use bundle::Bundle;
 pub use children::Children;
 pub use cohabitation::Cohabitation;
+pub use differentials::{BirthKeys, Relative, Twins};
 pub use divorce::Divorce;
+pub use families::LastingKeys;
 pub use fertility::{Cohorts, Fertility};
 pub use folder::built_in_names;
 pub use legal_status::LegalStatus;
@@ -102,6 +106,8 @@ pub struct Scenario {
     pub divorce: Option<Divorce>,
     pub cohabitation: Option<Cohabitation>,
     pub migration: Option<Migration>,
+    /// `None` if families are independent.
+    pub families: Option<LastingKeys>,
     pub targets: Targets,
     pub same_sex: Option<SameSex>,
     pub noninstitutional: Option<Noninstitutional>,
@@ -220,6 +226,8 @@ impl Scenario {
         let divorce = keys.section("divorce", Divorce::read);
         let cohabitation = keys.section("cohabitation", Cohabitation::read);
         let migration = keys.section("migration", Migration::read);
+        let has_unions = marriage.is_some() || cohabitation.is_some();
+        let families = keys.section_or_defaults("families", |k| families::read(k, has_unions));
         let targets = keys.section("targets", Targets::read).unwrap_or_default();
         let same_sex = keys.section("same_sex", SameSex::read);
         let noninstitutional = keys.section("noninstitutional", Noninstitutional::read);
@@ -241,6 +249,7 @@ impl Scenario {
             divorce,
             cohabitation,
             migration,
+            families,
             targets,
             same_sex,
             noninstitutional,

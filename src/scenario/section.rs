@@ -18,20 +18,26 @@ pub enum Range {
     Any,
     NotNegative,
     Positive,
+    /// From zero.
+    UpTo(f64),
 }
 
 impl Range {
-    fn check(self, value: &Value) -> Result<f64, &'static str> {
+    /// The number, or else what it must be.
+    pub(super) fn check(self, value: &Value) -> Result<f64, String> {
         let number = value.as_float().or(value.as_integer().map(|whole| whole as f64));
         let number = number.filter(|number| number.is_finite());
-        if number.is_some_and(|number| number.abs() > 1e12) {
-            return Err("no larger than 1e12");
-        }
-        match self {
-            Self::Any => number.ok_or("a number"),
-            Self::NotNegative => number.filter(|&n| n >= 0.0).ok_or("a number, zero or more"),
-            Self::Positive => number.filter(|&n| n > 0.0).ok_or("a number above zero"),
-        }
+        let (fit, wanted) = match self {
+            Self::UpTo(most) => {
+                let fit = number.filter(|n| (0.0..=most).contains(n));
+                return fit.ok_or_else(|| format!("a number from 0 to {most}"));
+            }
+            _ if number.is_some_and(|number| number.abs() > 1e12) => (None, "no larger than 1e12"),
+            Self::Any => (number, "a number"),
+            Self::NotNegative => (number.filter(|&n| n >= 0.0), "a number, zero or more"),
+            Self::Positive => (number.filter(|&n| n > 0.0), "a number above zero"),
+        };
+        fit.ok_or_else(|| wanted.into())
     }
 }
 
@@ -100,7 +106,7 @@ impl<'s, 'a> Section<'s, 'a> {
 
     /// Whether `key` is given and not switched off with `false`.
     pub fn has(&self, key: &str) -> bool {
-        self.entries(key).next().is_some_and(|entry| entry.value.as_bool() != Some(false))
+        self.top_entry(key).is_some_and(|entry| entry.value.as_bool() != Some(false))
     }
 
     pub fn require(&mut self, key: &str) {
@@ -112,6 +118,10 @@ impl<'s, 'a> Section<'s, 'a> {
     /// The entries for `key`, from the top layer down.
     fn entries(&self, key: &str) -> impl Iterator<Item = &Entry<'a>> {
         self.layers.iter().rev().filter_map(move |layer| layer.get(key))
+    }
+
+    fn top_entry(&self, key: &str) -> Option<&Entry<'a>> {
+        self.entries(key).find(|entry| !entry.is_borrowed)
     }
 
     /// Sets what the resolved scenario says for `key`.
@@ -127,7 +137,7 @@ impl<'s, 'a> Section<'s, 'a> {
     }
 
     /// The topmost value, with any amendments by `--set` made. `false` counts as absent.
-    fn value(&self, key: &str) -> Option<Value> {
+    pub fn value(&self, key: &str) -> Option<Value> {
         let mut value = Value::Boolean(false);
         for entry in self.layers.iter().filter_map(|layer| layer.get(key)) {
             amend(&mut value, entry);
@@ -223,6 +233,11 @@ impl<'s, 'a> Section<'s, 'a> {
         find(self.or(key, given, options[0].0)).unwrap_or(&options[0]).1
     }
 
+    /// Whether `key` names files, where it might also hold values itself.
+    pub fn is_table_entry(&self, key: &str) -> bool {
+        self.value(key).as_ref().is_some_and(names_files)
+    }
+
     /// A table entry. Its files are read now, and its paths become their names in the bundle.
     pub fn table(&mut self, key: &'static str) -> Option<TableSpec> {
         self.record(key, None);
@@ -265,7 +280,7 @@ impl<'s, 'a> Section<'s, 'a> {
                     let when = when.parse().ok().and_then(year).ok_or("a number")?;
                     Ok((when, range.check(value)?))
                 };
-                let points = years.iter().map(point).collect::<Result<_, &str>>();
+                let points = years.iter().map(point).collect::<Result<_, String>>();
                 points.map(Series::ByYear).map_err(|each| format!("years, each with {each}"))
             }),
             Some(Value::Table(_) | Value::String(_) | Value::Array(_)) => {
@@ -282,15 +297,43 @@ impl<'s, 'a> Section<'s, 'a> {
         read: impl FnOnce(&mut Section<'_, 'a>) -> Option<T>,
     ) -> Option<T> {
         self.record(key, None);
-        let place = self.entries(key).next()?.place.clone();
-        let mut layers: Vec<Layer> = self.entries(key).map_while(|e| e.keys.clone()).collect();
-        layers.reverse();
-        if layers.is_empty() {
-            if self.has(key) {
-                self.refuse(key, format!("must be a section, [{}{key}], or false", self.prefix));
-            }
-            return None;
+        if self.top_entry(key)?.keys.is_none() && self.has(key) {
+            self.refuse(key, format!("must be a section, [{}{key}], or false", self.prefix));
         }
+        // Borrowed keys alone do not make a process happen.
+        let place = self.merged(key).find(|entry| !entry.is_borrowed)?.place.clone();
+        self.within(key, place, read)
+    }
+
+    /// A section that is always in force, so that the resolved scenario states its defaults.
+    pub fn section_or_defaults<T>(
+        &mut self,
+        key: &'static str,
+        read: impl FnOnce(&mut Section<'_, 'a>) -> Option<T>,
+    ) -> Option<T> {
+        if self.entries(key).next().is_some_and(|top| top.keys.is_none()) {
+            self.refuse(key, format!("must be a section, [{key}], and cannot be switched off"));
+        }
+        self.within(key, self.place.clone(), read)
+    }
+
+    /// The entries that make up the section `key`: from the top, down to one that is no section.
+    fn merged(&self, key: &str) -> impl Iterator<Item = &Entry<'a>> {
+        let was_table = |entry: &Entry| !entry.amends && entry.value.get("file").is_some();
+        let entries = self.entries(key).enumerate();
+        entries
+            .take_while(move |(depth, e)| e.keys.is_some() && (*depth == 0 || !was_table(e)))
+            .map(|(_, entry)| entry)
+    }
+
+    fn within<T>(
+        &mut self,
+        key: &'static str,
+        place: String,
+        read: impl FnOnce(&mut Section<'_, 'a>) -> Option<T>,
+    ) -> Option<T> {
+        let mut layers: Vec<Layer> = self.merged(key).filter_map(|e| e.keys.clone()).collect();
+        layers.reverse();
         let prefix = format!("{}{key}.", self.prefix);
         let mut inner =
             Section { prefix, place, layers, known: Vec::new(), findings: self.findings };
@@ -321,6 +364,14 @@ fn amend(value: &mut Value, entry: &Entry) {
         amend(table.entry(key).or_insert(false.into()), inner);
     }
     *value = Value::Table(table);
+}
+
+fn names_files(value: &Value) -> bool {
+    match value {
+        Value::Array(items) => items.first().is_some_and(names_files),
+        Value::Table(keys) => ["file", "male", "female"].iter().any(|key| keys.contains_key(*key)),
+        _ => value.is_str(),
+    }
 }
 
 fn mentions(value: &Value, text: &str) -> bool {

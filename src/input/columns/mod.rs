@@ -27,6 +27,8 @@ pub(super) struct About {
     pub offset: Option<i16>,
     pub sex: Option<Sex>,
     pub marital: Option<MaritalLabel>,
+    /// The word of the schema's first label.
+    pub label: Option<&'static str>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -282,6 +284,7 @@ impl Columns {
                 // A title or the file's name may still give the sex.
                 Dimension::Sex => true,
                 Dimension::Marital => about.marital.is_some(),
+                Dimension::Label(0) => about.label.is_some(),
                 _ => false,
             }
     }

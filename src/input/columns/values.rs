@@ -34,6 +34,10 @@ impl Columns {
         if schema.all_number_columns {
             return self.each_named(header, keys, schema);
         }
+        let labelled = self.by_label(schema)?;
+        if !labelled.is_empty() {
+            return Ok(labelled);
+        }
         let open = Open {
             year: self.is_open(Dimension::Year, schema.year),
             age: self.is_open(Dimension::Age, schema.age) && keys.first_age.is_none(),
@@ -98,6 +102,24 @@ impl Columns {
             }
         }
         named
+    }
+
+    /// The schema's `label_columns`, unless the label has a column of its own.
+    fn by_label(&self, schema: &Schema) -> Outcome<Vec<ValueColumn>> {
+        let known = || schema.label_columns.iter();
+        let mut values: Vec<ValueColumn> = Vec::new();
+        if self.column_of(Dimension::Label(0)).is_some() {
+            return Ok(values);
+        }
+        for (index, name) in self.free() {
+            let Some(&(_, label)) = known().find(|column| column.0 == name) else { continue };
+            let about = About { label: Some(label), ..About::default() };
+            if values.iter().any(|value| value.about == about) {
+                return Err(format!("column {} repeats another", self.describe(index)));
+            }
+            values.push(ValueColumn { index, about, unit: Some(Unit::RATE), exposure: None });
+        }
+        Ok(values)
     }
 
     /// The columns that the entry points to.

@@ -248,8 +248,13 @@ impl Body<'_> {
     }
 
     fn age(&self, text: &str) -> Outcome<AgeGroup> {
-        let bare =
-            if self.layout.hfd_ages && ["12-", "55+"].contains(&text) { &text[..2] } else { text };
+        // The HFD's conditional rates are in such columns.
+        let is_by_order = !self.schema.label_columns.is_empty();
+        let bare = if (self.layout.hfd_ages || is_by_order) && ["12-", "55+"].contains(&text) {
+            &text[..2]
+        } else {
+            text
+        };
         ages::age(bare).map_or_else(
             || match ages::behind_date(text) {
                 Some(group) if self.keys.repair_ages => Ok(group),

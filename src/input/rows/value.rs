@@ -64,6 +64,9 @@ impl Body<'_> {
                 _ => format!("in column {}, {cause}", self.frame.columns.describe(column.index)),
             }
         })?;
+        if value.is_nan() && column.about.label.is_some() {
+            return Ok(None);
+        }
         for age in ages.into_iter().flatten() {
             if age.first == Age::NEWBORN && !self.schema.newborn {
                 return Err("the age -1 is negative; only a table of migrants can have it".into());
@@ -94,7 +97,7 @@ impl Body<'_> {
             offset: of_line.offset,
             sex: sex.filter(|_| self.schema.sex != Need::Never),
             marital,
-            labels: self.labels(line, seen),
+            labels: self.labels(line, column.about.label, seen),
             value,
             infant_years_lived: self
                 .infant_years_lived(line)
@@ -106,15 +109,17 @@ impl Body<'_> {
         Ok(Some(Entry { period, day, unplaced, part: self.part(line)?, ..Entry::of(row) }))
     }
 
-    fn labels(&self, line: Line, seen: &mut Seen) -> Arc<[String]> {
+    fn labels(&self, line: Line, of_column: Option<&str>, seen: &mut Seen) -> Arc<[String]> {
         let column = |at| {
             self.frame
                 .columns
                 .column_of(Dimension::Label(at))
                 .filter(|column| !self.summed.contains(column))
         };
-        let cells = (0..self.schema.labels.len())
-            .map(|at| column(at).map_or("", |column| line.cell(column)));
+        let cells = (0..self.schema.labels.len()).map(|at| match column(at) {
+            Some(column) => line.cell(column),
+            None => of_column.filter(|_| at == 0).unwrap_or_default(),
+        });
         seen.key.clear();
         for cell in cells.clone() {
             seen.key.extend_from_slice(cell.as_bytes());

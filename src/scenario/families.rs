@@ -1,0 +1,35 @@
+//! The keys of `[families]`.
+
+use super::{Range, Section};
+
+/// Above this a yearly rate is surely a percentage.
+const HIGHEST_RATE: f64 = 5.0;
+/// Of unmarried parents, where others marry; also the rate at which they marry each other.
+const USUAL_RATE: f64 = 0.11;
+/// Where nobody marries, linked couples stand for all couples.
+const PARTING_OF_ALL_COUPLES: f64 = 0.02;
+const AGE_GAP_DECLINE: f64 = 0.05;
+
+/// Unmarried parents as couples.
+#[derive(Clone, Copy, Debug)]
+pub struct LastingKeys {
+    pub parting: f64,
+    pub marrying: f64,
+    pub age_gap_decline: f64,
+}
+
+/// `None` is the independent model. Its other keys are checked, and have no effect.
+pub(super) fn read(keys: &mut Section, has_unions: bool) -> Option<LastingKeys> {
+    let is_lasting = keys.choice("model", &[("lasting", true), ("independent", false)]);
+    let mut number = |key, highest, default| match is_lasting {
+        true => keys.number_or(key, Range::UpTo(highest), default),
+        false => keys.number(key, Range::UpTo(highest)).unwrap_or(default),
+    };
+    let parting = if has_unions { USUAL_RATE } else { PARTING_OF_ALL_COUPLES };
+    let lasting = LastingKeys {
+        parting: number("parting", HIGHEST_RATE, parting),
+        marrying: number("marrying", HIGHEST_RATE, USUAL_RATE),
+        age_gap_decline: number("age_gap_decline", 1.0, AGE_GAP_DECLINE),
+    };
+    is_lasting.then_some(lasting)
+}
