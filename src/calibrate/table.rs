@@ -51,6 +51,8 @@ pub fn read(spec: &TableSpec, files: &dyn Files, year: Option<Year>) -> Result<S
     let added =
         series.into_iter().map(|((sex, _), rows)| add(by_sex.entry(sex).or_default(), &rows));
     Error::all(added.filter_map(Result::err).collect::<Vec<_>>())?;
+    let gaps = crate::rates::gaps_in_transitions(&table).chain(early_end_of_deaths(&table.rows));
+    notes.extend(gaps.map(|gap| format!("{}: {gap}", table.name)));
     for status in Status::ALL {
         let is_immortal = |rates: &TransitionRates| {
             let is_entered = rates.moves().any(|(_, to, rate)| to == status && rate.total() > 0.0);
@@ -65,6 +67,17 @@ pub fn read(spec: &TableSpec, files: &dyn Files, year: Option<Year>) -> Result<S
         }
     }
     Ok(Schedules { by_sex, notes })
+}
+
+/// Says so if death rates stop at a younger age than other transitions do.
+fn early_end_of_deaths(rows: &[Row]) -> Option<String> {
+    let oldest = |is_death: bool| {
+        let rows = rows.iter().filter(|row| (row.labels[1] == DEAD) == is_death);
+        rows.filter_map(|row| row.age).max()
+    };
+    let (deaths, others) = (oldest(true)?.oldest(), oldest(false)?);
+    (deaths < others.last.unwrap_or(others.first))
+        .then(|| format!("death rates stop at age {deaths}, so nobody older dies"))
 }
 
 /// Adds the rows of one `from` and `to`, which are in order of age.

@@ -4,8 +4,8 @@ use super::grids::by_january_ages;
 use super::tables::Tables;
 use super::{Process, Rates, stocks};
 use crate::demography::{
-    Age, Approach, ByAge, Change, Exposure, Grid, Marital, Market, Population, Sex, Status,
-    UnionClass, prorate, recent_average,
+    Age, AgeGroup, Approach, ByAge, Change, Exposure, Grid, Marital, Market, Population, Sex,
+    Status, UnionClass, prorate, recent_average,
 };
 use crate::error::Result;
 use crate::input::{Measure, Need, Schema};
@@ -114,6 +114,7 @@ pub(super) fn standard(tables: &mut Tables, process: Process, rates: &Rates) -> 
                              filter = { year = 2010 }";
                 return Err(row.error(cause));
             }
+            stocks::note_missing_people(tables, &table, AgeGroup::closed(20, 79));
             let mut rows = Vec::from_iter(&table.rows);
             rows.sort_by_key(|row| row.age);
             stocks::single_ages(&rows, &rates.years[0].mortality.probability)?.0

@@ -55,6 +55,7 @@ pub use build::build;
 pub use build::{Built, apply_scales, unscaled, yearly_values};
 pub use families::{Differentials, FamilyRules, Lasting};
 pub use fertility::YOUNGEST_MOTHER;
+pub use gaps::in_transitions as gaps_in_transitions;
 pub use legal_status::LegalStatus;
 pub use noninstitutional::Noninstitutional;
 pub use observed_year::ObservedYear;

@@ -27,7 +27,7 @@ pub struct Export {
 
 /// What an `.opop` row adds to a [`Life`]. Links are ids, and 0 is none.
 #[derive(Clone, Default)]
-struct Row {
+struct OpopFields {
     born: u32,
     died: u32,
     /// The month of the latest event so far.
@@ -59,7 +59,7 @@ impl Export {
         self.months.random_range(earliest.clamp(december - 11, december)..=december)
     }
 
-    fn death(&mut self, life: &Life, row: &mut Row) -> u32 {
+    fn death(&mut self, life: &Life, row: &mut OpopFields) -> u32 {
         if let (Some(year), 0) = (life.died, row.died) {
             row.died = self.month(year, row.latest.max(row.last_birth));
         }
@@ -100,7 +100,7 @@ impl Export {
                 Marital::Married => 4,
             };
             let (id, female) = (self.id(index), u32::from(life.sex == Sex::Female));
-            let Row { born, youngest_child, union, .. } = row;
+            let OpopFields { born, youngest_child, union, .. } = row;
             writeln!(
                 opop,
                 "{id:12} {female:2} {group:4} {NO_EVENT:4} {born:7} {mother:12} {father:12} {by_mother:12} {by_father:12} \
@@ -117,10 +117,10 @@ impl Export {
     }
 
     /// Dates the births, and chains each parent's children from the youngest to the oldest.
-    fn births(&mut self, lives: &[Life]) -> Vec<Row> {
+    fn births(&mut self, lives: &[Life]) -> Vec<OpopFields> {
         let born = lives.iter().map(|life| self.month(life.born, 0));
         let mut rows: Vec<_> =
-            born.map(|born| Row { born, latest: born, ..Row::default() }).collect();
+            born.map(|born| OpopFields { born, latest: born, ..OpopFields::default() }).collect();
         let mut order: Vec<_> = (0..lives.len()).collect();
         order.sort_by_key(|&child| rows[child].born);
         for child in order {
@@ -140,7 +140,7 @@ impl Export {
         index: usize,
         union: &Union,
         lives: &[Life],
-        rows: &mut [Row],
+        rows: &mut [OpopFields],
     ) -> (u32, u32, u32) {
         self.unions += 1;
         let [first, second] = union.partners;

@@ -154,3 +154,23 @@ fn residents_and_forces_need_the_children_and_the_noninstitutional_do_not() {
     folder.keep("cni16.csv", |age, _| age < 65).refuse("check .", "no rows for males aged 65+");
     folder.keep("usaf.csv", |_, sex| sex == "male").refuse("check .", "no female rows");
 }
+
+#[test]
+fn a_standard_population_that_lacks_the_old_is_named() {
+    let rows = ["M", "F"].map(|sex| format!("15-49,{sex},single,900\n15-49,{sex},married,900\n"));
+    let folder = Folder::new();
+    folder.write("scenario.toml", "extends = 'ssa-1997'\nend_year = 1995\n");
+    folder.write("s.csv", format!("age,sex,marital,persons\n{}", rows.concat()));
+    let flags =
+        "--set marriage.levels=false --set marriage.age_adjusted={ultimate=0.04,standard='s.csv'}";
+    folder.warns(flags, "s.csv: there is no age over 49");
+}
+
+#[test]
+fn gaps_in_a_table_of_transitions_are_named() {
+    let rows = "15-24,single,married,0.1\n30-69,single,married,0.1\n15-59,all,dead,0.01\n";
+    let folder = Folder::new();
+    folder.write("t.csv", format!("age,from,to,rate\n{rows}"));
+    let said = folder.succeed("calibrate life-table t.csv").stderr;
+    assert!(said.contains("age 25-29 is missing") && said.contains("stop at age 59"), "{said}");
+}

@@ -181,3 +181,8 @@ pub(super) fn partial_sexes(table: &Table, purpose: Purpose) -> Option<String> {
     });
     worst(findings.collect())
 }
+
+/// The gaps in one year of a table of transitions, each of which may well have few ages.
+pub fn in_transitions(table: &Table) -> impl Iterator<Item = String> {
+    [partial_sexes(table, Purpose::Other), holes(table)].into_iter().flatten()
+}
