@@ -181,6 +181,7 @@ fn the_age_adjusted_rate_counts_the_marriages_of_cohabitants() {
     let folder = Folder::new();
     let set = "--to 1996 --set marriage.levels=false --set marriage.base_level=false \
                --set marriage.age_adjusted={start=0.04,ultimate=0.04}";
+    let without = Projected::new(&folder, &format!("ssa-1997 {set}")).totals[0].number("marriages");
     for market in ["harmonic", "geometric", "rectangular"] {
         let arguments = format!("cohabitation-example {set} --set marriage.market={market}");
         let projected = Projected::new(&folder, &arguments);
@@ -193,8 +194,10 @@ fn the_age_adjusted_rate_counts_the_marriages_of_cohabitants() {
         });
         let marriages = projected.totals[0].number("marriages");
         println!("{market}: {marriages:.0}");
-        // The mid-year population has grown, and has more cohabitants than the standard.
-        assert_within(0.025, marriages / (unmarried[0] * unmarried[1]).sqrt(), 0.04);
+        // By mid-year there are more unmarried than in the standard, and more of them cohabit. Leaving
+        // the cohabitants' marriages out of the rate gives 31% too many.
+        assert_within(0.015, marriages, without);
+        assert_within(0.035, marriages / (unmarried[0] * unmarried[1]).sqrt(), 0.04);
     }
 }
 
@@ -202,10 +205,11 @@ fn the_age_adjusted_rate_counts_the_marriages_of_cohabitants() {
 fn all_marriages_are_split_between_the_markets() {
     let folder = Folder::new();
     let share = "--set same_sex.share_of_marriages={1995=0.01,2005=0.03}";
-    for scenario in ["ssa-1997", "cohabitation-example"] {
+    // Nobody cohabits in a same-sex market, so with those markets fewer couples cohabit and then marry.
+    for (scenario, tolerance) in [("ssa-1997", 5e-3), ("cohabitation-example", 0.01)] {
         let undivided = Projected::new(&folder, &format!("{scenario} --to 1995")).totals;
         let split = Projected::new(&folder, &format!("{scenario} --to 2000 {share}")).totals;
-        assert_within(5e-3, split[0].number("marriages"), undivided[0].number("marriages"));
+        assert_within(tolerance, split[0].number("marriages"), undivided[0].number("marriages"));
         let couples = folder.table("projected/couples.csv");
         for (year, share) in [(0, 0.01), (5, 0.02)] {
             let same: f64 =
