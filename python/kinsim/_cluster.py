@@ -82,19 +82,23 @@ def _merge(job: Job, *sums: Sum) -> Sum:
 
 
 def run(
-    client: Client, study: _engine.Study, watch: _engine.Watch, report: Callable[[int], None]
-) -> None:
+    client: Client,
+    study: _engine.Study,
+    destination: _engine.Destination,
+    watch: _engine.Watch,
+    report: Callable[[int, int], None],
+) -> _engine.Tables | None:
     """Simulates the shards that the study's folder lacks, and finishes the folder."""
     if not isinstance(client, Client) or client.asynchronous:
         raise TypeError("`client` must be a dask.distributed.Client that is not asynchronous")
     _check_workers(client)
-    gathering = wait_for(lambda: study.gather(watch), stop=watch.stop)
+    gathering = wait_for(lambda: study.gather(destination, watch), stop=watch.stop)
     if gathering is None:
-        return
+        return None
     pending: dict[Future[Sum], int] = {}
     try:
         _gather(client, study, gathering, pending, report)
-        wait_for(gathering.finish, stop=watch.stop)
+        return wait_for(gathering.finish, stop=watch.stop)
     except (KilledWorker, CancelledError) as cause:
         raise KinsimError(
             f"the cluster gave up ({cause}); finished shards are saved: continue with resume=True"
@@ -124,15 +128,16 @@ def _gather(
     study: _engine.Study,
     gathering: _engine.Gathering,
     pending: dict[Future[Sum], int],
-    report: Callable[[int], None],
+    report: Callable[[int, int], None],
 ) -> None:
     design, units = json.loads(study.manifest()), array("Q", gathering.left())
-    done = design["shards"] * design["replications"] - len(units)
+    total = design["shards"] * design["replications"]
+    done = total - len(units)
     trees = enumerate(plan(units, design, _threads(client)))
     # Unlike scattered data, a task's result can be had again when its worker dies.
     job = client.submit(_hold, Job(study), key=_key("scenario"))
     while True:
-        report(done)
+        report(done, total)
         ahead = HISTORIES_AHEAD * _threads(client) if design["histories"] else MOST_TREES
         for place, batches in islice(trees, max(ahead - len(pending), 0)):
             pending[_submit(client, job, batches, priority=-place)] = sum(map(len, batches))

@@ -7,7 +7,15 @@ from collections.abc import Iterable
 
 
 class KinsimError(Exception):
-    """Kinsim could not do what was asked, for example because the disk is full."""
+    """Kinsim could not do what was asked, for example because the disk is full.
+
+    Attributes:
+        file, line, key: Where the first problem is, or None where that is not known.
+    """
+
+    file: str | None = None
+    line: int | None = None
+    key: str | None = None
 
     @property
     def problems(self) -> tuple[str, ...]:
@@ -46,8 +54,14 @@ def reworded(message: str) -> str:
     return message
 
 
-def from_engine(bad_input: bool, problems: list[str]) -> KinsimError:
-    return (InputError if bad_input else KinsimError)(*map(reworded, problems))
+def from_engine(
+    bad_input: bool, problems: list[str], place: tuple[str | None, int | None, str | None]
+) -> KinsimError:
+    error = (InputError if bad_input else KinsimError)(*map(reworded, problems))
+    error.file, error.line, error.key = place
+    if error.file == "scenario":
+        error.file = error.line = None
+    return error
 
 
 def warn(notes: Iterable[str]) -> None:

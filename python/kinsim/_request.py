@@ -8,6 +8,7 @@ import sys
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
+from . import _engine
 from ._errors import InputError
 from ._results import path_of
 
@@ -28,17 +29,17 @@ class Request:
 
     def __init__(self, scenario: Scenario, settings: Mapping[str, Any] | None, **options: Any):
         self.tables: dict[str, bytes] = {}
-        self._fields = {
+        given: dict[str, Any] = {
             name: _option(name, value) for name, value in options.items() if value is not None
         }
+        self._is_text = isinstance(scenario, Mapping)
         if isinstance(scenario, str):
-            self._fields["scenario"] = scenario
+            self._scenario = scenario
         elif isinstance(scenario, os.PathLike):
             # A path is never taken for a built-in name.
-            self._fields["scenario"] = os.path.join(os.curdir, path_of(scenario))
+            self._scenario = os.path.join(os.curdir, path_of(scenario))
         elif isinstance(scenario, Mapping):
-            self._fields["scenario"] = "scenario"
-            self._fields["text"] = "\n".join(self._pairs(scenario, ""))
+            self._scenario = "\n".join(self._pairs(scenario, ""))
         else:
             raise TypeError(
                 f"a scenario is a name, a path or a dict, not {type(scenario).__name__}; "
@@ -46,12 +47,18 @@ class Request:
             )
         if not isinstance(settings, Mapping | None):
             raise TypeError('`set` must be a dict, such as {"mortality.scale": 1.02}')
-        self._fields["set"] = [
-            f"{key}={self._toml(value, key)}" for key, value in (settings or {}).items()
-        ]
+        keys = [(str(key), self._toml(value, key)) for key, value in (settings or {}).items()]
+        to, data = given.pop("to", None), given.pop("data", None)
+        self._overrides = _engine.Overrides(keys, self.tables, to, data)
+        self._threads = given.pop("threads", 0)
+        self._force, self._resume = given.pop("force", False), given.pop("resume", False)
+        self.options = _engine.Options(**given)
 
-    def json(self, out: FilePath) -> str:
-        return json.dumps({**self._fields, "out": os.fspath(out)})
+    def model(self) -> _engine.Model:
+        return _engine.Model(self._scenario, self._is_text, self._overrides, self._threads)
+
+    def destination(self, out: str) -> _engine.Destination:
+        return _engine.Destination(out, self._force, self._resume)
 
     def _pairs(self, section: Mapping[Any, Any], prefix: str) -> list[str]:
         return [

@@ -11,12 +11,11 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ._errors import InputError, KinsimError
+from . import _engine
+from ._errors import InputError, KinsimError, warn
 
 if TYPE_CHECKING:
     import pyarrow as pa
-
-_FORMAT = 1
 
 
 class Scratch:
@@ -51,19 +50,9 @@ class Results(Mapping[str, "pa.Table"]):
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self._folder = Path(folder).absolute()
-        try:
-            self._manifest = (self._folder / "run.json").read_bytes()
-            version = self.manifest["format"]
-        except (OSError, ValueError, KeyError, TypeError) as cause:
-            raise InputError(f"{self._folder} is not a kinsim run folder: {cause}") from None
-        if version != _FORMAT:
-            raise InputError(f"{self._folder} has format {version}, which needs a later kinsim")
-        files = [*self._folder.glob("*.csv"), *self._folder.glob("macro/*.csv")]
-        histories = [path for path in self._folder.glob("histories/*") if path.is_dir()]
-        self._paths = {
-            path.relative_to(self._folder).with_suffix("").as_posix(): path
-            for path in sorted(files + histories, key=lambda path: (len(path.parts), path))
-        }
+        self._source: _engine.Tables | None = _engine.Tables(os.fspath(self._folder))
+        self._manifest = (self._folder / "run.json").read_bytes()
+        self._names = sorted(self._source.names(), key=lambda name: ("/" in name, name))
         self._tables: dict[str, pa.Table] = {}
         self._scratch: Scratch | None = None
 
@@ -94,14 +83,13 @@ class Results(Mapping[str, "pa.Table"]):
     def __getitem__(self, name: str) -> pa.Table:
         from . import _tables
 
-        if name not in self._paths:
+        if name not in self._names:
             raise KeyError(f"there is no table {name!r}; there are {', '.join(self)}")
         if name not in self._tables:
             self._checked()
-            try:
-                self._tables[name] = _tables.read(self._paths[name])
-            except (OSError, ValueError) as cause:
-                raise InputError(f"{self._paths[name]} cannot be read: {cause}") from cause
+            self._source = self._source or _engine.Tables(os.fspath(self._folder))
+            self._tables[name] = _tables.to_arrow(self._source.table(name))
+            warn(self._source.changes(name))
         return self._tables[name]
 
     def __getattr__(self, name: str) -> pa.Table:
@@ -113,13 +101,13 @@ class Results(Mapping[str, "pa.Table"]):
             raise AttributeError(*missing.args) from None
 
     def __contains__(self, name: object) -> bool:
-        return name in self._paths
+        return name in self._names
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._paths)
+        return iter(self._names)
 
     def __len__(self) -> int:
-        return len(self._paths)
+        return len(self._names)
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *filter(str.isidentifier, self)]
@@ -130,7 +118,7 @@ class Results(Mapping[str, "pa.Table"]):
                 "results in a temporary folder cannot be pickled or copied: "
                 "give `out`, or take their tables with dict(results)"
             )
-        return self.__dict__
+        return self.__dict__ | {"_source": None}
 
     def __repr__(self) -> str:
         manifest = self.manifest

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import re
 from collections.abc import Callable, Mapping
@@ -84,28 +83,31 @@ def run(
         resume=resume,
         threads=threads,
     )
-    shown: list[str] = []
+    report, watch = _Progress(progress), _engine.Watch()
 
-    def write(arguments: str) -> None:
-        study = wait_for(lambda: _engine.Study(arguments, request.tables))
-        manifest = json.loads(study.manifest())
-        shown.extend(manifest["notes"])
-        warn(study.warnings() + shown)
-        report = _Progress(progress, manifest["shards"] * manifest["replications"])
-        watch = _engine.Watch()
-        if client is None:
-            wait_for(
-                lambda: study.run(watch), stop=watch.stop, meanwhile=lambda: report(watch.done())
-            )
-        else:
+    def follow() -> None:
+        warn(watch.warnings())
+        report(*watch.progress())
+
+    def write(model: _engine.Model, destination: _engine.Destination) -> _engine.Tables | None:
+        if client is not None:
             from . import _cluster
 
-            _cluster.run(client, study, watch, report)
-        warn(watch.warnings())
-        report(report.total)
+            study = wait_for(lambda: model.study(request.options))
+            return _cluster.run(client, study, destination, watch, report)
+        return wait_for(
+            lambda: model.simulate(request.options, destination, watch),
+            stop=watch.stop,
+            meanwhile=follow,
+        )
 
     results = _written(write, request, out)
-    warn(results.manifest["notes"][len(shown) :])
+    manifest = results.manifest
+    warn(watch.warnings())
+    if client is not None:
+        warn(manifest["notes"])
+    shards = manifest["shards"] * manifest["replications"]
+    report(shards, shards)
     return results
 
 
@@ -122,11 +124,9 @@ def project(
     """Makes the cohort-component projection alone. Arguments and errors are those of `run`."""
     request = Request(scenario, set, to=to, data=data, force=force, threads=threads)
 
-    def write(arguments: str) -> None:
-        projection = wait_for(lambda: _engine.Projection(arguments, request.tables))
-        warn(projection.warnings())
-        # What is left is short and has no place to stop, so Ctrl-C waits for it.
-        wait_for(projection.write, stop=lambda: None)
+    def write(model: _engine.Model, destination: _engine.Destination) -> _engine.Tables:
+        # This is short and has no place to stop, so Ctrl-C waits for it.
+        return wait_for(lambda: model.project(destination), stop=lambda: None)
 
     results = _written(write, request, out)
     warn(results.manifest["notes"])
@@ -136,16 +136,20 @@ def project(
 class _Progress:
     """Passes on each new count of finished shards."""
 
-    def __init__(self, report: Callable[[int, int], object] | None, total: int) -> None:
-        self.report, self.total, self.done = report, total, -1
+    def __init__(self, report: Callable[[int, int], object] | None) -> None:
+        self.report, self.done = report, -1
 
-    def __call__(self, done: int) -> None:
-        if self.report is not None and done > self.done:
+    def __call__(self, done: int, total: int) -> None:
+        if self.report is not None and total > 0 and done > self.done:
             self.done = done
-            self.report(done, self.total)
+            self.report(done, total)
 
 
-def _written(write: Callable[[str], None], request: Request, out: FilePath | None) -> Results:
+def _written(
+    write: Callable[[_engine.Model, _engine.Destination], _engine.Tables | None],
+    request: Request,
+    out: FilePath | None,
+) -> Results:
     scratch = None
     if out is None:
         scratch = Scratch()
@@ -153,8 +157,12 @@ def _written(write: Callable[[str], None], request: Request, out: FilePath | Non
     # Another thread may change the working folder while this one waits.
     folder = os.path.join(os.getcwd(), out)
     try:
-        write(request.json(folder))
+        model = wait_for(request.model)
+        warn(model.warnings())
+        made = write(model, request.destination(folder))
         results = Results(folder)
+        # The engine still has the tables that it wrote.
+        results._source = made or results._source
     except BaseException as error:
         if scratch is not None:
             scratch.remove()

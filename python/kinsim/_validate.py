@@ -82,10 +82,9 @@ def validate(
         try:
             text, summary, table = wait_for(lambda: _engine.validate(folder, other, margin))
         except InputError as error:
-            raise InputError(*(p.replace(copy, "the table") for p in error.problems)) from None
+            error.args = tuple(problem.replace(copy, "the table") for problem in error.problems)
+            raise
     details = json.loads(text)
     warn(details["warnings"])
     summary = reworded(summary.replace(copy, "the table"))
-    return Validation(
-        details["verdict"], summary.rstrip(), _tables.parse("validation", table), details
-    )
+    return Validation(details["verdict"], summary.rstrip(), _tables.to_arrow(table), details)

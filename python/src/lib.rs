@@ -1,16 +1,19 @@
-//! `kinsim._engine`: the calls of `kinsim::binding`, made without the GIL.
+//! `kinsim._engine`: the calls of the `kinsim` crate, made without the GIL.
+
+mod arrow;
 
 use pyo3::prelude::*;
 
 #[pymodule]
 mod _engine {
+    use crate::arrow::{Buffers, buffers};
     use kinsim::binding::{self, Files, Packed};
     use pyo3::exceptions::PyValueError;
     use pyo3::prelude::*;
     use std::ffi::OsString;
     use std::path::PathBuf;
-    use std::sync::Arc;
-    use std::sync::atomic::Ordering::Relaxed;
+    use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+    use std::sync::{Arc, Mutex};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -20,10 +23,19 @@ mod _engine {
     /// Releases the GIL for `work`, and raises its error as one of the package's exceptions.
     fn call<T: Send>(py: Python, work: impl FnOnce() -> kinsim::Result<T> + Send) -> PyResult<T> {
         py.detach(work).or_else(|error| {
-            let arguments = (error.kind() == kinsim::ErrorKind::Input, error.problems());
+            let place = (error.file(), error.line(), error.key());
+            let arguments = (error.kind() == kinsim::ErrorKind::Input, error.problems(), place);
             let errors = py.import("kinsim._errors")?;
             Err(PyErr::from_value(errors.call_method1("from_engine", arguments)?))
         })
+    }
+
+    fn call_on<T: Send>(
+        py: Python,
+        threads: usize,
+        work: impl FnOnce() -> kinsim::Result<T> + Send,
+    ) -> PyResult<T> {
+        call(py, || kinsim::with_threads(threads, work))
     }
 
     #[pyfunction]
@@ -37,72 +49,214 @@ mod _engine {
         folder: PathBuf,
         against: Option<PathBuf>,
         margin: Option<f64>,
-    ) -> PyResult<(String, String, Vec<u8>)> {
-        call(py, || binding::validate(&folder, against.as_deref(), margin))
+    ) -> PyResult<(String, String, (usize, Vec<Buffers>))> {
+        let (json, sentences, table) =
+            call(py, || binding::validate(&folder, against.as_deref(), margin))?;
+        Ok((json, sentences, buffers(&table)))
     }
 
+    /// Lets another thread follow a run, and stop it.
     #[pyclass(frozen)]
-    struct Watch(binding::Watch);
+    #[derive(Default)]
+    struct Watch {
+        stop: AtomicBool,
+        progress: Mutex<(u64, u64)>,
+        warnings: Mutex<Vec<String>>,
+    }
+
+    const UNPOISONED: &str = "nothing panics under these locks";
+
+    impl Watch {
+        fn of_engine(&self) -> kinsim::Watch<'_> {
+            let advance = |done, all| {
+                let mut progress = self.progress.lock().expect(UNPOISONED);
+                *progress = (progress.0.max(done), all);
+            };
+            let keep = |text: &str| self.warnings.lock().expect(UNPOISONED).push(text.into());
+            kinsim::Watch::default().on_progress(advance).on_warning(keep).stop_when(&self.stop)
+        }
+    }
 
     #[pymethods]
     impl Watch {
         #[new]
         fn new() -> Self {
-            Self(binding::Watch::default())
+            Self::default()
         }
 
         fn stop(&self) {
-            self.0.stop.store(true, Relaxed);
+            self.stop.store(true, Relaxed);
         }
 
-        fn done(&self) -> u64 {
-            self.0.done.load(Relaxed)
+        /// The shards done, and their number in all, which is 0 until it is known.
+        fn progress(&self) -> (u64, u64) {
+            *self.progress.lock().expect(UNPOISONED)
         }
 
+        /// Those since it was last asked.
         fn warnings(&self) -> Vec<String> {
-            self.0.warnings.lock().map(|warnings| warnings.clone()).unwrap_or_default()
+            std::mem::take(&mut self.warnings.lock().expect(UNPOISONED))
         }
     }
 
     #[pyclass(frozen)]
-    struct Projection(binding::Projection);
+    struct Options(kinsim::Options);
 
     #[pymethods]
-    impl Projection {
+    impl Options {
         #[new]
-        fn new(py: Python, request: &str, tables: Files) -> PyResult<Self> {
-            call(py, || binding::Projection::new(request, tables)).map(Self)
-        }
-
-        fn warnings(&self) -> Vec<String> {
-            self.0.warnings.clone()
-        }
-
-        fn write(&self, py: Python) -> PyResult<()> {
-            call(py, || self.0.write())
+        #[pyo3(signature = (*, agents=None, seed=None, replications=None, align=None, histories=None, kin_every=None, kin_agents=None))]
+        #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
+        fn new(
+            py: Python,
+            agents: Option<&str>,
+            seed: Option<u64>,
+            replications: Option<u32>,
+            align: Option<bool>,
+            histories: Option<&str>,
+            kin_every: Option<u16>,
+            kin_agents: Option<&str>,
+        ) -> PyResult<Self> {
+            fn set<T>(
+                to: &mut kinsim::Options,
+                value: Option<T>,
+                with: fn(kinsim::Options, T) -> kinsim::Options,
+            ) {
+                *to = value.into_iter().fold(*to, with);
+            }
+            let count = |name: &str, text: Option<&str>| {
+                text.map(str::parse::<kinsim::Agents>).transpose().or_else(|cause| {
+                    let class = py.import("kinsim._errors")?.getattr("InputError")?;
+                    Err(PyErr::from_value(class.call1((format!("`{name}`: {cause}"),))?))
+                })
+            };
+            let format =
+                |name| if name == "csv" { kinsim::Format::Csv } else { kinsim::Format::Parquet };
+            let mut options = kinsim::Options::default();
+            set(&mut options, count("agents", agents)?, kinsim::Options::agents);
+            set(&mut options, seed, kinsim::Options::seed);
+            set(&mut options, replications, kinsim::Options::replications);
+            set(&mut options, align, kinsim::Options::align);
+            set(&mut options, histories.map(format), kinsim::Options::histories);
+            set(&mut options, kin_every, kinsim::Options::kin_every);
+            set(&mut options, count("kin_agents", kin_agents)?, kinsim::Options::kin_agents);
+            Ok(Self(options))
         }
     }
 
     #[pyclass(frozen)]
-    struct Study(Arc<binding::Study>);
+    struct Destination(kinsim::Destination);
+
+    #[pymethods]
+    impl Destination {
+        #[new]
+        fn new(folder: PathBuf, force: bool, resume: bool) -> Self {
+            Self(kinsim::Destination::new(folder).force(force).resume(resume))
+        }
+    }
+
+    #[pyclass(frozen)]
+    struct Overrides(kinsim::Overrides);
+
+    #[pymethods]
+    impl Overrides {
+        #[new]
+        fn new(
+            settings: Vec<(String, String)>,
+            tables: Files,
+            to: Option<i16>,
+            data: Option<PathBuf>,
+        ) -> Self {
+            let mut all = kinsim::Overrides::default();
+            all = settings.into_iter().fold(all, |all, (key, value)| all.set(&key, value));
+            all = tables.into_iter().fold(all, |all, (name, bytes)| all.table(&name, bytes));
+            all = to.into_iter().fold(all, kinsim::Overrides::to);
+            Self(data.into_iter().fold(all, kinsim::Overrides::data))
+        }
+    }
+
+    /// A model, and the threads that it works on, where 0 is all cores.
+    #[pyclass(frozen)]
+    struct Model(kinsim::Model, usize);
+
+    #[pymethods]
+    impl Model {
+        /// `scenario` is a name or a path, or if `is_text` the TOML itself.
+        #[new]
+        fn new(
+            py: Python,
+            scenario: &str,
+            is_text: bool,
+            overrides: &Overrides,
+            threads: usize,
+        ) -> PyResult<Self> {
+            call_on(py, threads, || {
+                let scenario = match is_text {
+                    true => kinsim::Scenario::from_toml(scenario, &overrides.0)?,
+                    false => kinsim::Scenario::load_with(scenario, &overrides.0)?,
+                };
+                Ok(Self(kinsim::Model::new(scenario)?, threads))
+            })
+        }
+
+        fn warnings(&self) -> Vec<String> {
+            self.0.scenario().warnings().to_vec()
+        }
+
+        fn project(&self, py: Python, destination: &Destination) -> PyResult<Tables> {
+            call_on(py, self.1, || binding::store(self.0.project()?, &destination.0)).map(Tables)
+        }
+
+        fn simulate(
+            &self,
+            py: Python,
+            options: &Options,
+            destination: &Destination,
+            watch: &Watch,
+        ) -> PyResult<Tables> {
+            let simulate =
+                || self.0.simulate_to(&options.0, destination.0.clone(), &watch.of_engine());
+            call_on(py, self.1, simulate).map(Tables)
+        }
+
+        fn study(&self, py: Python, options: &Options) -> PyResult<Study> {
+            let study = call_on(py, self.1, || binding::Study::new(&self.0, &options.0))?;
+            Ok(Study(Arc::new(study), self.1))
+        }
+    }
+
+    /// The tables of results.
+    #[pyclass(frozen)]
+    struct Tables(kinsim::Results);
+
+    #[pymethods]
+    impl Tables {
+        #[new]
+        fn new(py: Python, folder: PathBuf) -> PyResult<Self> {
+            call(py, || kinsim::Results::open(folder)).map(Self)
+        }
+
+        fn names(&self) -> Vec<&str> {
+            self.0.table_names().collect()
+        }
+
+        fn table(&self, py: Python, name: &str) -> PyResult<(usize, Vec<Buffers>)> {
+            call(py, || self.0.table(name).map(buffers))
+        }
+
+        fn changes(&self, py: Python, name: &str) -> Vec<String> {
+            py.detach(|| binding::changes(&self.0, name))
+        }
+    }
+
+    /// A study, and the threads that finish it.
+    #[pyclass(frozen)]
+    struct Study(Arc<binding::Study>, usize);
 
     #[pymethods]
     impl Study {
-        #[new]
-        fn new(py: Python, request: &str, tables: Files) -> PyResult<Self> {
-            call(py, || binding::Study::new(request, tables)).map(Arc::new).map(Self)
-        }
-
-        fn warnings(&self) -> Vec<String> {
-            self.0.warnings.clone()
-        }
-
         fn manifest(&self) -> Vec<u8> {
             self.0.manifest()
-        }
-
-        fn run(&self, py: Python, watch: &Watch) -> PyResult<()> {
-            call(py, || self.0.run(&watch.0))
         }
 
         fn pack(&self) -> Packed {
@@ -111,7 +265,7 @@ mod _engine {
 
         #[staticmethod]
         fn unpack(py: Python, packed: Packed) -> PyResult<Self> {
-            call(py, || binding::Study::unpack(packed)).map(Arc::new).map(Self)
+            call(py, || binding::Study::unpack(packed)).map(|study| Self(Arc::new(study), 1))
         }
 
         fn simulate(&self, py: Python, units: Vec<u64>) -> PyResult<(Vec<u8>, Files)> {
@@ -122,15 +276,22 @@ mod _engine {
             call(py, || self.0.merge(&tallies))
         }
 
-        fn gather(&self, py: Python, watch: &Watch) -> PyResult<Option<Gathering>> {
-            let opened = call(py, || binding::Gathering::open(self.0.clone(), &watch.0))?;
-            Ok(opened.map(|gathering| Gathering(Some(gathering))))
+        fn gather(
+            &self,
+            py: Python,
+            destination: &Destination,
+            watch: &Watch,
+        ) -> PyResult<Option<Gathering>> {
+            let opened = call(py, || {
+                binding::Gathering::open(self.0.clone(), &destination.0, &watch.of_engine())
+            })?;
+            Ok(opened.map(|gathering| Gathering(Some(gathering), self.1)))
         }
     }
 
     /// It locks its folder until it is finished or closed.
     #[pyclass]
-    struct Gathering(Option<binding::Gathering>);
+    struct Gathering(Option<binding::Gathering>, usize);
 
     fn closed() -> PyErr {
         PyValueError::new_err("the run's folder is closed")
@@ -147,9 +308,9 @@ mod _engine {
             call(py, || gathering.add(tally, histories))
         }
 
-        fn finish(&mut self, py: Python) -> PyResult<()> {
+        fn finish(&mut self, py: Python) -> PyResult<Tables> {
             let gathering = self.0.take().ok_or_else(closed)?;
-            call(py, || gathering.finish())
+            call_on(py, self.1, || gathering.finish()).map(Tables)
         }
 
         fn close(&mut self) {

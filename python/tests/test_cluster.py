@@ -109,8 +109,8 @@ def test_workers_of_another_version_are_refused(client, frames, monkeypatch, tmp
 
 
 def test_a_worker_builds_a_study_once():
-    request = json.dumps({"scenario": "ssa-1997", "to": 1996})
-    job = _cluster.Job(kinsim._engine.Study(request, {}))
+    request = kinsim._request.Request("ssa-1997", None, to=1996)
+    job = _cluster.Job(request.model().study(request.options))
     assert _cluster._study(job) is _cluster._study(job)
 
 

@@ -1,7 +1,6 @@
 import importlib.metadata
 import importlib.resources
 import re
-import tomllib
 from pathlib import Path
 
 from helpers import command
@@ -26,16 +25,6 @@ def test_the_wheel_is_typed_and_serves_every_later_python():
     for name in ("py.typed", "_engine.pyi"):
         assert (importlib.resources.files(kinsim) / name).is_file()
     assert "Tag: cp311-abi3-" in importlib.metadata.distribution("kinsim").read_text("WHEEL")
-
-
-def test_the_extension_locks_the_main_crates_versions():
-    def locked(path):
-        return {(p["name"], p["version"]) for p in tomllib.loads(path.read_text())["package"]}
-
-    main, ours = locked(ROOT / "Cargo.lock"), locked(ROOT / "python" / "Cargo.lock")
-    names = {name for name, _ in main}
-    drifted = {(name, version) for name, version in ours - main if name in names}
-    assert not drifted, "docs/python.md says how to renew python/Cargo.lock"
 
 
 def test_the_manuals_examples_run(tmp_path, monkeypatch):

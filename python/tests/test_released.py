@@ -1,4 +1,4 @@
-"""A program written against release 0.1.0, and the folders that it stored. Neither may be changed."""
+"""A program written against release 0.1.0, and the folders that it stored. Neither may change."""
 
 import csv
 import inspect

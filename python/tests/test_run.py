@@ -15,7 +15,6 @@ import pytest
 from helpers import checksums, command
 
 import kinsim
-from kinsim import _tables
 
 SMALL = {"agents": "20k", "to": 2000}
 
@@ -118,9 +117,27 @@ def test_the_tables_of_optional_sections_are_read():
     sections = {"children": {}, "same_sex": same_sex, "uncertainty.fertility.sd": 0.01}
     results = kinsim.run(set=sections, replications=2, **SMALL)
     assert {"family_size", "macro/couple_ages", "macro/replications"} <= set(results)
+    assert results["family_size"].schema.types[:3] == [pa.int32(), pa.string(), pa.float64()]
+    assert results["population_status"].schema.field("status").type == pa.string()
+    stored = kinsim.Results(results)
     for name, table in results.items():
-        inferred = (field for field in table.schema if field.name not in _tables._TYPES)
-        assert [field.name for field in inferred if field.type != pa.float64()] == [], name
+        table.validate(full=True)
+        assert table.equals(stored[name]), name
+
+
+def test_a_table_that_was_cut_short_comes_with_a_warning(frames, tmp_path):
+    totals = kinsim.project(frames, out=tmp_path / "run").folder / "totals.csv"
+    totals.write_text("".join(totals.read_text().splitlines(keepends=True)[:3]))
+    with pytest.warns(kinsim.KinsimWarning, match="is cut short"):
+        assert kinsim.Results(tmp_path / "run").totals.num_rows == 2
+
+
+def test_an_error_knows_its_place(tmp_path):
+    (tmp_path / "s.toml").write_text("extends = 'ssa-1997'\nmortality.scale = -1\n")
+    with pytest.raises(kinsim.InputError) as refusal:
+        kinsim.project(tmp_path / "s.toml")
+    error = refusal.value
+    assert (error.file, error.line, error.key) == (str(tmp_path / "s.toml"), 2, "mortality.scale")
 
 
 def test_a_temporary_folder_lasts_as_long_as_its_results(frames, scratch):

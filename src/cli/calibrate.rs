@@ -7,7 +7,8 @@ mod targets;
 use crate::calibrate::table::{BEREAVED, DEAD};
 use crate::demography::{AgeGroup, Sex, Status, Transition, TransitionRates, Year};
 use crate::error::Result;
-use crate::output::{Csv, File, in_new_folder, write_file};
+use crate::folder::write_tables;
+use crate::table::Table;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -44,11 +45,9 @@ struct Out {
 
 impl Out {
     /// Writes the files, if they were asked for, and then prints `text`.
-    fn finish(&self, text: &str, files: impl FnOnce() -> Vec<File>) -> Result<()> {
+    fn finish(&self, text: &str, files: impl FnOnce() -> Vec<Table>) -> Result<()> {
         let Some(folder) = &self.out else { return super::print(text) };
-        in_new_folder(folder, |staged| {
-            files().iter().try_for_each(|(name, bytes)| write_file(&staged.join(name), bytes))
-        })?;
+        write_tables(folder, &files())?;
         super::print(&format!("{text}\nWrote {}\n", folder.display()))
     }
 }
@@ -75,11 +74,11 @@ fn figure(value: f64) -> String {
 fn transitions<'a>(
     schedules: impl Iterator<Item = (Option<Year>, Option<Sex>, &'a TransitionRates)>,
     ages: AgeGroup,
-) -> File {
+) -> Table {
     let mut schedules = schedules.peekable();
     let (year, sex) = schedules.peek().map_or((None, None), |first| (first.0, first.1));
     let known = [year.map(|_| "year,"), sex.map(|_| "sex,"), Some("age,from,to,rate")];
-    let mut csv = Csv::new("transitions.csv", &known.into_iter().flatten().collect::<String>());
+    let mut table = Table::new("transitions", &known.into_iter().flatten().collect::<String>());
     for (year, sex, rates) in schedules {
         let changes =
             Transition::all().map(|t| (t.from(), t.to().name(), &rates.changes[t.index()]));
@@ -97,7 +96,8 @@ fn transitions<'a>(
         for (from, to, rate) in changes.chain(losses) {
             if rate.total() > 0.0 && (cohabits || !Status::COHABITING.contains(&from)) {
                 for age in ages.ages() {
-                    csv.cells(year)
+                    table
+                        .cells(year)
                         .cells(sex.map(Sex::name))
                         .cell(age)
                         .cells([from.name(), to])
@@ -107,5 +107,5 @@ fn transitions<'a>(
             }
         }
     }
-    csv.finish()
+    table
 }

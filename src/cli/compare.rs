@@ -1,13 +1,14 @@
 //! `kinsim compare`.
 
-use super::flags::{Output, Overrides, Threads, load_aloud};
+use super::flags::{self, Output, Overrides, Threads};
 use super::run::{SimulationFlags, watched};
 use super::{print, warn};
+use crate::Model;
 use crate::compare::{self, Finished, Side};
 use crate::error::{Error, Result};
 use crate::output::Difference;
 use crate::report::{self, Measure, relative};
-use crate::run::{self, Options, Source, Study};
+use crate::run::{self, Options, Origin};
 use std::fmt::Write;
 
 /// Nine degrees of freedom make an interval only 15% wider than very many would.
@@ -57,20 +58,22 @@ pub fn compare(args: &Args) -> Result<()> {
 
 /// A run folder is taken as it is. A scenario is run like the folder beside it, if there is one.
 fn sides(args: &Args) -> Result<[Side; 2]> {
-    let Source { scenario: scenario_a, options: options_a, warnings } = run::source(&args.a)?;
+    let Origin { scenario: scenario_a, options: options_a, warnings } = run::origin(&args.a)?;
     let b = args.b.as_ref().unwrap_or(&scenario_a);
     if args.b.is_none() {
         warnings.iter().for_each(|warning| warn(warning));
     }
-    let Source { scenario: scenario_b, options: options_b, .. } = run::source(b)?;
+    let Origin { scenario: scenario_b, options: options_b, .. } = run::origin(b)?;
     let is_run = [scenario_a != args.a, scenario_b != *b];
     let base = match is_run {
         [true, _] => options_a,
         [_, true] => options_b,
-        _ => Options { replications: REPLICATIONS, ..Options::default() },
+        _ => Options::default().replications(REPLICATIONS),
     };
-    let (options, shared) =
-        (Options { histories: None, ..args.simulation.over(base) }, args.overrides.options());
+    let (options, shared) = (
+        Options { histories: None, ..args.simulation.options().or(&base) },
+        args.overrides.options(),
+    );
     let any_flag = args.simulation != SimulationFlags::default()
         || shared.to.is_some()
         || shared.data.is_some();
@@ -78,7 +81,8 @@ fn sides(args: &Args) -> Result<[Side; 2]> {
         let mut load = shared.clone();
         load.set.extend_from_slice(own);
         if !is_finished {
-            return Ok(Side::Study(Box::new(Study::new(load_aloud(scenario, &load)?, &options)?)));
+            let study = Model::new(flags::load(scenario, load)?)?.study(&options)?;
+            return Ok(Side::Study(Box::new(study)));
         } else if load.set.is_empty() && !(any_flag && is_run == [true; 2]) {
             return Ok(Side::Folder(given.into()));
         }

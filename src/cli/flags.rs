@@ -2,9 +2,9 @@
 
 use crate::demography::Year;
 use crate::error::Result;
-use crate::output::Existing;
-use crate::run::Destination;
-use crate::scenario::{LoadOptions, Scenario};
+use crate::folder::{Destination, Existing};
+use crate::scenario::{self, LoadOptions};
+use crate::{Model, Scenario};
 use std::path::PathBuf;
 
 pub const DEFAULT_SCENARIO: &str = "ssa-1997";
@@ -28,14 +28,19 @@ impl Overrides {
         LoadOptions { set: self.set.clone(), to: self.to.map(Year), data: self.data.clone() }
     }
 
-    pub fn load(&self, scenario: &str) -> Result<Scenario> {
-        load_aloud(scenario, &self.options())
+    /// A scenario's settings, for a command that takes no run folder's options.
+    pub fn load(&self, scenario: &str) -> Result<scenario::Scenario> {
+        Ok(load(scenario, self.options())?.settings)
+    }
+
+    pub fn model(&self, scenario: &str) -> Result<Model> {
+        Model::new(load(scenario, self.options())?)
     }
 }
 
-/// Loads a scenario, and says if a name in it may not mean what the user thinks.
-pub fn load_aloud(scenario: &str, options: &LoadOptions) -> Result<Scenario> {
-    let scenario = Scenario::load(scenario, options)?;
+/// Loads a scenario, and says if it may not be what the user thinks.
+pub fn load(scenario: &str, keys: LoadOptions) -> Result<Scenario> {
+    let scenario = Scenario::load_with(scenario, &crate::Overrides { keys, tables: Vec::new() })?;
     scenario.warnings().iter().for_each(|warning| super::warn(warning));
     Ok(scenario)
 }
@@ -65,6 +70,6 @@ pub struct Threads {
 
 impl Threads {
     pub fn install<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-        crate::run::with_threads(self.threads.map(usize::from), work)
+        crate::with_threads(self.threads.map_or(0, usize::from), work)
     }
 }

@@ -5,7 +5,7 @@ use super::{print, warn};
 use crate::calibrate;
 use crate::downloads::Survey;
 use crate::error::Result;
-use crate::output::in_new_folder;
+use crate::folder::in_new_folder;
 use crate::scenario::{Bundle, LoadOptions, Scenario};
 use std::path::{Path, PathBuf};
 

@@ -4,7 +4,8 @@ use super::flags::Overrides;
 use super::{print, warn};
 use crate::calibrate;
 use crate::error::Result;
-use crate::output::{self, Staging, in_new_folder, write_file};
+use crate::folder::{Staging, write_tables};
+use crate::output;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -26,10 +27,8 @@ pub fn rates(args: &Args) -> Result<()> {
         .out
         .clone()
         .unwrap_or_else(|| Staging::fresh_name(&format!("{}-rates", scenario.name)));
-    let files = output::schedules(&built.rates);
-    in_new_folder(&out, |folder| {
-        files.iter().try_for_each(|(name, bytes)| write_file(&folder.join(name), bytes))
-    })?;
-    let names: Vec<&str> = files.iter().map(|file| file.0.as_str()).collect();
+    let tables = output::schedules(&built.rates);
+    write_tables(&out, &tables)?;
+    let names: Vec<_> = tables.iter().map(|table| format!("{}.csv", table.name())).collect();
     print(&format!("Wrote {} in {}\n", names.join(", "), out.display()))
 }

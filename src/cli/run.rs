@@ -2,9 +2,8 @@
 
 use super::flags::{DEFAULT_SCENARIO, Output, Overrides, Threads};
 use super::{print, summary, warn};
-use crate::error::Result;
-use crate::output::{HistoryFormat, Part};
-use crate::run::{self, Agents, Finished, Options, Study, Watch};
+use crate::folder::Part;
+use crate::{Agents, Format, Options, Result, Results, Watch, run};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -24,7 +23,7 @@ pub struct RunArgs {
     threads: Threads,
     /// Also write every person and union
     #[arg(long, value_name = "FORMAT")]
-    histories: Option<HistoryFormat>,
+    histories: Option<Format>,
     /// Simulate one share of the shards, for `kinsim merge`
     #[arg(long, value_name = "I/N", value_parser = part)]
     part: Option<Part>,
@@ -56,17 +55,10 @@ pub struct SimulationFlags {
 }
 
 impl SimulationFlags {
-    /// The options given, and otherwise those of `base`.
-    pub fn over(&self, base: Options) -> Options {
-        Options {
-            agents: self.agents.unwrap_or(base.agents),
-            seed: self.seed.unwrap_or(base.seed),
-            replications: self.replications.unwrap_or(base.replications),
-            align: self.align || base.align,
-            kin_every: self.kin_every.unwrap_or(base.kin_every),
-            kin_agents: self.kin_agents.or(base.kin_agents),
-            histories: base.histories,
-        }
+    pub fn options(&self) -> Options {
+        let Self { agents, seed, replications, align, kin_every, kin_agents } = *self;
+        let align = align.then_some(true);
+        Options { agents, seed, replications, align, kin_every, kin_agents, ..Options::default() }
     }
 }
 
@@ -104,26 +96,13 @@ pub struct MergeArgs {
 }
 
 pub fn run(args: &RunArgs) -> Result<()> {
-    let (scenario, base) = source(&args.scenario)?;
     let options =
-        Options { histories: args.histories.or(base.histories), ..args.simulation.over(base) };
-    let scenario = args.overrides.load(&scenario)?;
-    let finished = args.threads.install(|| {
-        let study = Study::new(scenario, &options)?;
-        study.manifest.notes.iter().for_each(|note| warn(note));
-        let finished = watched(|watch| {
-            run::run(&study, args.part, &args.output.destination(args.resume), watch)
-        })?;
-        finished.manifest.notes.iter().skip(study.manifest.notes.len()).for_each(|note| warn(note));
-        Ok(finished)
+        Options { histories: args.histories, part: args.part, ..args.simulation.options() };
+    let results = args.threads.install(|| {
+        let model = args.overrides.model(&args.scenario)?;
+        watched(|watch| model.simulate_to(&options, args.output.destination(args.resume), watch))
     })?;
-    print(&summary::summary(&finished))
-}
-
-fn source(argument: &str) -> Result<(String, Options)> {
-    let source = run::source(argument)?;
-    source.warnings.iter().for_each(|warning| warn(warning));
-    Ok((source.scenario, source.options))
+    print(&summary::summary(&results)?)
 }
 
 /// Shows a progress bar on a terminal, and lets Ctrl-C stop the work in good order.
@@ -142,21 +121,24 @@ pub fn watched<T>(work: impl FnOnce(&Watch) -> Result<T>) -> Result<T> {
         bar.set_length(all);
         bar.set_position(done);
     };
-    let outcome = work(&Watch { progress: &progress, warn: &warn, stop: &STOP });
+    let outcome = work(&Watch::default().on_progress(progress).on_warning(warn).stop_when(&STOP));
     bar.finish_and_clear();
     outcome
 }
 
 pub fn project(args: &ProjectArgs) -> Result<()> {
-    let scenario = args.overrides.load(&source(&args.scenario)?.0)?;
-    report(&args.threads.install(|| run::project(&scenario, &args.output.destination(false)))?)
+    report(&args.threads.install(|| {
+        let results = args.overrides.model(&args.scenario)?.project()?;
+        let staging = args.output.destination(false).open(results.manifest.name())?;
+        run::store(results, staging)
+    })?)
 }
 
 pub fn merge(args: &MergeArgs) -> Result<()> {
     report(&args.threads.install(|| run::merge(&args.parts, &args.output.destination(false)))?)
 }
 
-fn report(finished: &Finished) -> Result<()> {
-    finished.manifest.notes.iter().for_each(|note| warn(note));
-    print(&summary::summary(finished))
+fn report(results: &Results) -> Result<()> {
+    results.notes().iter().for_each(|note| warn(note));
+    print(&summary::summary(results)?)
 }

@@ -3,8 +3,8 @@
 use super::{print, warn};
 use crate::demography::Year;
 use crate::error::{Error, Result};
+use crate::folder::{Listing, Manifest, Results, history_files, in_new_folder, tolerate_edits};
 use crate::input::{Files, Source, read_file};
-use crate::output::{Listing, Manifest, Stored, history_files, in_new_folder, tolerate_edits};
 use crate::socsim::{self, Calendar, Export, Shard};
 use std::collections::BTreeSet;
 use std::fs;
@@ -140,7 +140,8 @@ pub fn export(ExportTo::Socsim { run, out, replication }: &ExportTo) -> Result<(
 
 /// Histories that have no checksums are known to be whole by the events that they hold.
 fn check_against_totals(run: &Path, replication: u32, weight: f64, events: [i64; 4]) -> Result<()> {
-    let (table, mut totals) = (Stored::open(run)?.table("totals.csv")?, [0.0; 4]);
+    let results = Results::open(run)?;
+    let (table, mut totals) = (results.table("totals")?, [0.0; 4]);
     let header = table.header();
     table.for_each(|row| {
         for (total, (column, _)) in totals.iter_mut().zip(Shard::EVENTS) {

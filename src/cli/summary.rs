@@ -1,19 +1,15 @@
 //! The few lines that a finished command prints.
 
-use crate::output::{self, Total, grouped};
-use crate::run::Finished;
+use crate::output::{self, grouped};
+use crate::{Result, Results};
 use std::fmt::Write;
 
-const SHOWN: [(Total, &str); 6] = [
-    (Total::Population, "population"),
-    (Total::Births, "births"),
-    (Total::Deaths, "deaths"),
-    (Total::Marriages, "marriages"),
-    (Total::Divorces, "divorces"),
-    (Total::Widowings, "widowings"),
-];
+const SHOWN: [&str; 6] = ["population", "births", "deaths", "marriages", "divorces", "widowings"];
 
-pub fn summary(Finished { folder, manifest, totals, validation }: &Finished) -> String {
+/// Of results that are in their folder. A run that was only found finished shows no figures.
+pub fn summary(results: &Results) -> Result<String> {
+    let Results { manifest, validation, .. } = results;
+    let folder = results.folder().unwrap_or("".as_ref());
     let (first, last) = (manifest.layout.start_year, manifest.layout.end_year);
     let mut text = format!("{}, {first} to {last}", manifest.name().replace(char::is_control, " "));
     if let Some(design) = manifest.simulation {
@@ -24,16 +20,24 @@ pub fn summary(Finished { folder, manifest, totals, validation }: &Finished) -> 
         text += if design.aligned { ", aligned to the projection" } else { "" };
     }
     text.push('\n');
-    if let Some(projected) = totals.last() {
-        let _ =
-            writeln!(text, "\n{:16}{}", "", SHOWN.map(|(_, name)| format!("{name:>14}")).concat());
-        let engines = ["simulated", "projected"][2 - totals.len()..].iter().zip(totals);
-        let ends = [(first, 0), (last, projected.len() - 1)];
-        for &(year, index) in &ends[..if first == last { 1 } else { 2 }] {
-            for (engine, totals) in engines.clone() {
-                let cells =
-                    SHOWN.map(|(total, _)| format!(" {:>13}", grouped(totals[index][total])));
-                let _ = writeln!(text, "{year:<5} {engine:10}{}", cells.concat());
+    let engines: &[_] = match (manifest.simulation, validation) {
+        (None, _) => &[("projected", "totals")],
+        (_, Some(_)) => &[("simulated", "totals"), ("projected", "macro/totals")],
+        _ => &[],
+    };
+    if !engines.is_empty() {
+        let _ = writeln!(text, "\n{:16}{}", "", SHOWN.map(|name| format!("{name:>14}")).concat());
+        let years = manifest.layout.year_count();
+        for (year, index) in [(first, 0), (last, years - 1)].into_iter().take(years) {
+            for (engine, table) in engines {
+                let _ = write!(text, "{year:<5} {engine:10}");
+                for name in SHOWN {
+                    let totals = results.table(table)?.column(name)?.numbers();
+                    let replications = (totals.len() / years) as f64;
+                    let sum: f64 = totals.skip(index).step_by(years).flatten().sum();
+                    let _ = write!(text, " {:>13}", grouped(sum / replications));
+                }
+                text.push('\n');
             }
         }
         text.push('\n');
@@ -55,5 +59,5 @@ pub fn summary(Finished { folder, manifest, totals, validation }: &Finished) -> 
         }
         None => writeln!(text, "Results are in {}", folder.display()),
     };
-    text
+    Ok(text)
 }

@@ -2,8 +2,8 @@
 
 use super::{print, warn};
 use crate::error::Result;
+use crate::run;
 use crate::validate::Outcome;
-use crate::{output, run};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -30,17 +30,10 @@ fn margin(text: &str) -> std::result::Result<f64, String> {
 }
 
 pub fn validate(args: &Args) -> Result<u8> {
-    let run::Checked { validation, reference, warnings } =
-        run::check(&args.run, args.against.as_deref(), args.margin)?;
-    warnings.iter().for_each(|warning| warn(warning));
-    print(&if args.json {
-        let mut json = output::validation_json(&validation);
-        json["warnings"] = warnings.into();
-        format!("{json:#}\n")
-    } else {
-        output::describe(&validation, &reference)
-    })?;
-    Ok(match validation.outcome {
+    let checked = run::check(&args.run, args.against.as_deref(), args.margin)?;
+    checked.warnings.iter().for_each(|warning| warn(warning));
+    print(&if args.json { format!("{:#}\n", checked.json()) } else { checked.sentences() })?;
+    Ok(match checked.validation.outcome {
         Outcome::Agrees => 0,
         Outcome::Differs => 1,
         Outcome::TooSmall | Outcome::Aligned => 4,

@@ -4,8 +4,9 @@ use super::estimate::paired;
 use super::sample::{Sample, Span};
 use crate::demography::Year;
 use crate::error::{Error, Result};
+use crate::folder::Intervals;
 use crate::model::Layout;
-use crate::output::{Difference, Intervals};
+use crate::output::Difference;
 use crate::validate::Outcome;
 use std::ops::RangeInclusive;
 
@@ -67,7 +68,7 @@ pub fn method([a, b]: &[Sample; 2]) -> (Intervals, String) {
 /// Whatever else a reader should know before quoting a difference.
 pub fn notes(samples: &[Sample; 2], years: &RangeInclusive<Year>) -> Vec<String> {
     let mut notes = Vec::new();
-    let [a, b] = samples.each_ref().map(|sample| &sample.stored.manifest);
+    let [a, b] = samples.each_ref().map(|sample| &sample.manifest);
     if a.layout.years().ne(b.layout.years()) {
         notes.push(format!(
             "Only the years that both runs cover are compared: {} to {}.",
@@ -103,7 +104,7 @@ pub fn notes(samples: &[Sample; 2], years: &RangeInclusive<Year>) -> Vec<String>
                 "{letter} was aligned: its numbers of events follow its projection."
             ));
         }
-        match ours.stored.manifest.validation.map(|validated| validated.verdict) {
+        match ours.manifest.validation.map(|validated| validated.verdict) {
             Some(Outcome::Differs) => notes.push(format!("{letter} differs from its own projection: see its report.")),
             Some(Outcome::TooSmall) => notes.push(format!("{letter} is too small to be validated, and intervals for its rare events are rough.")),
             _ => {}

@@ -8,10 +8,11 @@ mod estimate;
 mod sample;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::folder::{Compared, Comparison, Destination, Listing, Manifest, Results, Staging};
 use crate::model::Layout;
-use crate::output::{self, Compared, Comparison, Difference, Listing, Manifest, Staging};
+use crate::output::{self, Difference};
 use crate::report;
-use crate::run::{self, Destination, Study, Watch};
+use crate::run::{self, Study, Watch};
 use sample::Sample;
 use std::path::{Path, PathBuf};
 
@@ -45,9 +46,7 @@ pub fn compare(sides: &[Side; 2], destination: &Destination, watch: &Watch) -> R
             Ok(Finished { folder: staging.commit()?, comparison, differences })
         }
         Err(error) => {
-            if !staging.saved().exists() {
-                staging.abandon();
-            }
+            staging.abandon_unless_resumable();
             Err(error)
         }
     }
@@ -68,7 +67,7 @@ fn finished(sides: &[Side; 2], to: &Destination, watch: &Watch) -> Result<Option
     let Some((a, b)) = place(0, &comparison.a).zip(place(1, &comparison.b)) else {
         return Ok(None);
     };
-    if !run::is_whole(&folder, &Listing::of_comparison(&comparison), to.existing, watch.warn)? {
+    if !run::is_whole(&folder, &Listing::of_comparison(&comparison), to.existing, watch)? {
         return Ok(None);
     }
     let samples = [Sample::read(&a)?, Sample::read(&b)?];
@@ -86,15 +85,14 @@ fn fill(
     let sample = |side: usize| match &sides[side] {
         Side::Folder(folder) => Sample::read(folder),
         Side::Study(study) => {
-            Sample::read(&simulate(study, staging, KEPT[side], destination, watch)?)
+            Sample::of(&simulate(study, staging, KEPT[side], destination, watch)?)
         }
     };
     let samples = [sample(0)?, sample(1)?];
-    let years =
-        differences::common_years(samples.each_ref().map(|sample| sample.stored.manifest.layout))?;
+    let years = differences::common_years(samples.each_ref().map(|sample| sample.manifest.layout))?;
     let (intervals, method) = differences::method(&samples);
     let [a, b] = [0, 1].map(|side| {
-        let run = samples[side].stored.manifest.clone();
+        let run = samples[side].manifest.clone();
         match &sides[side] {
             Side::Folder(folder) => {
                 Compared { folder: folder.display().to_string(), kept: false, run }
@@ -116,9 +114,9 @@ fn fill(
     };
     comparison.notes.extend(samples.iter().flat_map(|sample| sample.edits.clone()));
     let differences = differences::differences(&samples, &years, intervals);
-    staging.write_unlisted(&comparison.to_file())?;
-    staging.write(&output::differences(&differences))?;
-    staging.write(&report::build(&staging.folder())?)?;
+    let table = output::differences(&differences);
+    staging.write_table(&table)?;
+    staging.write(report::FILE, &report::of_comparison(&comparison, &table)?)?;
     comparison.files = Some(staging.listing());
     staging.write_unlisted(&comparison.to_file())?;
     Ok((comparison, differences))
@@ -131,7 +129,7 @@ fn simulate(
     name: &str,
     outer: &Destination,
     watch: &Watch,
-) -> Result<PathBuf> {
+) -> Result<Results> {
     std::fs::create_dir_all(staging.saved())
         .map_err(|cause| Error::writing(&staging.saved(), cause))?;
     let folder = staging.folder().join(name);
@@ -144,7 +142,7 @@ fn simulate(
             kind => Error::new(kind, error.to_string().replace(&inner, &outer)),
         }
     };
-    run::run(study, None, &inner, watch).map(|finished| finished.folder).map_err(retold)
+    run::run(study, None, &inner, watch).map_err(retold)
 }
 
 impl Side {
@@ -165,6 +163,6 @@ impl Side {
                 folder.display()
             )));
         }
-        Ok(Sample::read(folder)?.stored.manifest.layout)
+        Ok(Sample::read(folder)?.manifest.layout)
     }
 }

@@ -3,7 +3,8 @@
 use super::estimate::Mean;
 use crate::demography::Year;
 use crate::error::{Error, Result};
-use crate::output::{Listing, Simulation, Stored, tolerate_edits};
+use crate::folder::{Manifest, Results, Simulation, tolerate_edits};
+use crate::observe::{estimates, variable};
 use crate::validate::{Kind, Quantity};
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -13,7 +14,7 @@ use std::path::Path;
 type Values = Vec<Vec<f64>>;
 
 pub struct Sample {
-    pub stored: Stored,
+    pub manifest: Manifest,
     pub design: Simulation,
     /// Which of the tables read were edited after the run.
     pub edits: Vec<String>,
@@ -33,28 +34,38 @@ pub enum Span {
 
 impl Sample {
     pub fn read(folder: &Path) -> Result<Self> {
-        let stored = Stored::open(folder)?;
-        let Some(design) = stored.manifest.simulation else {
+        Self::of(&Results::open_whole(folder)?)
+    }
+
+    pub fn of(run: &Results) -> Result<Self> {
+        let Some(design) = run.manifest.simulation else {
             return Err(Error::input(format!(
                 "{0} is a projection, not a run: to simulate its scenario, give {0}/scenario",
-                folder.display()
+                run.folder.clone().unwrap_or_default().display()
             )));
         };
         let numbers = 1..=design.replications;
-        let mut measures = read_table(&stored, "totals.csv", &numbers)?;
-        measures.extend(read_table(&stored, "measures.csv", &numbers)?);
-        let projected = read_table(&stored, "macro/totals.csv", &(0..=0))?;
+        let mut measures = read_table(run, "totals", &numbers)?;
+        measures.extend(read_table(run, "measures", &numbers)?);
+        let projected = read_table(run, "macro/totals", &(0..=0))?;
         // Shards share their replication's rates, so they say nothing of how rates vary.
         let by_shards = design.replications == 1 && !design.uncertain_rates;
-        let estimates = if by_shards { stored.estimates()? } else { Vec::new() };
+        let estimates = if by_shards { estimates(run)? } else { Vec::new() };
         let shard_errors = estimates.into_iter().map(|e| (e.quantity, e.standard_error)).collect();
         let is_read = |name: &str| {
             ["totals.csv", "measures.csv", "macro/totals.csv"].contains(&name)
                 || (by_shards && name == "validation.csv")
         };
-        let changes = Listing::of_run(&stored.manifest).changes(folder, is_read);
+        let changes = run.changes(is_read);
         let edits = tolerate_edits(changes, "make the run again")?;
-        Ok(Self { stored, design, edits, measures, projected, shard_errors })
+        Ok(Self {
+            manifest: run.manifest.clone(),
+            design,
+            edits,
+            measures,
+            projected,
+            shard_errors,
+        })
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -72,14 +83,16 @@ impl Sample {
 
     /// A measure's mean, with the standard error of the replications or else of the shards.
     pub fn mean(&self, name: &str, span: &Span) -> Mean {
-        let (mean, layout) =
-            (Mean::of(self.values(name, span).into_iter()), self.stored.manifest.layout);
+        let (mean, layout) = (Mean::of(self.values(name, span).into_iter()), self.manifest.layout);
         let (year, years_in_mean) = match span {
             Span::Year(year) => (Some(*year), 1),
             Span::Run(years) if *years != (layout.start_year..=layout.end_year) => return mean,
             Span::Run(_) => (None, if is_summed(name) { 1 } else { layout.year_count() }),
         };
-        match (self.shard_errors.get(&total(name, year)), self.stored.manifest.validation) {
+        match (
+            variable(name).and_then(|v| self.shard_errors.get(&Quantity::total(v, year))),
+            self.manifest.validation,
+        ) {
             (Some(error), Some(validated)) => Mean {
                 standard_error: error / years_in_mean as f64,
                 degrees_of_freedom: validated.standard.degrees_of_freedom as f64,
@@ -90,7 +103,7 @@ impl Sample {
     }
 
     fn over(&self, measures: &[(String, Values)], name: &str, span: &Span) -> Vec<f64> {
-        let index = |year: &Year| self.stored.manifest.layout.index_of(*year);
+        let index = |year: &Year| self.manifest.layout.index_of(*year);
         let value = |by_year: &Vec<f64>| match span {
             Span::Year(year) => by_year[index(year)],
             Span::Run(years) => {
@@ -103,22 +116,18 @@ impl Sample {
     }
 }
 
-fn total(name: &str, year: Option<Year>) -> Quantity {
-    Quantity { name: name.to_owned().into(), ..Quantity::total("", year) }
-}
-
 /// Events add up over the years. Anything else is averaged.
 fn is_summed(name: &str) -> bool {
-    matches!(total(name, None).kind(), Kind::Event | Kind::Migration)
+    variable(name).is_some_and(|variable| matches!(variable.kind, Kind::Event | Kind::Migration))
 }
 
 /// A table with exactly one row for each of the replications and the run's years, in order.
 fn read_table(
-    stored: &Stored,
-    file: &str,
+    run: &Results,
+    name: &str,
     numbers: &RangeInclusive<u32>,
 ) -> Result<Vec<(String, Values)>> {
-    let (table, layout) = (stored.table(file)?, stored.manifest.layout);
+    let (table, layout) = (run.table(name)?, run.manifest.layout);
     let names = table.header().into_iter().filter(|name| !["replication", "year"].contains(name));
     let mut measures: Vec<(String, Values)> = names.map(|name| (name.into(), Vec::new())).collect();
     let mut expected =
@@ -142,7 +151,7 @@ fn read_table(
         None => Ok(measures),
         Some((number, year)) => Err(Error::input(format!(
             "{} ends before the year {year} of replication {number}",
-            stored.folder.join(file).display()
+            table.place()
         ))),
     }
 }

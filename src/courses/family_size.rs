@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 pub struct Families(pub Vec<[ByAge<u64>; 2]>);
 
 impl Families {
-    /// Counts a shard's next 1 January.
+    /// Adds a shard as it is on its current 1 January.
     pub fn count(&mut self, shard: &Shard) {
         let people = &shard.people;
         let mut at_home = Column::new(0u32, people.rows());
@@ -21,13 +21,14 @@ impl Families {
             let [mother, father] = people.parents[child];
             at_home[if people.fates[mother].is_present() { mother } else { father }] += 1;
         }
-        let [mut couples, mut children] = [ByAge::<u64>::default(); 2];
+        let index = shard.ledger.layout.index_of(shard.year);
+        self.0.resize(self.0.len().max(index + 1), Default::default());
+        let [couples, children] = &mut self.0[index];
         shard.married_couples().for_each(|(age, spouses)| {
             let theirs: u64 = spouses.map(|spouse| u64::from(at_home[spouse])).iter().sum();
             couples[age] += u64::from(theirs > 0);
             children[age] += theirs;
         });
-        self.0.push([couples, children]);
     }
 
     pub fn merge(&mut self, other: &Families) {

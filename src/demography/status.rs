@@ -53,7 +53,7 @@ impl Marital {
     pub const ALL: [Marital; 4] = [Self::Single, Self::Married, Self::Widowed, Self::Divorced];
     pub const UNMARRIED: [Marital; 3] = [Self::Single, Self::Widowed, Self::Divorced];
 
-    pub fn name(self) -> &'static str {
+    pub const fn name(self) -> &'static str {
         ["single", "widowed", "divorced", "married"][self as usize]
     }
 }

@@ -41,7 +41,7 @@ pub fn members(source: &Source) -> Vec<String> {
 }
 
 fn refusal(source: &Source, cause: impl std::fmt::Display) -> Error {
-    Error::input(format!("{}: {cause}", source.name))
+    Error::of_file(&source.name, cause)
 }
 
 fn damaged(source: &Source, cause: impl std::fmt::Display) -> Error {

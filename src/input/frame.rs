@@ -95,7 +95,7 @@ impl Frame {
         if workbook::is_workbook(&source) {
             return Self::in_workbook(&source, file_name, entry, schema);
         }
-        let refuse = |cause: &str| Err(Error::input(format!("{}: {cause}", source.name)));
+        let refuse = |cause: &str| Err(Error::of_file(&source.name, cause));
         if !entry.keys.sheet.is_empty() {
             return refuse("`sheet` is only for workbooks");
         }
@@ -118,7 +118,7 @@ impl Frame {
     ) -> Result<Vec<Frame>> {
         let mut book = Workbook::open(source)?;
         let names = book.names();
-        let refuse = |cause: String| Error::input(format!("{}: {cause}", source.name));
+        let refuse = |cause: String| Error::of_file(&source.name, cause);
         let mut attempt = |name: &String| {
             let sheet = book.sheet(name)?;
             let closing = sheet.lines(0..sheet.len()).rev().take(CLOSING_LINES);
@@ -202,7 +202,7 @@ impl Frame {
     pub fn error(&self, cause: impl std::fmt::Display) -> Error {
         match &self.header {
             Some(lines) => self.sheet.error(self.sheet.line(lines.end - 1).number, cause),
-            None => Error::input(format!("{}: {cause}", self.sheet.name)),
+            None => Error::of_file(&self.sheet.name, cause),
         }
     }
 }
@@ -266,7 +266,7 @@ impl Attempt {
 
     fn finish(self, file_name: &str) -> Result<Frame> {
         let Self { sheet, known, header, name } = self;
-        let refuse = |cause: &str| Err(Error::input(format!("{}: {cause}", sheet.name)));
+        let refuse = |cause: &str| Err(Error::of_file(&sheet.name, cause));
         if let Some(cause) = &known.mismatch {
             return refuse(cause);
         }

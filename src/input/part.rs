@@ -35,7 +35,7 @@ pub(super) fn read_parts(
 ) -> Result<Vec<Part>> {
     let source = files.open(&entry.path)?;
     check_keys(&entry.keys, schema, entry.sex)
-        .map_err(|cause| Error::input(format!("{}: {cause}", source.name)))?;
+        .map_err(|cause| Error::of_file(&source.name, cause))?;
     let schema = &match entry.keys.exposure {
         Some(_) => Schema { measures: &[Measure::Counts], ..*schema },
         None => *schema,

@@ -62,7 +62,7 @@ pub struct Row {
 impl Table {
     /// Bad input in the table as a whole.
     pub fn error(&self, cause: impl fmt::Display) -> Error {
-        Error::input(format!("{}: {cause}", self.name))
+        Error::of_file(&self.name, cause)
     }
 }
 

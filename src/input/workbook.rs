@@ -69,7 +69,7 @@ impl<'a> Workbook<'a> {
             let cause = format!(
                 "its sheets are over the limit of {MAX_CELLS} cells; name one with `sheet`"
             );
-            return Err(Error::input(format!("{}: {cause}", source.name)));
+            return Err(Error::of_file(&source.name, cause));
         }
         let sheet = Sheet::new(&format!("{}, sheet {}", source.name, quoted(name)), None);
         let mut filling = Filling { source, sheet, number: 0 };
@@ -139,7 +139,7 @@ fn guarded<T>(source: &Source, parse: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 fn damaged(source: &Source, cause: impl std::fmt::Display) -> Error {
-    Error::input(format!("{}: this is not a workbook that can be read ({cause})", source.name))
+    Error::of_file(&source.name, format!("this is not a workbook that can be read ({cause})"))
 }
 
 fn text_of(value: &DataRef) -> String {

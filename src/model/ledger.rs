@@ -33,6 +33,54 @@ pub enum Event {
 }
 
 impl Event {
+    /// Those that the tables report. A scenario without cohabitation lacks the last two.
+    pub const REPORTED: [Event; 9] = {
+        use Event::*;
+        [
+            Birth,
+            Death,
+            Marriage,
+            Divorce,
+            Widowing,
+            Immigration,
+            Emigration,
+            Cohabitation,
+            Separation,
+        ]
+    };
+
+    /// Of a reported event: its name in `events.csv`, and that of its total.
+    const fn names(self) -> [&'static str; 2] {
+        match self {
+            Self::Birth => ["birth", "births"],
+            Self::Death => ["death", "deaths"],
+            Self::Marriage => ["marriage", "marriages"],
+            Self::Divorce => ["divorce", "divorces"],
+            Self::Widowing => ["widowing", "widowings"],
+            Self::Immigration => ["immigration"; 2],
+            Self::Emigration => ["emigration"; 2],
+            Self::Cohabitation => ["cohabitation", "cohabitations"],
+            Self::Separation => ["separation", "separations"],
+            _ => panic!("the event is in no table"),
+        }
+    }
+
+    pub const fn name(self) -> &'static str {
+        self.names()[0]
+    }
+
+    pub const fn plural(self) -> &'static str {
+        self.names()[1]
+    }
+
+    /// The people that one such event counts for.
+    pub const fn people(self) -> f64 {
+        match self {
+            Self::Marriage | Self::Divorce | Self::Cohabitation | Self::Separation => 2.0,
+            _ => 1.0,
+        }
+    }
+
     pub const ALL: [Event; 17] = {
         use Event::*;
         [

@@ -1,16 +1,16 @@
 //! `couple_ages.csv`: the projection's couples by both partners' ages, in five-year groups.
 
-use super::{Csv, File};
 use crate::demography::{AgeGroup, Couples, Market, Status};
 use crate::model::Layout;
+use crate::table::Table;
 
 /// The first age of the last, open group.
 const OPEN_AGE: i16 = 95;
 
 /// `first` and `last` are the couples on 1 January of the first and the last year. Only cells
 /// with couples have a row, and a same-sex couple is listed with the older group first.
-pub fn couple_ages(layout: &Layout, first: &[Couples], last: &[Couples]) -> File {
-    let mut csv = Csv::new("couple_ages.csv", "year,market,kind,first_age,second_age,couples");
+pub fn couple_ages(layout: &Layout, first: &[Couples], last: &[Couples]) -> Table {
+    let mut table = Table::new("couple_ages", "year,market,kind,first_age,second_age,couples");
     let closed = (0..OPEN_AGE).step_by(5).map(|age| AgeGroup::closed(age, age + 4));
     let groups: Vec<_> = closed.chain([AgeGroup::open(OPEN_AGE)]).collect();
     let years = [(layout.start_year, first), (layout.end_year, last)];
@@ -35,11 +35,11 @@ pub fn couple_ages(layout: &Layout, first: &[Couples], last: &[Couples]) -> File
                     _ => 0.0,
                 };
                 if count >= 1e-9 {
-                    csv.cell(year).cell(market.name()).cell(kind);
-                    csv.cells([one, other].map(|group| group.to_string())).cell(count).end_row();
+                    table.cell(year).cell(market.name()).cell(kind);
+                    table.cells([one, other].map(|group| group.to_string())).cell(count).end_row();
                 }
             }
         }
     }
-    csv.finish()
+    table
 }

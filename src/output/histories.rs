@@ -1,71 +1,60 @@
 //! Every person and union of one shard.
 
-use super::{Csv, File, parquet};
 use crate::demography::{UnionKind, Year};
-use crate::error::{Error, ErrorKind, Result};
+use crate::folder::history_files;
 use crate::micro::{Entry, Exit, PersonId, Seed, Shard};
-use serde::{Deserialize, Serialize};
+use crate::table::{Column, ColumnType, File, Format, Table};
 
 /// A person's id is the shard's number times this, plus the person's row in the shard.
-pub const PEOPLE_PER_SHARD: i64 = 100_000_000;
+const PEOPLE_PER_SHARD: i64 = 100_000_000;
 /// A union's id is made likewise of its year, its shard, and its place in that shard's year.
 const UNIONS_PER_SHARD: i64 = 10_000_000;
 const SHARDS_PER_YEAR: i64 = 100_000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "snake_case")]
-pub enum HistoryFormat {
-    Parquet,
-    Csv,
-}
-
 /// What a column holds.
 #[derive(Clone, Copy)]
-pub enum Kind {
+enum Content {
     Id,
-    /// An id whose neighbours can be far apart, which fastparquet misreads as differences.
-    SparseId,
     /// Within 32 bits.
     Number,
     /// A place in this list.
     Word(&'static [&'static str]),
 }
 
-pub type Column = (&'static str, Kind);
+/// A person's or a union's cells. What is unknown, or has not happened, is `None`.
+type Cells<const N: usize> = [Option<i64>; N];
 
-/// What is unknown, or has not happened, is `None`.
-pub type Row<const N: usize> = [Option<i64>; N];
-
-/// The paths, within a run folder, of one shard's persons and unions.
-pub fn history_files(replication: u32, shard: u32, format: HistoryFormat) -> [String; 2] {
-    let extension = if format == HistoryFormat::Csv { "csv" } else { "parquet" };
-    ["persons", "unions"]
-        .map(|folder| format!("histories/{folder}/r{replication:04}-s{:05}.{extension}", shard + 1))
-}
-
-pub fn shard_histories(shard: &Shard, seed: Seed, format: HistoryFormat) -> Result<[File; 2]> {
+/// The files of a shard's persons and unions.
+pub fn shard_histories(shard: &Shard, seed: Seed, format: Format) -> [File; 2] {
     let [of_persons, of_unions] = history_files(seed.replication, seed.shard, format);
-    Ok([
-        file(of_persons, format, &PERSONS, persons(shard, seed))?,
-        file(of_unions, format, &UNIONS, unions(shard, seed))?,
-    ])
+    [
+        (of_persons, encode(format, &PERSONS, persons(shard, seed))),
+        (of_unions, encode(format, &UNIONS, unions(shard, seed))),
+    ]
 }
 
-fn file<const N: usize>(
-    name: String,
-    format: HistoryFormat,
-    columns: &[Column; N],
-    rows: impl Iterator<Item = Row<N>>,
-) -> Result<File> {
-    match format {
-        HistoryFormat::Csv => Ok(to_csv(&name, columns, rows)),
-        HistoryFormat::Parquet => match parquet::encode(columns, rows) {
-            Ok(bytes) => Ok((name, bytes)),
-            Err(cause) => {
-                Err(Error::new(ErrorKind::Failure, format!("cannot encode {name}: {cause}")))
-            }
-        },
-    }
+/// The table is made in batches, since a whole shard's would not fit the cache.
+fn encode<const N: usize>(
+    format: Format,
+    columns: &[(&str, Content); N],
+    mut rows: impl Iterator<Item = Cells<N>>,
+) -> Vec<u8> {
+    let empty = columns.map(|(name, content)| match content {
+        Content::Id => Column::new(name, ColumnType::Int64),
+        Content::Number => Column::new(name, ColumnType::Int32),
+        Content::Word(words) => Column::of_words(name, words),
+    });
+    let mut batch = Vec::with_capacity(Table::BATCH);
+    let batches = std::iter::from_fn(|| {
+        batch.clear();
+        batch.extend(rows.by_ref().take(Table::BATCH));
+        let mut columns = empty.to_vec();
+        for (place, column) in columns.iter_mut().enumerate() {
+            column.extend(batch.iter().map(|row| row[place]));
+        }
+        (!batch.is_empty()).then(|| Table::of("histories", columns))
+    });
+    format.encode(&Table::of("histories", empty.to_vec()), batches)
 }
 
 fn id(seed: Seed, person: PersonId) -> Option<i64> {
@@ -76,21 +65,21 @@ fn number(year: Year) -> i64 {
     year.0.into()
 }
 
-const PERSONS: [Column; 11] = [
-    ("replication", Kind::Number),
-    ("person", Kind::Id),
-    ("sex", Kind::Word(&["male", "female"])),
-    ("birth_year", Kind::Number),
-    ("entry_year", Kind::Number),
-    ("entry", Kind::Word(&["founder", "birth", "immigration", "ancestor"])),
-    ("exit_year", Kind::Number),
-    ("exit", Kind::Word(&["death", "emigration"])),
-    ("mother", Kind::Id),
-    ("father", Kind::Id),
-    ("entry_marital", Kind::Word(&["single", "widowed", "divorced", "married"])),
+const PERSONS: [(&str, Content); 11] = [
+    ("replication", Content::Number),
+    ("person", Content::Id),
+    ("sex", Content::Word(&["male", "female"])),
+    ("birth_year", Content::Number),
+    ("entry_year", Content::Number),
+    ("entry", Content::Word(&["founder", "birth", "immigration", "ancestor"])),
+    ("exit_year", Content::Number),
+    ("exit", Content::Word(&["death", "emigration"])),
+    ("mother", Content::Id),
+    ("father", Content::Id),
+    ("entry_marital", Content::Word(&["single", "widowed", "divorced", "married"])),
 ];
 
-fn persons(shard: &Shard, seed: Seed) -> impl Iterator<Item = Row<11>> {
+fn persons(shard: &Shard, seed: Seed) -> impl Iterator<Item = Cells<11>> {
     shard.people.iter().map(move |(own, person)| {
         let (entered, left) = (person.entry != Entry::Ancestor, person.exit != Exit::NotYet);
         [
@@ -109,18 +98,18 @@ fn persons(shard: &Shard, seed: Seed) -> impl Iterator<Item = Row<11>> {
     })
 }
 
-const UNIONS: [Column; 8] = [
-    ("replication", Kind::Number),
-    ("first", Kind::Id),
-    ("second", Kind::Id),
-    ("kind", Kind::Word(&["marriage", "cohabitation"])),
-    ("start_year", Kind::Number),
-    ("end_year", Kind::Number),
-    ("end", Kind::Word(&["death", "divorce", "separation", "marriage", "emigration"])),
-    ("union", Kind::SparseId),
+const UNIONS: [(&str, Content); 8] = [
+    ("replication", Content::Number),
+    ("first", Content::Id),
+    ("second", Content::Id),
+    ("kind", Content::Word(&["marriage", "cohabitation"])),
+    ("start_year", Content::Number),
+    ("end_year", Content::Number),
+    ("end", Content::Word(&["death", "divorce", "separation", "marriage", "emigration"])),
+    ("union", Content::Id),
 ];
 
-fn unions(shard: &Shard, seed: Seed) -> impl Iterator<Item = Row<8>> {
+fn unions(shard: &Shard, seed: Seed) -> impl Iterator<Item = Cells<8>> {
     let (mut latest, mut place) = (None, 0);
     shard.unions().iter().map(move |union| {
         // Couples who were there at the start come first; those who immigrate join their year's.
@@ -141,22 +130,4 @@ fn unions(shard: &Shard, seed: Seed) -> impl Iterator<Item = Row<8>> {
             Some((year * SHARDS_PER_YEAR + i64::from(seed.shard)) * UNIONS_PER_SHARD + place),
         ]
     })
-}
-
-fn to_csv<const N: usize>(
-    name: &str,
-    columns: &[Column; N],
-    rows: impl Iterator<Item = Row<N>>,
-) -> File {
-    let mut csv = Csv::new(name, &columns.map(|(name, _)| name).join(","));
-    for row in rows {
-        for ((_, kind), cell) in columns.iter().zip(row) {
-            match kind {
-                Kind::Id | Kind::SparseId | Kind::Number => csv.cell(cell),
-                Kind::Word(words) => csv.cell(cell.map(|code| words[code as usize])),
-            };
-        }
-        csv.end_row();
-    }
-    csv.finish()
 }

@@ -1,11 +1,11 @@
 //! The summary measures of Study 112 (Tables 5, 9 and 22 to 25) and Study 84 (Tables 6 and 7).
 
-use super::{Csv, File};
 use crate::demography::{
     Age, AgeGroup, ByAge, BySex, Group, LifeFunctions, Marital, Sex, Status, Year,
 };
 use crate::model::{Event, Ledger};
 use crate::rates::{Rates, StandardPopulation, YearRates};
+use crate::table::Table;
 
 const RETIREMENT_AGES: [i16; 6] = [62, 66, 67, 70, 72, 75];
 const DEPENDENCY_TARGETS: [f64; 3] = [0.20, 0.25, 0.30];
@@ -22,8 +22,8 @@ marriage_rate_unmarried_women_15_44,crude_divorce_rate,divorce_rate_married_wome
 
 /// For a simulation, whose agents each stand for `weight` people, mortality and total
 /// fertility are measured from its deaths and births. For a projection they are the rates' own.
-pub fn indicators(ledger: &Ledger<f64>, rates: &Rates, weight: Option<f64>) -> File {
-    let mut csv = Csv::new("indicators.csv", HEADER);
+pub fn indicators(ledger: &Ledger<f64>, rates: &Rates, weight: Option<f64>) -> Table {
+    let mut rows = Table::new("indicators", HEADER);
     let standard = rates.standard.as_deref().cloned();
     let standard = standard.unwrap_or_else(|| StandardPopulation::of(&rates.start));
     for (year, rates) in ledger.layout.years().zip(&rates.years) {
@@ -36,7 +36,7 @@ pub fn indicators(ledger: &Ledger<f64>, rates: &Rates, weight: Option<f64>) -> F
         let fertility = weight.map_or(rates.fertility.rate.total(), |weight| {
             measured_fertility(ledger, year, rates, weight)
         });
-        csv.cell(year)
+        rows.cell(year)
             .cells([0, 1].into_iter().flat_map(|at| expectancies.map(|sex| sex[at])))
             .cell(fertility);
 
@@ -46,8 +46,8 @@ pub fn indicators(ledger: &Ledger<f64>, rates: &Rates, weight: Option<f64>) -> F
                 .map(|group| people.total_in(group));
         let [_, married, widowed, divorced] =
             Marital::ALL.map(|m| ledger.people(year, |_, s| s.legal() == m).total());
-        csv.cells([0, 65].map(|from| median_age(&people, AgeGroup::open(from))));
-        csv.cells([
+        rows.cells([0, 65].map(|from| median_age(&people, AgeGroup::open(from))));
+        rows.cells([
             young,
             working,
             aged,
@@ -55,16 +55,16 @@ pub fn indicators(ledger: &Ledger<f64>, rates: &Rates, weight: Option<f64>) -> F
             (young + aged) / working,
             divorced / (married + widowed),
         ]);
-        csv.cells(RETIREMENT_AGES.map(|age| aged_dependency(&people, Age(age))));
-        csv.cells(DEPENDENCY_TARGETS.map(|target| retirement_age(&people, target)));
+        rows.cells(RETIREMENT_AGES.map(|age| aged_dependency(&people, Age(age))));
+        rows.cells(DEPENDENCY_TARGETS.map(|target| retirement_age(&people, target)));
 
         let adjusted = standard.adjust(&BySex::from_fn(|sex| {
             life_table(rates, sex, measured.as_ref().map(|dying| &dying[sex]))
         }));
-        csv.cell(adjusted.age_sex_adjusted).cells(adjusted.age_adjusted.0);
-        csv.cells(crude_union_rates(ledger, year)).end_row();
+        rows.cell(adjusted.age_sex_adjusted).cells(adjusted.age_adjusted.0);
+        rows.cells(crude_union_rates(ledger, year)).end_row();
     }
-    csv.finish()
+    rows
 }
 
 /// The life table of the rates, or with the shares of each cohort that were `measured` to die.

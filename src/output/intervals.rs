@@ -1,39 +1,41 @@
 //! The spread of the totals and the headline measures over replications.
 
-use super::{Csv, File, Total, Totals};
+use super::{Total, Totals};
 use crate::model::Layout;
+use crate::table::Table;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 const QUANTILES: [f64; 7] = [0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975];
 
 /// A name, a count, and the count that it is divided by, if any.
-type Measure = (&'static str, Total, Option<Total>);
+type Ratio = (&'static str, Total, Option<Total>);
 
-const HEADLINES: [Measure; 3] = [
+const HEADLINES: [Ratio; 3] = [
     ("share_of_children_orphaned", Total::Orphans, Some(Total::KnownChildren)),
     ("share_of_aged_widowed", Total::AgedWidowed, Some(Total::Aged)),
     ("mean_age_at_widowing", Total::AgesAtWidowing, Some(Total::Widowings)),
 ];
 
-fn value((_, count, base): Measure, totals: &Totals) -> f64 {
+fn value((_, count, base): Ratio, totals: &Totals) -> f64 {
     totals[count] / base.map_or(1.0, |base| totals[base])
 }
 
 /// `measures.csv`: the headline measures of each replication.
-pub fn replications(layout: &Layout, replications: &[Vec<Totals>]) -> File {
-    let mut csv = Csv::new(
-        "measures.csv",
+pub fn replications(layout: &Layout, replications: &[Vec<Totals>]) -> Table {
+    let mut table = Table::new(
+        "measures",
         &format!("replication,year,{}", HEADLINES.map(|(name, ..)| name).join(",")),
     );
     for (replication, years) in (1i64..).zip(replications) {
         for (year, totals) in layout.years().zip(years) {
-            csv.cell(replication)
+            table
+                .cell(replication)
                 .cell(year)
                 .cells(HEADLINES.map(|measure| value(measure, totals)))
                 .end_row();
         }
     }
-    csv.finish()
+    table
 }
 
 /// `intervals.csv`. `projected` has each replication's own projection, where rates are uncertain.
@@ -41,10 +43,10 @@ pub fn intervals(
     layout: &Layout,
     simulated: &[Vec<Totals>],
     projected: Option<&[Vec<Totals>]>,
-) -> File {
+) -> Table {
     let header = "year,measure,mean,standard_error,mean_lower_95,mean_upper_95,\
         q025,q10,q25,q50,q75,q90,q975,sd,sampling_sd,rates_sd,replications";
-    let mut csv = Csv::new("intervals.csv", header);
+    let mut table = Table::new("intervals", header);
     let counts = Total::columns(layout).iter().map(|&(total, name)| (name, total, None));
     let student = |n: usize| student_95(n as f64 - 1.0);
     let usual_t = student(simulated.len());
@@ -66,14 +68,15 @@ pub fn intervals(
             let error = sd / (n as f64).sqrt();
             let reach = error * if n == simulated.len() { usual_t } else { student(n) };
             values.sort_by(f64::total_cmp);
-            csv.cell(year).cell(measure.0).cells([mean, error, mean - reach, mean + reach]);
-            csv.cells(QUANTILES.map(|share| quantile(&values, share)));
-            csv.cells([sd, sampling, mean_and_sd(expected.iter().copied()).1])
+            table.cell(year).cell(measure.0).cells([mean, error, mean - reach, mean + reach]);
+            table.cells(QUANTILES.map(|share| quantile(&values, share)));
+            table
+                .cells([sd, sampling, mean_and_sd(expected.iter().copied()).1])
                 .cell(n as i64)
                 .end_row();
         }
     }
-    csv.finish()
+    table
 }
 
 /// The standard errors on either side of a mean that make its 95% interval.

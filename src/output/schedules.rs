@@ -1,17 +1,17 @@
 //! The tables of `kinsim rates`, with levels and scales multiplied in.
 
 use super::life_tables::{completed_fertility, life_tables, past_reductions};
-use super::{Csv, File};
 use crate::demography::{Age, ByAge, BySex, Grid, Marital, Market, Sex, Status, Year};
 use crate::rates::{Dissolution, DissolutionPattern, Formation, MatingFunction, Rates, YearRates};
+use crate::table::Table;
 use std::collections::BTreeMap;
 
 /// The files that have a row so far.
 #[derive(Default)]
-struct Files(BTreeMap<String, Csv>);
+struct Files(BTreeMap<String, Table>);
 
 /// A file for each process that happens.
-pub fn schedules(rates: &Rates) -> Vec<File> {
+pub fn schedules(rates: &Rates) -> Vec<Table> {
     let mut files = Files::default();
     files.start(rates);
     files.differentials(&rates.years[0]);
@@ -30,7 +30,7 @@ pub fn schedules(rates: &Rates) -> Vec<File> {
             files.dissolution(of("cohabitant_marriage"), &cohabitation.marriage);
         }
     }
-    let mut files: Vec<File> = files.0.into_values().map(Csv::finish).collect();
+    let mut files: Vec<Table> = files.0.into_values().collect();
     files.push(life_tables(rates));
     files.extend(rates.past_reductions.as_deref().map(past_reductions));
     files.extend(completed_fertility(rates));
@@ -46,18 +46,18 @@ struct Unions {
 }
 
 impl Files {
-    fn csv(&mut self, name: &str, header: &str) -> &mut Csv {
-        self.0.entry(name.into()).or_insert_with(|| Csv::new(&format!("{name}.csv"), header))
+    fn table(&mut self, name: &str, header: &str) -> &mut Table {
+        self.0.entry(name.into()).or_insert_with(|| Table::new(name, header))
     }
 
     fn start(&mut self, rates: &Rates) {
         let census = rates.start.census();
-        let csv = self.csv("population", "age,sex,marital,persons");
+        let table = self.table("population", "age,sex,marital,persons");
         for (sex, marital) in Sex::ALL.into_iter().flat_map(|sex| Marital::ALL.map(|m| (sex, m))) {
             let people =
                 census.sum(|group, status| group.sex() == sex && status.legal() == marital);
             for age in Age::living() {
-                csv.cell(age).cells([sex.name(), marital.name()]).cell(people[age]).end_row();
+                table.cell(age).cells([sex.name(), marital.name()]).cell(people[age]).end_row();
             }
         }
         let mut grids = BTreeMap::new();
@@ -73,21 +73,22 @@ impl Files {
                 .add_scaled(&couples.grid, 1.0);
         }
         for ((market, kind), grid) in grids {
-            let csv = self.csv("couples", "market,kind,first_age,second_age,couples");
+            let table = self.table("couples", "market,kind,first_age,second_age,couples");
             for (ages, couples) in filled_cells(&grid, 1.0) {
-                csv.cells([market.name(), kind]).cells(ages).cell(couples).end_row();
+                table.cells([market.name(), kind]).cells(ages).cell(couples).end_row();
             }
         }
     }
 
     fn differentials(&mut self, rates: &YearRates) {
         let mut write = |process, by_status: BySex<&[ByAge]>| {
-            let csv = self.csv("differentials", "process,sex,marital,age,relative");
+            let table = self.table("differentials", "process,sex,marital,age,relative");
             for sex in Sex::ALL {
                 for (status, relative) in Status::ALL.into_iter().zip(by_status[sex]) {
                     for age in Age::living() {
                         let to_single = relative[age] / by_status[sex][0][age];
-                        csv.cells([process, sex.name(), status.legal().name()])
+                        table
+                            .cells([process, sex.name(), status.legal().name()])
                             .cell(age)
                             .cell(to_single)
                             .end_row();
@@ -108,8 +109,9 @@ impl Files {
         for (sex, age) in Sex::ALL.into_iter().flat_map(|sex| Age::all().map(move |age| (sex, age)))
         {
             let expectancy = (age != Age::NEWBORN).then(|| mortality.life_expectancy[sex][age]);
-            let csv = self.csv("mortality", "year,sex,age,dying_in_year,life_expectancy");
-            csv.cell(year)
+            let table = self.table("mortality", "year,sex,age,dying_in_year,life_expectancy");
+            table
+                .cell(year)
                 .cell(sex.name())
                 .cell(age)
                 .cell(mortality.probability[sex][age])
@@ -117,12 +119,12 @@ impl Files {
                 .end_row();
             let flows = [migration.arrivals[sex][age], migration.departures[sex][age]];
             if flows != [0.0; 2] {
-                let csv = self.csv("migration", "year,sex,age,arrivals,departures");
-                csv.cell(year).cell(sex.name()).cell(age).cells(flows).end_row();
+                let table = self.table("migration", "year,sex,age,arrivals,departures");
+                table.cell(year).cell(sex.name()).cell(age).cells(flows).end_row();
             }
         }
         for age in Age::living().filter(|&age| fertility.rate[age] > 0.0) {
-            self.csv("fertility", "year,age,rate")
+            self.table("fertility", "year,age,rate")
                 .cell(year)
                 .cell(age)
                 .cell(fertility.rate[age])
@@ -152,10 +154,12 @@ impl Files {
                 self.one_sex(unions, BySex::from_fn(|sex| &rates[sex][..]), *level)
             }
             DissolutionPattern::WifeShares(shares) => {
-                let csv = self
-                    .csv(&format!("{}_by_wife", unions.process), "year,wife_age,share,crude_rate");
+                let table = self.table(
+                    &format!("{}_by_wife", unions.process),
+                    "year,wife_age,share,crude_rate",
+                );
                 for age in Age::living().filter(|&age| shares[age] > 0.0) {
-                    csv.cell(unions.year).cell(age).cells([shares[age], *level]).end_row();
+                    table.cell(unions.year).cell(age).cells([shares[age], *level]).end_row();
                 }
             }
         }
@@ -169,20 +173,21 @@ impl Files {
         cells: impl Iterator<Item = ([Age; 2], f64)>,
     ) {
         let header = format!("year,market,first_age,second_age,{value}");
-        let csv = self.csv(&format!("{}{suffix}", unions.process), &header);
+        let table = self.table(&format!("{}{suffix}", unions.process), &header);
         for (ages, value) in cells {
-            csv.cell(unions.year).cell(unions.market.name()).cells(ages).cell(value).end_row();
+            table.cell(unions.year).cell(unions.market.name()).cells(ages).cell(value).end_row();
         }
     }
 
     fn one_sex(&mut self, unions: Unions, by_status: BySex<&[ByAge]>, level: f64) {
-        let csv =
-            self.csv(&format!("{}_one_sex", unions.process), "year,market,sex,marital,age,rate");
+        let table =
+            self.table(&format!("{}_one_sex", unions.process), "year,market,sex,marital,age,rate");
         for sex in Sex::ALL {
             for (status, rates) in Status::ALL.into_iter().zip(by_status[sex]) {
                 for age in Age::living().filter(|&age| rates[age] > 0.0) {
                     let labels = [unions.market.name(), sex.name(), status.legal().name()];
-                    csv.cell(unions.year)
+                    table
+                        .cell(unions.year)
                         .cells(labels)
                         .cell(age)
                         .cell(rates[age] * level)

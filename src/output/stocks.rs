@@ -1,27 +1,14 @@
 //! People and events by age, and couples by market. Ledgers here are in real people.
 
-use super::{Csv, File};
 use crate::demography::{Age, Group, Marital, Market, Sex, Status};
 use crate::model::{Event, Ledger};
+use crate::table::Table;
 
-/// The events of `events.csv`. A scenario without cohabitation lacks the last two.
-pub const EVENTS: [(Event, &str); 9] = [
-    (Event::Birth, "birth"),
-    (Event::Death, "death"),
-    (Event::Marriage, "marriage"),
-    (Event::Divorce, "divorce"),
-    (Event::Widowing, "widowing"),
-    (Event::Immigration, "immigration"),
-    (Event::Emigration, "emigration"),
-    (Event::Cohabitation, "cohabitation"),
-    (Event::Separation, "separation"),
-];
-
-pub fn population(ledger: &Ledger<f64>) -> File {
+pub fn population(ledger: &Ledger<f64>) -> Table {
     let cohabitation = ledger.layout.cohabitation;
     let header =
         format!("year,age,sex,marital,persons{}", if cohabitation { ",cohabiting" } else { "" });
-    let mut csv = Csv::new("population.csv", &header);
+    let mut rows = Table::new("population", &header);
     for year in ledger.layout.years() {
         let table = |keep: fn(Status) -> bool| {
             Sex::ALL.map(|sex| {
@@ -35,30 +22,30 @@ pub fn population(ledger: &Ledger<f64>) -> File {
         for age in Age::living() {
             for sex in Sex::ALL {
                 for (m, marital) in Marital::ALL.into_iter().enumerate() {
-                    csv.cell(year)
+                    rows.cell(year)
                         .cell(age)
                         .cell(sex.name())
                         .cell(marital.name())
                         .cell(people[sex as usize][m][age]);
-                    csv.cells(cohabiting.iter().map(|people| people[sex as usize][m][age]))
+                    rows.cells(cohabiting.iter().map(|people| people[sex as usize][m][age]))
                         .end_row();
                 }
             }
         }
     }
-    csv.finish()
+    rows
 }
 
 /// Only the ages at which an event happens have a row.
-pub fn events(ledger: &Ledger<f64>) -> File {
-    let mut csv = Csv::new("events.csv", "year,event,sex,age,count");
+pub fn events(ledger: &Ledger<f64>) -> Table {
+    let mut rows = Table::new("events", "year,event,sex,age,count");
     for year in ledger.layout.years() {
-        for (event, name) in EVENTS {
+        for event in Event::REPORTED {
             for sex in Sex::ALL {
                 let counts = ledger.events(year, event, |group| group.sex() == sex);
                 for age in Age::all().filter(|&age| counts[age] >= 1e-9) {
-                    csv.cell(year)
-                        .cell(name)
+                    rows.cell(year)
+                        .cell(event.name())
                         .cell(sex.name())
                         .cell(age)
                         .cell(counts[age])
@@ -67,13 +54,13 @@ pub fn events(ledger: &Ledger<f64>) -> File {
             }
         }
     }
-    csv.finish()
+    rows
 }
 
 /// The account of married couples in each market: the changes lead exactly to next year's couples.
-pub fn unions(ledger: &Ledger<f64>) -> File {
+pub fn unions(ledger: &Ledger<f64>) -> Table {
     let header = "year,market,couples,marriages,divorces,widowings,both_died,arrived,left,one_left";
-    let mut csv = Csv::new("couples.csv", header);
+    let mut rows = Table::new("couples", header);
     for year in ledger.layout.years() {
         for &market in &Market::ALL[..if ledger.layout.same_sex { 3 } else { 1 }] {
             let within = |group: Group| group.market() == market;
@@ -82,7 +69,7 @@ pub fn unions(ledger: &Ledger<f64>) -> File {
                 .people(year, |group, status| within(group) && status == Status::Married)
                 .total();
             let (widowings, left_behind) = (all(Event::Widowing), all(Event::LeftBehind));
-            csv.cell(year).cell(market.name()).cells([
+            rows.cell(year).cell(market.name()).cells([
                 married / 2.0,
                 all(Event::Marriage) / 2.0,
                 all(Event::Divorce) / 2.0,
@@ -92,8 +79,8 @@ pub fn unions(ledger: &Ledger<f64>) -> File {
                 ((all(Event::MarriedEmigration) - left_behind) / 2.0).max(0.0),
                 left_behind,
             ]);
-            csv.end_row();
+            rows.end_row();
         }
     }
-    csv.finish()
+    rows
 }

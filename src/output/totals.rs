@@ -1,8 +1,8 @@
 //! A year's totals: the columns of `totals.csv`, and the counts behind the headline measures.
 
-use super::{Csv, File};
 use crate::demography::{Age, AgeGroup, ByAge, Marital, Status, Year};
 use crate::model::{Event, Layout, Ledger};
+use crate::table::Table;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -130,17 +130,18 @@ impl std::ops::Index<Total> for Totals {
 pub fn totals<'a>(
     layout: &Layout,
     replications: impl IntoIterator<Item = (u32, &'a [Totals])>,
-) -> File {
+) -> Table {
     let columns = Total::columns(layout);
     let names: Vec<_> = columns.iter().map(|(_, name)| *name).collect();
-    let mut csv = Csv::new("totals.csv", &format!("replication,year,{}", names.join(",")));
+    let mut table = Table::new("totals", &format!("replication,year,{}", names.join(",")));
     for (replication, years) in replications {
         for (year, totals) in layout.years().zip(years) {
-            csv.cell(i64::from(replication))
+            table
+                .cell(i64::from(replication))
                 .cell(year)
                 .cells(columns.iter().map(|&(total, _)| totals[total]))
                 .end_row();
         }
     }
-    csv.finish()
+    table
 }

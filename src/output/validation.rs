@@ -1,6 +1,6 @@
 //! A validation as a table, as sentences, and as JSON.
 
-use super::{Csv, File};
+use crate::table::Table;
 use crate::validate::{Cause, Estimate, Outcome, Validation, Verdict};
 use serde_json::{Value, json};
 use std::fmt::Write;
@@ -8,21 +8,22 @@ use std::fmt::Write;
 /// How many differences the sentences name.
 const NAMED: usize = 8;
 
-pub fn validation(validation: &Validation) -> File {
-    let mut csv = Csv::new(
-        "validation.csv",
+pub fn validation(validation: &Validation) -> Table {
+    let mut table = Table::new(
+        "validation",
         "quantity,year,sex,age,micro,macro,standard_error,verdict,relative_difference",
     );
     for comparison in &validation.comparisons {
         let (estimate, quantity) = (&comparison.estimate, &comparison.estimate.quantity);
-        csv.cell(&*quantity.name)
+        table
+            .cell(quantity.name())
             .cell(quantity.year)
             .cell(quantity.sex.map(|sex| sex.name()))
             .cell(quantity.age.map(|age| age.to_string()));
-        csv.cells([estimate.micro, estimate.reference, estimate.standard_error]);
-        csv.cell(comparison.verdict.name()).cell(estimate.relative_difference()).end_row();
+        table.cells([estimate.micro, estimate.reference, estimate.standard_error]);
+        table.cell(comparison.verdict.name()).cell(estimate.relative_difference()).end_row();
     }
-    csv.finish()
+    table
 }
 
 /// The verdict in a sentence, then what stands out. `reference` names what the run is held against.
@@ -82,7 +83,7 @@ pub fn validation_json(validation: &Validation) -> Value {
     let list = |verdict| {
         let entry = |e: &Estimate| {
             json!({
-                "quantity": e.quantity.name,
+                "quantity": e.quantity.name(),
                 "year": e.quantity.year,
                 "sex": e.quantity.sex.map(|sex| sex.name()),
                 "age": e.quantity.age.map(|age| age.to_string()),

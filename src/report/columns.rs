@@ -1,52 +1,44 @@
-//! Columns of numbers from a stored table.
+//! Columns of numbers from a table.
 
 use crate::demography::Year;
 use crate::error::Result;
-use crate::output::StoredTable;
+use crate::table::Table;
 use std::collections::BTreeMap;
-use std::path::Path;
 
 /// Rows of numbers, under their key cells joined by commas. An empty cell is not a number.
 pub struct Groups<const N: usize>(pub BTreeMap<String, Vec<[f64; N]>>);
 
 impl<const N: usize> Groups<N> {
-    pub fn read(table: &StoredTable, keys: &[&str], columns: [&str; N]) -> Result<Self> {
-        Self::read_lines(table, |_| true, keys, columns)
+    pub fn read(table: &Table, keys: &[&str], columns: [&str; N]) -> Result<Self> {
+        Self::read_rows(table, 0..table.len(), keys, columns)
     }
 
-    /// As [`Groups::read`] for a few years of a long table whose first column is the year. Where it
-    /// is known how many rows a year has, they are looked up, and the whole file is read only if
-    /// that fails.
+    /// As [`Groups::read`], for a few years of a long table.
     pub fn read_years(
-        path: &Path,
+        table: &Table,
         years: &[Year],
-        rows_a_year: Option<usize>,
         keys: &[&str],
         columns: [&str; N],
     ) -> Result<Self> {
-        let starts: Vec<_> = years.iter().map(|year| format!("{year},")).collect();
-        let keep = |line: &str| starts.iter().any(|start| line.starts_with(start));
-        let looked_up = rows_a_year.and_then(|rows| {
-            let groups =
-                Self::read_lines(&StoredTable::read_years(path, years)?, keep, keys, columns)
-                    .ok()?;
-            (groups.0.values().map(Vec::len).sum::<usize>() == rows * years.len()).then_some(groups)
-        });
-        looked_up
-            .map_or_else(|| Self::read_lines(&StoredTable::read(path)?, keep, keys, columns), Ok)
+        let column = table.column("year")?;
+        let is_wanted = |&row: &usize| {
+            let year = column.number(row).or_else(|| table.row(row).number("year").ok());
+            years.iter().any(|wanted| Some(wanted.0.into()) == year)
+        };
+        Self::read_rows(table, (0..table.len()).filter(is_wanted), keys, columns)
     }
 
-    fn read_lines(
-        table: &StoredTable,
-        keep: impl Fn(&str) -> bool,
+    fn read_rows(
+        table: &Table,
+        rows: impl Iterator<Item = usize>,
         keys: &[&str],
         columns: [&str; N],
     ) -> Result<Self> {
         let (mut groups, mut key) = (BTreeMap::<String, Vec<_>>::new(), String::new());
-        table.for_each_where(keep, |row| {
+        for row in rows.map(|index| table.row(index)) {
             key.clear();
             for (place, column) in keys.iter().enumerate() {
-                key.extend([if place > 0 { "," } else { "" }, row.text(column)?]);
+                key.extend([if place > 0 { "," } else { "" }, &row.text(column)?]);
             }
             let mut numbers = [f64::NAN; N];
             for (number, column) in numbers.iter_mut().zip(columns) {
@@ -56,8 +48,7 @@ impl<const N: usize> Groups<N> {
                 Some(rows) => rows.push(numbers),
                 None => groups.extend([(key.clone(), vec![numbers])]),
             }
-            Ok(())
-        })?;
+        }
         Ok(Self(groups))
     }
 

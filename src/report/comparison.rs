@@ -6,8 +6,8 @@ use super::measures::{Measure, relative};
 use super::page::{Html, page};
 use super::settings::{inputs, settings};
 use crate::error::Result;
-use crate::output::{Comparison, Intervals, StoredTable};
-use std::path::Path;
+use crate::folder::{Comparison, Intervals};
+use crate::table::Table;
 
 const COLUMNS: [&str; 10] = [
     "year",
@@ -24,10 +24,8 @@ const COLUMNS: [&str; 10] = [
 
 type Differences = Groups<{ COLUMNS.len() }>;
 
-pub fn report(folder: &Path) -> Result<Vec<u8>> {
-    let comparison = Comparison::read(folder)?;
-    let rows =
-        Groups::read(&StoredTable::read(&folder.join("differences.csv"))?, &["measure"], COLUMNS)?;
+pub fn report(comparison: &Comparison, differences: &Table) -> Result<Vec<u8>> {
+    let rows = Groups::read(differences, &["measure"], COLUMNS)?;
     let mut measures = Measure::in_order(rows.0.keys());
     measures.retain(|measure| rows.rows(measure.name).any(|[_, a, b, ..]| a.abs() + b.abs() > 0.0));
     let table = |html: &mut Html, wanted: &dyn Fn(f64) -> bool| {
@@ -72,7 +70,7 @@ pub fn report(folder: &Path) -> Result<Vec<u8>> {
         ("Differences by year", by_year),
         ("Both runs by year", levels),
     ];
-    Ok(page(&title, opening(&comparison), sections))
+    Ok(page(&title, opening(comparison), sections))
 }
 
 fn opening(comparison: &Comparison) -> Html {

@@ -1,4 +1,4 @@
-//! `report.html`: one page that works offline, made from a folder's tables and nothing else.
+//! `report.html`: one page that works offline, made from tables and nothing else.
 
 mod chart;
 mod columns;
@@ -8,32 +8,31 @@ mod page;
 mod run;
 mod sections;
 mod settings;
+mod subject;
 
+pub use comparison::report as of_comparison;
 pub use measures::{Measure, relative};
+pub use run::report as of_run;
 
 use crate::error::{Error, Result};
-use crate::output::{Change, Comparison, File, Listing, Manifest, is_table, tolerate_edits};
+use crate::folder::{Change, Comparison, Listing, Results, is_table, tolerate_edits};
+use crate::table::{ColumnTypes, Table};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 pub const FILE: &str = "report.html";
 
-/// The report of a run or a comparison.
-pub fn build(folder: &Path) -> Result<File> {
-    let is_comparison = folder.join(Comparison::FILE).is_file();
-    Ok((
-        FILE.into(),
-        if is_comparison { comparison::report(folder)? } else { run::report(folder)? },
-    ))
-}
-
 /// Makes a folder's report again, in its place or as `out`. It appears whole or not at all.
 /// Returns its path, and a warning for each table that was edited.
 pub fn rebuild(folder: &Path, out: Option<&Path>) -> Result<(PathBuf, Vec<String>)> {
-    let (_, bytes) = build(folder)?;
-    let listing = match Comparison::read(folder) {
-        Ok(comparison) => comparison.files.unwrap_or_default(),
-        Err(_) => Listing::of_run(&Manifest::read(folder)?),
+    let (bytes, listing) = if folder.join(Comparison::FILE).is_file() {
+        let comparison = Comparison::read(folder)?;
+        let differences =
+            Table::read("differences", &folder.join("differences.csv"), &ColumnTypes::new())?;
+        (of_comparison(&comparison, &differences)?, comparison.files.unwrap_or_default())
+    } else {
+        let results = Results::open_whole(folder)?;
+        (of_run(&results)?, Listing::of_run(&results.manifest))
     };
     // The page does not draw events.csv, and has already refused to do without what it needs.
     let mut changes =

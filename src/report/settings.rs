@@ -1,6 +1,6 @@
 //! What a run was made from, as keys and values.
 
-use crate::output::{Manifest, dotted};
+use crate::folder::{Manifest, dotted};
 use serde_json::Value;
 
 /// The scenario's keys as `--set` spells them, and then the run's own options.

@@ -2,7 +2,9 @@
 
 use super::integrity::examine;
 use crate::error::{Error, Result};
-use crate::output::{Contents, Stored};
+use crate::folder::{Manifest, Results};
+use crate::observe::{self, quantities};
+use crate::output;
 use crate::validate::{Circumstances, Estimate, Quantity, Standard, Validation};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -16,11 +18,35 @@ pub struct Checked {
     pub warnings: Vec<String>,
 }
 
+impl Checked {
+    /// The verdict, and what stands out.
+    pub fn sentences(&self) -> String {
+        output::describe(&self.validation, &self.reference)
+    }
+
+    pub fn json(&self) -> serde_json::Value {
+        let mut json = output::validation_json(&self.validation);
+        json["warnings"] = self.warnings.clone().into();
+        json
+    }
+}
+
+/// The results that a path names, their folder, and the prefix of its tables among theirs: a run's
+/// `macro/` is a projection, which the run's manifest describes.
+fn open(path: &Path) -> Result<(Results, &Path, &'static str)> {
+    let run =
+        path.parent().filter(|_| path.ends_with("macro") && !path.join(Manifest::FILE).exists());
+    let (folder, prefix) = run.map_or((path, ""), |run| (run, "macro/"));
+    Ok((Results::open_whole(folder)?, folder, prefix))
+}
+
 /// Judges the run in `folder` by its tables as they now are, against its own projection or
 /// `against`: another run, a projection, or a table of totals.
 pub fn check(folder: &Path, against: Option<&Path>, margin: Option<f64>) -> Result<Checked> {
-    let run = Stored::open(folder)?;
-    let (Some(design), Some(validated)) = (run.manifest.simulation, run.manifest.validation) else {
+    let (run, _, prefix) = open(folder)?;
+    let (Some(design), Some(validated), "") =
+        (run.manifest.simulation, run.manifest.validation, prefix)
+    else {
         return Err(Error::input(format!(
             "{} is a projection, and only a run can be validated",
             folder.display()
@@ -32,15 +58,15 @@ pub fn check(folder: &Path, against: Option<&Path>, margin: Option<f64>) -> Resu
     // have had another engine's. The mean of those is stored.
     let reads_macro =
         against.is_none() && !design.uncertain_rates && run.manifest.projection_engine.is_none();
-    let mut warnings = examine(&run, reads_macro)?;
-    let mut estimates = current_estimates(&run, &mut warnings)?;
+    let mut warnings = examine(folder, &run.of_engine(""), reads_macro)?;
+    let mut estimates = current_estimates(&run, folder, &mut warnings)?;
     let Some(against) = against else {
         let (layout, shards) = (&run.manifest.layout, design.shards.max(1));
         let (agents, weight) =
             (design.agents / u64::from(shards), design.weight * f64::from(shards));
         standard.circumstances.get_or_insert(Circumstances::new(layout, agents, weight));
         if reads_macro {
-            let projected = Stored::open(&folder.join("macro"))?.quantities()?;
+            let projected = quantities(&run.of_engine("macro/"))?;
             let projected = (&projected, folder.join("macro"));
             refresh(&run, &mut estimates, projected, |e| &mut e.reference, &mut warnings);
         }
@@ -68,21 +94,22 @@ pub fn check(folder: &Path, against: Option<&Path>, margin: Option<f64>) -> Resu
     let other: BTreeMap<Quantity, (f64, f64)> = if against.is_file() {
         exact(super::given_totals::read(against, &mut warnings)?)
     } else {
-        let other = Stored::open(against)?;
-        warnings.extend(examine(&other, false)?);
+        let (other, root, prefix) = open(against)?;
+        let tables = other.of_engine(prefix);
+        warnings.extend(examine(root, &tables, false)?);
         same_years = other.manifest.layout.years().eq(run.manifest.layout.years());
-        match other.manifest.validation.filter(|_| other.manifest.contents == Contents::Run) {
-            _ if other.manifest.simulation.is_some_and(|design| design.uncertain_rates) => {
+        match other.manifest.validation.filter(|_| prefix.is_empty()) {
+            Some(_) if other.manifest.simulation.is_some_and(|design| design.uncertain_rates) => {
                 return Err(uncertain(against));
             }
-            None => exact(other.quantities()?),
+            None => exact(quantities(&tables)?),
             Some(theirs) => {
                 standard.degrees_of_freedom =
                     standard.degrees_of_freedom.min(theirs.standard.degrees_of_freedom);
                 standard.people_per_agent =
                     standard.people_per_agent.max(theirs.standard.people_per_agent);
                 standard.orphans_comparable = true;
-                current_estimates(&other, &mut warnings)?
+                current_estimates(&other, root, &mut warnings)?
                     .into_iter()
                     .map(|e| (e.quantity, (e.micro, e.standard_error)))
                     .collect()
@@ -95,7 +122,7 @@ pub fn check(folder: &Path, against: Option<&Path>, margin: Option<f64>) -> Resu
             .manifest
             .layout
             .years()
-            .map(|year| other.get(&Quantity { year: Some(year), ..quantity.clone() }));
+            .map(|year| other.get(&Quantity { year: Some(year), ..*quantity }));
         years
             .map(|found| found.filter(|(_, error)| *error == 0.0).map(|(value, _)| value))
             .sum::<Option<f64>>()
@@ -130,16 +157,20 @@ pub fn check(folder: &Path, against: Option<&Path>, margin: Option<f64>) -> Resu
 }
 
 /// The stored standard errors, with the values that the run's tables hold now.
-fn current_estimates(run: &Stored, warnings: &mut Vec<String>) -> Result<Vec<Estimate>> {
-    let (mut estimates, values) = (run.estimates()?, run.quantities()?);
-    refresh(run, &mut estimates, (&values, run.folder.clone()), |e| &mut e.micro, warnings);
+fn current_estimates(
+    run: &Results,
+    folder: &Path,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Estimate>> {
+    let (mut estimates, values) = (observe::estimates(run)?, quantities(&run.of_engine(""))?);
+    refresh(run, &mut estimates, (&values, folder.into()), |e| &mut e.micro, warnings);
     Ok(estimates)
 }
 
 /// Puts the `values` of a folder's tables on one `side` of the estimates. What the tables do not
 /// give is not judged. A run without checksums is known to be edited if any value changes.
 fn refresh(
-    run: &Stored,
+    run: &Results,
     estimates: &mut Vec<Estimate>,
     (values, folder): (&BTreeMap<Quantity, f64>, PathBuf),
     side: fn(&mut Estimate) -> &mut f64,

@@ -1,7 +1,8 @@
 //! How many agents, in how many shards. Neither depends on the machine.
 
 use crate::error::{Error, Result};
-use crate::output::{HistoryFormat, KinSample, Manifest, Simulation};
+use crate::folder::{KinSample, Manifest, Part, Simulation};
+use crate::table::Format;
 use std::str::FromStr;
 
 /// A shard this large has a nearly unbiased marriage market, and still fits the caches.
@@ -16,18 +17,26 @@ const MOST_SHARDS: u64 = Manifest::MOST_SHARDS;
 const KIN_AGENTS: u64 = 125_000;
 const KIN_ONE_IN: u64 = 100;
 
-/// A number of people to simulate.
+/// A number of people to simulate. It converts from a `u64`, and parses from `250k`, `10M` or `full`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Agents {
+    /// So many.
     Count(u64),
     /// As many as there are.
     Full,
 }
 
-impl FromStr for Agents {
-    type Err = String;
+impl From<u64> for Agents {
+    fn from(count: u64) -> Self {
+        Self::Count(count)
+    }
+}
 
-    fn from_str(text: &str) -> std::result::Result<Self, String> {
+impl FromStr for Agents {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
         let text = text.trim().to_ascii_lowercase().replace('_', "");
         if text == "full" {
             return Ok(Self::Full);
@@ -38,52 +47,87 @@ impl FromStr for Agents {
         });
         match count.filter(|count| (count - count.round()).abs() < 1e-4 && *count >= 1.0) {
             Some(count) => Ok(Self::Count(count.round() as u64)),
-            None => {
-                Err("expected a whole number of at least 1, such as 250000, 250k or 10M, or `full`"
-                    .into())
-            }
+            None => Err(Error::input(
+                "expected a whole number of at least 1, such as 250000, 250k or 10M, or `full`",
+            )),
         }
     }
 }
 
-/// The user's choices about a run, besides its scenario.
-#[derive(Clone, Copy, Debug)]
+/// The choices about a simulation, besides its scenario: the flags of `kinsim run`.
+///
+/// What is not set has the command's default, or the value of the run whose folder the scenario was
+/// loaded from. Values are checked when the simulation starts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Options {
-    pub agents: Agents,
-    pub seed: u64,
-    pub replications: u32,
-    pub align: bool,
-    pub histories: Option<HistoryFormat>,
-    pub kin_every: u16,
-    pub kin_agents: Option<Agents>,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            agents: Agents::Count(1_000_000),
-            seed: 1,
-            replications: 1,
-            align: false,
-            histories: None,
-            kin_every: 10,
-            kin_agents: None,
-        }
-    }
+    pub(crate) agents: Option<Agents>,
+    pub(crate) seed: Option<u64>,
+    pub(crate) replications: Option<u32>,
+    pub(crate) align: Option<bool>,
+    pub(crate) histories: Option<Format>,
+    pub(crate) kin_every: Option<u16>,
+    pub(crate) kin_agents: Option<Agents>,
+    pub(crate) part: Option<Part>,
 }
 
 impl Options {
+    /// The people simulated at the start, in each replication. The default is a million.
+    pub fn agents(self, agents: impl Into<Agents>) -> Self {
+        Self { agents: Some(agents.into()), ..self }
+    }
+
+    /// The seed of all random numbers. The default is 1.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed: Some(seed), ..self }
+    }
+
+    /// Independent repetitions of the simulation, at least 1, which is the default.
+    pub fn replications(self, replications: u32) -> Self {
+        Self { replications: Some(replications), ..self }
+    }
+
+    /// Whether the numbers of events follow the projection, so that chance picks only the people.
+    pub fn align(self, align: bool) -> Self {
+        Self { align: Some(align), ..self }
+    }
+
+    /// Also keeps every person and union, as files in this format.
+    pub fn histories(self, format: Format) -> Self {
+        Self { histories: Some(format), ..self }
+    }
+
+    /// The years between counts of kin, at least 1. The default is 10.
+    pub fn kin_every(self, years: u16) -> Self {
+        Self { kin_every: Some(years), ..self }
+    }
+
+    /// The starting agents among whom kin are counted. The default is 125,000, or 1% if that is more.
+    pub fn kin_agents(self, agents: impl Into<Agents>) -> Self {
+        Self { kin_agents: Some(agents.into()), ..self }
+    }
+
+    /// These options, and for what they leave open those of `base`.
+    pub(crate) fn or(&self, base: &Options) -> Self {
+        Self {
+            agents: self.agents.or(base.agents),
+            seed: self.seed.or(base.seed),
+            replications: self.replications.or(base.replications),
+            align: self.align.or(base.align),
+            histories: self.histories.or(base.histories),
+            kin_every: self.kin_every.or(base.kin_every),
+            kin_agents: self.kin_agents.or(base.kin_agents),
+            part: self.part,
+        }
+    }
+
     /// The options that give `design` again.
     pub(super) fn of(design: &Simulation) -> Self {
-        let options = Self {
-            agents: Agents::Count(design.agents),
-            seed: design.seed,
-            replications: design.replications,
-            align: design.aligned,
-            histories: design.histories,
-            kin_every: design.kin.every,
-            kin_agents: None,
-        };
+        let options = Self { histories: design.histories, ..Self::default() }
+            .agents(design.agents)
+            .seed(design.seed)
+            .replications(design.replications)
+            .align(design.aligned)
+            .kin_every(design.kin.every);
         // The default sample stays a default, so that it follows a change of size.
         if options.design(1.0, false).is_ok_and(|default| default.kin == design.kin) {
             return options;
@@ -94,7 +138,9 @@ impl Options {
     }
 
     pub(super) fn design(&self, population: f64, uncertain_rates: bool) -> Result<Simulation> {
-        let agents = match self.agents {
+        let (replications, kin_every) =
+            (self.replications.unwrap_or(1), self.kin_every.unwrap_or(10));
+        let agents = match self.agents.unwrap_or(Agents::Count(1_000_000)) {
             Agents::Count(count) => count,
             Agents::Full => (population.round() as u64).max(1),
         };
@@ -105,8 +151,8 @@ impl Options {
         }
         let shards =
             agents.div_ceil(LARGEST_SHARD).max((agents / SMALLEST_SHARD).min(SHARDS_FOR_ERRORS));
-        let all_shards = shards * u64::from(self.replications);
-        if !(1..=MOST_SHARDS).contains(&all_shards) || self.kin_every == 0 {
+        let all_shards = shards * u64::from(replications);
+        if !(1..=MOST_SHARDS).contains(&all_shards) || kin_every == 0 {
             return Err(Error::input(format!(
                 "replications and years between counts of kin must be at least 1, and a run has at most {MOST_SHARDS} shards"
             )));
@@ -114,19 +160,19 @@ impl Options {
         let shards_for = |sample: u64| sample.div_ceil(agents.div_ceil(shards));
         let kin_shards = match self.kin_agents {
             Some(Agents::Full) => all_shards,
-            Some(Agents::Count(sample)) => shards_for(sample),
+            Some(Agents::Count(sample)) => shards_for(sample).max(1),
             None => (KIN_AGENTS / agents.div_ceil(shards)).max(all_shards.div_ceil(KIN_ONE_IN)),
         };
         Ok(Simulation {
-            seed: self.seed,
+            seed: self.seed.unwrap_or(1),
             agents,
             shards: shards as u32,
-            replications: self.replications,
+            replications,
             weight: population / agents as f64,
-            aligned: self.align,
+            aligned: self.align.unwrap_or(false),
             uncertain_rates,
             histories: self.histories,
-            kin: KinSample { every: self.kin_every, shards: kin_shards.min(all_shards) },
+            kin: KinSample { every: kin_every, shards: kin_shards.min(all_shards) },
         })
     }
 }

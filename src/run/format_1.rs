@@ -1,10 +1,15 @@
 //! Saved shards as release 0.1.0 wrote them. Nothing here may change but the last step, into today's types.
 
-use super::tally::Tally;
-use crate::accounts::legal_status::Account;
+use crate::accounts::legal_status::{Account, Temporary};
+use crate::courses::{
+    Lexis, family_size::Families, kin::Kin, orphanhood::Orphanhood, widowhood::EverWidowed,
+};
 use crate::demography::{Age, ByAge, Group, Status, Year};
-use crate::model::{Event, Layout};
-use crate::output::{Manifest, Totals};
+use crate::folder::{Manifest, to_bytes};
+use crate::model::{Event, Layout, Ledger};
+use crate::observe::{self, Observer, Saved};
+use crate::output::Totals;
+use crate::validate::Moments;
 use serde::Deserialize;
 use serde_json::json;
 use sha2::{Digest, Sha256};
@@ -45,6 +50,8 @@ type ByAge1<T> = Vec<T>;
 /// The oldest birth year, and 128 cells for each cohort from that one on.
 type Lexis1 = (i16, Vec<[i64; 8]>);
 
+type Checksums = BTreeMap<String, [u8; 32]>;
+
 #[derive(Deserialize)]
 pub struct Tally1 {
     units: BTreeSet<u64>,
@@ -62,7 +69,7 @@ pub struct Tally1 {
     sums: Vec<[i128; 3]>,
     simulated: BTreeMap<u32, Vec<[f64; 19]>>,
     projected: BTreeMap<u32, Vec<[f64; 19]>>,
-    files: BTreeMap<String, [u8; 32]>,
+    files: Checksums,
     lives: Option<(String, Vec<u8>)>,
 }
 
@@ -92,49 +99,78 @@ fn by_age<T: Copy, U: Copy + Default>(old: &ByAge1<T>, value: impl Fn(T) -> U) -
 }
 
 impl Tally1 {
-    /// There is none if it is of another `layout`.
-    pub fn upgrade(self, layout: Layout) -> Option<Tally> {
+    /// Its units, histories and observers. There are none if it is of another `layout`.
+    pub fn upgrade(self, layout: Layout) -> Option<(BTreeSet<u64>, Checksums, Saved)> {
         let (same_sex, cohabitation) = (layout.same_sex, layout.cohabitation);
         if self.layout != (layout.start_year.0, layout.end_year.0, same_sex, cohabitation) {
             return None;
         }
-        let mut tally = Tally::new(layout);
+        let mut ledger = Ledger::<u64>::new(layout);
         let (groups, absent) =
             (&GROUPS[..if same_sex { 4 } else { 2 }], if cohabitation { 0 } else { 3 });
         let mut rows = self.ledger.iter().map(|row| by_age(row, |count| count));
         for year in layout.start_year.through(layout.end_year + 1) {
             for &status in &STATUSES[..STATUSES.len() - absent] {
                 for &group in groups {
-                    *tally.ledger.stock_mut(year, group, status) = rows.next()?;
+                    *ledger.stock_mut(year, group, status) = rows.next()?;
                 }
             }
             for &event in &EVENTS[..EVENTS.len() - absent] {
                 for &group in groups {
-                    *tally.ledger.event_mut(year, group, event) = rows.next()?;
+                    *ledger.event_mut(year, group, event) = rows.next()?;
                 }
             }
         }
-        for ((oldest, cells), lexis) in
-            [(self.orphans, &mut tally.orphans.0), (self.ever_widowed, &mut tally.ever_widowed.0)]
-        {
+        let [orphans, ever_widowed] = [self.orphans, self.ever_widowed].map(|(oldest, cells)| {
+            let mut lexis = Lexis::new(&layout);
             for (born, cells) in (oldest..).zip(cells.chunks(128)) {
                 lexis.cohort_mut(Year(born))[..cells.len()].copy_from_slice(cells);
             }
-        }
-        tally.kin.0 = self.kin.into_iter().map(|(year, counts)| (Year(year), counts)).collect();
+            lexis
+        });
+        let kin = Kin(self.kin.into_iter().map(|(year, counts)| (Year(year), counts)).collect());
         let account =
             |[population, births, deaths, immigration, emigration, adjustments]: [f64; 6]| {
                 Account { population, births, deaths, immigration, emigration, adjustments }
             };
-        tally.temporary.0 =
-            self.temporary.iter().map(|year| year.each_ref().map(|n| by_age(n, account))).collect();
-        tally.families.0 =
-            self.families.iter().map(|year| year.each_ref().map(|n| by_age(n, |n| n))).collect();
-        tally.moments = crate::validate::Moments::from_sums(self.shards, &self.sums);
-        [tally.simulated, tally.projected] = [self.simulated, self.projected].map(|replications| {
+        let temporary =
+            self.temporary.iter().map(|year| year.each_ref().map(|n| by_age(n, account)));
+        let families = self.families.iter().map(|year| year.each_ref().map(|n| by_age(n, |n| n)));
+        let [simulated, projected] = [self.simulated, self.projected].map(|replications| {
             let years = |years: Vec<[f64; 19]>| years.into_iter().map(Totals::from).collect();
             replications.into_iter().map(|(number, totals)| (number, years(totals))).collect()
         });
-        Some(Tally { units: self.units, files: self.files, lives: self.lives, ..tally })
+
+        // The sums are those of the ledger, the orphans, legal status and civilians, end to end.
+        let years_and_all = layout.year_count() + 1;
+        let (stocks, events) = if cohabitation { (5, 9) } else { (4, 7) };
+        let totals = stocks + events + if same_sex { 10 } else { 2 };
+        let (of_ledger, rest) = self
+            .sums
+            .split_at_checked((36 * stocks + totals) * years_and_all + 36 * events)
+            .unwrap_or_default();
+        let (of_orphans, rest) = rest.split_at_checked(3 * (years_and_all + 4)).unwrap_or_default();
+        let (of_status, of_civilians) =
+            rest.split_at_checked(5 * years_and_all).unwrap_or((&[], rest));
+        let moments = |sums| Moments::from_sums(self.shards, sums);
+        let saved = [
+            saved(observe::stocks::Stocks(ledger), moments(of_ledger)),
+            saved(observe::totals::Replications { simulated, projected }, moments(&[])),
+            saved(observe::orphanhood::Orphans(Orphanhood(orphans)), moments(of_orphans)),
+            saved(observe::widowhood::Widowhood(EverWidowed(ever_widowed)), moments(&[])),
+            saved(observe::kin::KinCensus(kin), moments(&[])),
+            saved(observe::lives::Lives(self.lives.map(|(_, csv)| csv)), moments(&[])),
+            saved(
+                observe::legal_status::LegalStatus(Temporary(temporary.collect())),
+                moments(of_status),
+            ),
+            saved(observe::civilians::Civilians, moments(of_civilians)),
+            saved(observe::family_size::FamilySizes(Families(families.collect())), moments(&[])),
+        ];
+        Some((self.units, self.files, saved.into()))
     }
+}
+
+fn saved<T: Observer>(tally: T, moments: Moments) -> (String, (Vec<u8>, Moments)) {
+    (T::NAME.into(), (to_bytes(&tally), moments))
 }

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::input::{Files, Source, TableSpec, decode_text, read_file, read_yearly_columns};
+use crate::observe::variable;
 use crate::output::Total;
 use crate::validate::{Kind, Quantity};
 use std::collections::BTreeMap;
@@ -27,7 +28,7 @@ pub(super) fn read(path: &Path, warnings: &mut Vec<String>) -> Result<BTreeMap<Q
     let tables = if path.extension().is_some_and(|ending| ending == "toml") {
         let Source { name, bytes } = read_file(path)?;
         let spec: TableSpec = toml::from_str(&decode_text(&name, &bytes)?)
-            .map_err(|cause| Error::input(format!("{name}: {}", cause.message().trim_end())))?;
+            .map_err(|cause| Error::of_file(&name, cause.message().trim_end()))?;
         read_yearly_columns(&spec, &COLUMNS, &Beside(path.parent().unwrap_or(Path::new(""))))?
     } else {
         let spec = TableSpec::path(path.to_string_lossy());
@@ -37,13 +38,13 @@ pub(super) fn read(path: &Path, warnings: &mut Vec<String>) -> Result<BTreeMap<Q
     };
     let mut sums: BTreeMap<Quantity, (f64, f64)> = BTreeMap::new();
     for table in tables {
-        let Some(&column) = COLUMNS.iter().find(|name| **name == table.value_column) else {
+        let Some(column) = variable(&table.value_column) else {
             continue;
         };
         for row in &table.rows {
             let quantity = Quantity::total(column, row.year);
             if row.value < 0.0 && quantity.kind() != Kind::Migration {
-                return Err(row.error(format!("`{column}` is negative")));
+                return Err(row.error(format!("`{}` is negative", column.name)));
             }
             let (sum, count) = sums.entry(quantity).or_default();
             (*sum, *count) = (*sum + row.value, *count + 1.0);

@@ -1,8 +1,10 @@
 //! Whether a stored folder's tables are fit to be judged.
 
 use crate::error::Result;
-use crate::output::{Change, Changed, Listing, Manifest, Stored, is_table, tolerate_edits};
+use crate::folder::{Change, Changed, EngineTables, Listing, is_table, tolerate_edits};
+use crate::model::Event;
 use std::collections::BTreeMap;
+use std::path::Path;
 
 /// The tables that validation reads.
 const READ: [&str; 8] = [
@@ -16,33 +18,27 @@ const READ: [&str; 8] = [
     "validation",
 ];
 
-/// The columns of `totals.csv` in the order of `events.csv`, each with the events that make it up,
-/// and what one row's count adds to it.
-const TOTALS: [(&str, &[(&str, f64)]); 8] = [
-    ("births", &[("birth", 1.0)]),
-    ("deaths", &[("death", 1.0)]),
-    ("marriages", &[("marriage", 0.5)]),
-    ("divorces", &[("divorce", 0.5)]),
-    ("widowings", &[("widowing", 1.0)]),
-    ("net_migration", &[("immigration", 1.0), ("emigration", -1.0)]),
-    ("cohabitations", &[("cohabitation", 0.5)]),
-    ("separations", &[("separation", 0.5)]),
-];
+/// The column of `totals.csv` that an event adds to, and what each person adds.
+fn total_of(event: Event) -> (&'static str, f64) {
+    match event {
+        Event::Immigration => ("net_migration", 1.0),
+        Event::Emigration => ("net_migration", -1.0),
+        _ => (event.plural(), 1.0 / event.people()),
+    }
+}
 
 /// Refuses a folder with a table that is cut short, or missing and needed. Returns a warning for
 /// any other change. Its `macro/` is needed only `with_projection`.
-pub fn examine(stored: &Stored, with_projection: bool) -> Result<Vec<String>> {
-    let is_macro = !stored.folder.join(Manifest::FILE).exists();
-    let root = stored.folder.parent().filter(|_| is_macro).unwrap_or(&stored.folder);
-    let manifest = Manifest::read(root)?;
-    let listing = Listing::of_run(&manifest);
+pub fn examine(root: &Path, tables: &EngineTables, with_projection: bool) -> Result<Vec<String>> {
+    let (manifest, is_macro) = (&tables.results.manifest, !tables.prefix.is_empty());
+    let listing = Listing::of_run(manifest);
     let is_within = |name: &str| !is_macro || name.starts_with("macro/");
     let is_needed = |name: &str| {
         let table = name.strip_prefix("macro/").filter(|_| is_macro || with_projection);
         READ.contains(&table.unwrap_or(name).trim_end_matches(".csv"))
     };
     let mut changes = listing.changes(root, |name| is_within(name) && is_table(name));
-    for name in ["events.csv", "macro/events.csv"] {
+    for (prefix, name) in [("", "events.csv"), ("macro/", "macro/events.csv")] {
         if !(listing.0.contains_key(name) && is_within(name) && is_needed(name)) {
             continue;
         }
@@ -51,8 +47,7 @@ pub fn examine(stored: &Stored, with_projection: bool) -> Result<Vec<String>> {
         if !has_fewer_rows && (known.is_some() || manifest.files.is_some()) {
             continue;
         }
-        let folder = Stored::open(path.parent().unwrap_or(root))?;
-        match (change_of_events(&folder, has_fewer_rows), known) {
+        match (change_of_events(&tables.results.of_engine(prefix), has_fewer_rows), known) {
             (Ok(Some(change)), Some(at)) => changes[at].change = change,
             (Ok(Some(change)), None) => changes.push(Changed { name: name.into(), path, change }),
             _ => {}
@@ -76,29 +71,26 @@ pub fn examine(stored: &Stored, with_projection: bool) -> Result<Vec<String>> {
 
 /// `events.csv` has a row only where there are events, so an edit can leave fewer. It was cut if
 /// it still adds up to `totals.csv` as far as it goes.
-fn change_of_events(folder: &Stored, has_fewer_rows: bool) -> Result<Option<Change>> {
-    // By year and column: the net count, and the gross.
+fn change_of_events(tables: &EngineTables, has_fewer_rows: bool) -> Result<Option<Change>> {
+    // The totals in the order of the rows. By year and total: the net count, and the gross.
+    let events = Event::REPORTED.into_iter().filter(|&event| tables.layout.has(event));
+    let mut columns = Vec::from_iter(events.clone().map(|event| total_of(event).0));
+    columns.dedup();
     let (mut found, mut last) = (BTreeMap::<_, [f64; 2]>::new(), None);
-    folder.table("events.csv")?.for_each(|row| {
-        let (year, event, count) =
-            (row.number("year")? as i64, row.text("event")?, row.number("count")?);
-        for (column, (_, events)) in TOTALS.iter().enumerate() {
-            for (_, factor) in events.iter().filter(|(name, _)| *name == event) {
-                let [net, gross] = found.entry((year, column)).or_default();
-                (*net, *gross, last) =
-                    (*net + factor * count, *gross + count, Some((year, column)));
-            }
-        }
+    tables.get("events")?.for_each(|row| {
+        let event =
+            row.required("event", |text| events.clone().find(|event| event.name() == text))?;
+        let ((total, share), count) = (total_of(event), row.number("count")?);
+        let key = (tables.year(row)?, columns.iter().take_while(|&&name| name != total).count());
+        let [net, gross] = found.entry(key).or_default();
+        (*net, *gross, last) = (*net + share * count, *gross + count, Some(key));
         Ok(())
     })?;
-    let (totals, mut expected) = (folder.table("totals.csv")?, BTreeMap::<_, f64>::new());
-    let replications = folder.manifest.simulation.map_or(1.0, |design| design.replications.into());
-    let header = totals.header();
-    totals.for_each(|row| {
-        for (column, (name, _)) in TOTALS.iter().enumerate().filter(|(_, t)| header.contains(&t.0))
-        {
-            let key = (row.number("year")? as i64, column);
-            *expected.entry(key).or_default() += row.number(name)? / replications;
+    let mut expected = BTreeMap::<_, f64>::new();
+    tables.get("totals")?.for_each(|row| {
+        for (column, name) in columns.iter().enumerate() {
+            let share = row.number(name)? / f64::from(tables.replications);
+            *expected.entry((tables.year(row)?, column)).or_default() += share;
         }
         Ok(())
     })?;

@@ -1,10 +1,9 @@
 //! Joining the parts of one run.
 
-use super::finish::{self, Finished, PART_FILE};
-use super::pieces::Piece;
-use super::{Destination, Study, Tally};
+use super::finish::{PART_FILE, finish};
+use super::{Piece, Study, Tally, store};
 use crate::error::{Error, Result};
-use crate::output::{Manifest, engine_revision};
+use crate::folder::{Destination, Manifest, Results, engine_revision};
 use crate::scenario::{LoadOptions, Scenario};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -12,13 +11,13 @@ use std::path::{Path, PathBuf};
 /// Missing parts are listed up to this many.
 const NAMED: usize = 50;
 
-pub fn merge(folders: &[PathBuf], destination: &Destination) -> Result<Finished> {
+pub fn merge(folders: &[PathBuf], destination: &Destination) -> Result<Results> {
     let (first, manifest) = check_parts(folders)?;
     let changes = manifest.scenario_changes(first).into_iter();
     Error::all(changes.map(Error::input))?;
     let copy = first.join(Manifest::SCENARIO);
     let scenario = Scenario::load(&copy.to_string_lossy(), &LoadOptions::default())?;
-    let mut study = Study::again(scenario, &manifest)?;
+    let mut study = Study::again(&scenario, &manifest)?;
     if manifest.engine > engine_revision() || study.layout() != manifest.layout {
         let (first, maker) = (first.display(), manifest.maker());
         return Err(Error::input(format!(
@@ -33,11 +32,11 @@ pub fn merge(folders: &[PathBuf], destination: &Destination) -> Result<Finished>
             Manifest::this_maker()
         ));
     }
-    let mut tally = Tally::new(study.layout());
+    let mut tally = Tally::new(study.rates());
     let mut histories = Vec::new();
     for folder in folders {
         let (path, own) = (folder.join(PART_FILE), Manifest::read(folder)?);
-        let Piece { version, tally: part } = Piece::read(&path, &own, folder)
+        let Piece { version, tally: part } = Piece::read(&path, &own, study.rates(), folder)
             .map_err(|cause| Error::input(format!("{cause}: run that part again")))?;
         if version != own.version {
             let (path, said) = (path.display(), own.version);
@@ -51,16 +50,12 @@ pub fn merge(folders: &[PathBuf], destination: &Destination) -> Result<Finished>
                 folder.display()
             )));
         }
-        histories.extend(part.files.keys().map(|name| (folder.join(name), name.clone())));
+        histories.extend(part.files.keys().map(|name| (folder, name.clone())));
         tally.merge(&part);
     }
     let staging = destination.open(&study.scenario.name)?;
-    for (path, name) in histories {
-        let bytes = std::fs::read(&path)
-            .map_err(|cause| Error::input(format!("cannot read {}: {cause}", path.display())))?;
-        staging.write_unlisted(&(name, bytes))?;
-    }
-    finish::finish(&study, &tally, staging)
+    histories.into_iter().try_for_each(|(folder, name)| staging.copy_unlisted(folder, name))?;
+    store(finish(&study, &tally)?, staging)
 }
 
 /// Names every part that is missing, repeated or foreign. Returns one part of the run.

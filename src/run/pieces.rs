@@ -1,21 +1,22 @@
 //! Tallies on disk, for `--resume` and `merge`.
 //!
 //! A piece is a mark, a format version, the SHA-256 of the rest, the identity of its run, the
-//! kinsim that made it, and the tally.
+//! kinsim that made it, its units, the checksums of their histories, and each observer's tally by name.
 
+use super::Watch;
 use super::format_1::{self, Tally1};
 use super::tally::Tally;
-use super::workers::Watch;
 use crate::error::{Error, Result};
-use crate::output::{Manifest, Staging, write_file};
-use serde::de::DeserializeOwned;
+use crate::folder::{Manifest, Staging, from_bytes, to_bytes, write_file};
+use crate::observe::stocks::Stocks;
+use crate::observe::{OBSERVERS, Observed};
+use crate::rates::Rates;
 use sha2::{Digest, Sha256};
 use std::fs;
 use std::path::Path;
 
 const MARK: &[u8; 8] = b"kinsimSH";
 const FORMAT: u32 = 2;
-const LARGEST: usize = 1 << 31;
 
 /// A tally, and the version of the kinsim that made it.
 pub struct Piece {
@@ -23,22 +24,20 @@ pub struct Piece {
     pub tally: Tally,
 }
 
-fn from_bytes<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
-    let config = bincode::config::standard().with_limit::<LARGEST>();
-    bincode::serde::decode_from_slice(bytes, config).ok().map(|(value, _)| value)
-}
-
 impl Piece {
     pub fn encode(tally: &Tally, manifest: &Manifest) -> Vec<u8> {
-        let mut body = format_1::identity(manifest).to_vec();
-        let piece = (&manifest.version, manifest.engine, tally);
-        bincode::serde::encode_into_std_write(piece, &mut body, bincode::config::standard())
-            .expect("memory takes every write");
+        let Tally { units, observed, files } = tally;
+        let piece = (&manifest.version, manifest.engine, (units, files, observed.save()));
+        let body = [&format_1::identity(manifest)[..], &to_bytes(&piece)].concat();
         [&MARK[..], &FORMAT.to_le_bytes(), &Sha256::digest(&body), &body].concat()
     }
 
     /// An error says what is wrong with the piece.
-    pub fn decode(bytes: &[u8], manifest: &Manifest) -> std::result::Result<Self, String> {
+    pub fn decode(
+        bytes: &[u8],
+        manifest: &Manifest,
+        rates: &Rates,
+    ) -> std::result::Result<Self, String> {
         let damaged = || "is damaged".to_owned();
         let (format, rest) = bytes
             .strip_prefix(MARK)
@@ -55,26 +54,30 @@ impl Piece {
             FORMAT => from_bytes(body()?),
             other => return Err(format!("has format {other}, which this kinsim does not know")),
         };
-        let (version, engine, tally): (_, u32, _) = piece.ok_or_else(damaged)?;
+        let (version, engine, (units, files, saved)): (_, u32, _) = piece.ok_or_else(damaged)?;
         if engine != manifest.engine {
             return Err(format!(
                 "is from engine {engine}, and its run from engine {}",
                 manifest.engine
             ));
         }
-        Ok(Self { version, tally })
+        let observed = Observed::new(OBSERVERS, rates).restored(saved);
+        let observed =
+            observed.filter(|observed| observed.get::<Stocks>().is_some()).ok_or_else(damaged)?;
+        Ok(Self { version, tally: Tally { units, observed, files } })
     }
 
     /// Reads a piece, and checks its histories, which are under `folder`.
     pub(super) fn read(
         path: &Path,
         manifest: &Manifest,
+        rates: &Rates,
         folder: &Path,
     ) -> std::result::Result<Self, String> {
         let read = |path: &Path| {
             fs::read(path).map_err(|cause| format!("{} cannot be read: {cause}", path.display()))
         };
-        let piece = Self::decode(&read(path)?, manifest)
+        let piece = Self::decode(&read(path)?, manifest, rates)
             .map_err(|cause| format!("{} {cause}", path.display()))?;
         for (name, checksum) in &piece.tally.files {
             let path = folder.join(name);
@@ -93,6 +96,7 @@ impl Piece {
 pub struct Pieces<'a> {
     pub staging: &'a Staging,
     pub manifest: &'a Manifest,
+    pub rates: &'a Rates,
 }
 
 impl Pieces<'_> {
@@ -114,7 +118,7 @@ impl Pieces<'_> {
                     "cannot resume {target}: {key} is not what the run began with. Restore it, or start again with --force in place of --resume"
                 )));
             } else if begun.engine != self.manifest.engine {
-                (watch.warn)(&format!(
+                watch.warn(&format!(
                     "{target} was begun by {}, and this is {}, so all its shards are simulated again",
                     begun.maker(),
                     self.manifest.maker()
@@ -124,15 +128,22 @@ impl Pieces<'_> {
         }
         let (name, bytes) = self.manifest.to_file();
         write_whole(&folder.join(name), &bytes)?;
-        let mut total = Tally::new(self.manifest.layout);
+        let mut total = Tally::new(self.rates);
         for path in paths {
-            match Piece::read(&path, self.manifest, &self.staging.folder()) {
+            let piece = Piece::read(&path, self.manifest, self.rates, &self.staging.folder());
+            let piece = piece.and_then(|piece| match piece.tally.observed.lacking().first() {
+                Some(name) => {
+                    Err(format!("{} was saved without the tally `{name}`", path.display()))
+                }
+                None => Ok(piece),
+            });
+            match piece {
                 Ok(Piece { tally, .. }) if tally.units.is_disjoint(&total.units) => {
                     total.merge(&tally)
                 }
                 outcome => {
                     outcome.err().iter().for_each(|cause| {
-                        (watch.warn)(&format!("{cause}, so its shards are simulated again"))
+                        watch.warn(&format!("{cause}, so its shards are simulated again"))
                     });
                     discard(&path)?;
                 }

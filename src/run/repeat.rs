@@ -1,30 +1,37 @@
 //! Taking up a folder again: to repeat its run, or to find that nothing is left to resume.
 
-use super::{Destination, Finished, Options};
+use super::{Options, Watch};
 use crate::error::Result;
-use crate::output::{Existing, Listing, Manifest, Staging, engine_revision, tolerate_edits};
+use crate::folder::{
+    Destination, Existing, Listing, Manifest, Results, Staging, engine_revision, tolerate_edits,
+};
 use crate::scenario::built_in_names;
 use std::path::Path;
 
 /// The scenario that an argument names, and the options to start from.
-pub struct Source {
+pub struct Origin {
     pub scenario: String,
     pub options: Options,
     /// Why repeating a folder will not give its numbers.
     pub warnings: Vec<String>,
 }
 
+impl Origin {
+    pub fn plain(scenario: &str) -> Self {
+        Self { scenario: scenario.into(), options: Options::default(), warnings: Vec::new() }
+    }
+}
+
 /// A folder that kinsim wrote stands for its own copy of its scenario, and for the options that it
 /// was made with.
-pub fn source(argument: &str) -> Result<Source> {
+pub fn origin(argument: &str) -> Result<Origin> {
     let folder = Path::new(argument);
     let is_built_in = built_in_names().contains(&argument);
     if !is_built_in && !folder.exists() {
         Staging::settle(folder)?;
     }
     if is_built_in || !folder.join(Manifest::FILE).is_file() {
-        let (scenario, options) = (argument.into(), Options::default());
-        return Ok(Source { scenario, options, warnings: Vec::new() });
+        return Ok(Origin::plain(argument));
     }
     let manifest = Manifest::read(folder)?;
     let mut warnings = manifest.scenario_changes(folder);
@@ -33,7 +40,7 @@ pub fn source(argument: &str) -> Result<Source> {
         let verb = if manifest.engine == engine_revision() { "may" } else { "will" };
         format!("{maker}, so the same seed {verb} give other numbers")
     }));
-    Ok(Source {
+    Ok(Origin {
         scenario: folder.join(Manifest::SCENARIO).to_string_lossy().into_owned(),
         options: manifest.simulation.map_or(Options::default(), |design| Options::of(&design)),
         warnings,
@@ -51,21 +58,20 @@ fn other_maker(folder: &Path, manifest: &Manifest) -> Option<String> {
 pub fn finished(
     Destination { folder, existing }: &Destination,
     manifest: &Manifest,
-    warn: &dyn Fn(&str),
-) -> Result<Option<Finished>> {
+    watch: &Watch,
+) -> Result<Option<Results>> {
     let Some(folder) = folder.as_deref().filter(|_| existing.resume) else { return Ok(None) };
     Staging::settle(folder)?;
     let is_same =
         |stored: &Manifest| stored.mismatch(manifest).is_none() && stored.part == manifest.part;
     let Some(stored) = Manifest::read(folder).ok().filter(is_same) else { return Ok(None) };
-    if !is_whole(folder, &Listing::of_run(&stored), *existing, warn)? {
+    if !is_whole(folder, &Listing::of_run(&stored), *existing, watch)? {
         return Ok(None);
     }
     if let Some(maker) = other_maker(folder, &stored).filter(|_| stored.engine != manifest.engine) {
-        warn(&format!("{maker}; it is finished, and is left as it is"));
+        watch.warn(&format!("{maker}; it is finished, and is left as it is"));
     }
-    let (totals, validation) = (Vec::new(), None);
-    Ok(Some(Finished { folder: folder.into(), manifest: stored, totals, validation }))
+    Results::open(folder).map(Some)
 }
 
 /// A finished folder that has lost something is refused, unless it may be made again.
@@ -73,15 +79,17 @@ pub fn is_whole(
     folder: &Path,
     listing: &Listing,
     existing: Existing,
-    warn: &dyn Fn(&str),
+    watch: &Watch,
 ) -> Result<bool> {
     let changes = listing.changes(folder, |_| true);
     if existing.force && !changes.is_empty() {
-        changes.iter().for_each(|changed| warn(&format!("{changed}, so the folder is made again")));
+        changes
+            .iter()
+            .for_each(|changed| watch.warn(&format!("{changed}, so the folder is made again")));
         return Ok(false);
     }
     tolerate_edits(changes, "make the folder again with --force")?
         .iter()
-        .for_each(|edit| warn(edit));
+        .for_each(|edit| watch.warn(edit));
     Ok(true)
 }

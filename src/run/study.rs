@@ -1,16 +1,14 @@
 //! A run that is ready to be simulated: its rates, its projection and its shards.
 
-use super::breakdowns::{Divided, Divider};
 use super::design::Options;
 use super::paths;
 use crate::calibrate;
-use crate::demography::{Age, Couples, Year};
 use crate::error::{Error, Result};
+use crate::folder::{Manifest, Simulation};
 use crate::micro::{LARGEST_POOL, Origins, Plan, Seed, Setup};
-use crate::model::{Event, Layout, Ledger, Targets};
-use crate::output::{Manifest, Simulation, Totals};
-use crate::projection::children::Children;
-use crate::projection::{project_with_children, targets};
+use crate::model::{Event, Layout, Targets};
+use crate::observe::{OBSERVERS, Projected};
+use crate::projection::targets;
 use crate::rates::{Built, Rates};
 use crate::scenario::Scenario;
 use crate::validate;
@@ -36,57 +34,12 @@ pub struct Study {
 pub struct Replication {
     pub plan: Plan,
     pub projection: Projected,
-    /// The quantities of validation, in real people.
-    pub expected: Vec<f64>,
     targets: OnceLock<Targets>,
-}
-
-pub struct Projected {
-    pub ledger: Ledger<f64>,
-    pub children: Children,
-    pub last_couples: Vec<Couples>,
-    pub totals: Vec<Totals>,
-    pub divider: Divider,
-    pub divided: Divided,
-}
-
-impl Projected {
-    pub fn new(rates: &Rates) -> Self {
-        let (ledger, children, last_couples) = project_with_children(rates);
-        let divider = Divider::new(rates);
-        let divided = divider.expected(&ledger);
-        let mut projected =
-            Self { ledger, children, last_couples, totals: Vec::new(), divider, divided };
-        projected.totals =
-            Totals::by_year(&projected.ledger, |year, age| projected.fates(year, age));
-        projected
-    }
-
-    pub fn fates(&self, year: Year, age: Age) -> [f64; 4] {
-        self.children.fates(self.ledger.layout.index_of(year), age)
-    }
-
-    /// Visits the quantities of validation, in real people.
-    pub fn measure(&self, mut visit: impl FnMut(validate::Quantity, f64)) {
-        validate::measure(&self.ledger, |year, age| self.fates(year, age), &mut visit);
-        self.divided.totals.measure(&self.ledger.layout, &mut visit);
-        validate::measure_oldest(&self.ledger, visit);
-    }
-
-    pub fn total(&self, event: Event) -> f64 {
-        self.ledger
-            .layout
-            .years()
-            .map(|year| self.ledger.events(year, event, |_| true).total())
-            .sum()
-    }
 }
 
 impl Replication {
     fn new(plan: Plan, projection: Projected) -> Self {
-        let mut expected = Vec::new();
-        projection.measure(|_, value| expected.push(value));
-        Self { plan, projection, expected, targets: OnceLock::new() }
+        Self { plan, projection, targets: OnceLock::new() }
     }
 
     /// Worked out only for a run that is aligned.
@@ -96,38 +49,39 @@ impl Replication {
 }
 
 impl Study {
-    pub fn new(scenario: Scenario, options: &Options) -> Result<Self> {
+    pub fn new(scenario: &Scenario, built: &Built, options: &Options) -> Result<Self> {
         let uncertain = scenario.uncertainty.iter().any(Option::is_some);
-        Self::designed(scenario, |population| options.design(population, uncertain))
+        Self::designed(scenario, built, |population| options.design(population, uncertain))
     }
 
     /// The study that a stored `manifest` describes, from its own copy of the scenario.
-    pub fn again(scenario: Scenario, manifest: &Manifest) -> Result<Self> {
+    pub fn again(scenario: &Scenario, manifest: &Manifest) -> Result<Self> {
         let design = manifest
             .simulation
             .ok_or_else(|| Error::input("run.json does not describe a simulation"));
-        let mut study = Self::designed(scenario, |_| design)?;
+        let mut study = Self::designed(scenario, &calibrate::build(scenario)?, |_| design)?;
         study.manifest.notes.clone_from(&manifest.notes);
         Ok(study)
     }
 
     fn designed(
-        scenario: Scenario,
+        scenario: &Scenario,
+        Built { rates, notes, .. }: &Built,
         design: impl FnOnce(f64) -> Result<Simulation>,
     ) -> Result<Self> {
-        let Built { rates, mut notes, .. } = calibrate::build(&scenario)?;
+        let mut notes = notes.clone();
         if rates.start.census().total() <= 0.0 {
             return Err(scenario.error("population.table", "has nobody in it"));
         }
         let (plan, projection) = rayon::join(
-            || Plan::new(rates.clone(), Arc::new(Origins::new(&rates))),
-            || Projected::new(&rates),
+            || Plan::new(rates.clone(), Arc::new(Origins::new(rates))),
+            || Projected::new(rates, OBSERVERS),
         );
         let design = design(plan.origins.size)?;
         notes.extend(validate::small_shard_note(design.agents / u64::from(design.shards)));
-        let manifest = Manifest::new(&scenario, plan.layout, Some(design), notes);
+        let manifest = Manifest::new(scenario, plan.layout, Some(design), notes);
         let study = Self {
-            scenario,
+            scenario: scenario.clone(),
             manifest,
             design,
             central: Arc::new(Replication::new(plan, projection)),
@@ -166,7 +120,7 @@ impl Study {
             return Ok(self.central.clone());
         }
         let rates = paths::draw(self.rates(), &self.scenario.uncertainty, self.design.seed, number);
-        let projection = Projected::new(&rates);
+        let projection = Projected::new(&rates, OBSERVERS);
         let replication =
             Replication::new(Plan::new(rates, self.central.plan.origins.clone()), projection);
         self.check_growth(&replication)?;
@@ -186,13 +140,5 @@ impl Study {
             keep_unions: unit == 0 || self.design.histories.is_some(),
             grandparents: unit < self.design.kin.shards || self.design.histories.is_some(),
         }
-    }
-
-    pub fn counts_kin(&self, unit: Unit, year: Year) -> bool {
-        let layout = self.layout();
-        let chosen = year == layout.start_year
-            || year == layout.end_year
-            || (year.0 as u16).is_multiple_of(self.design.kin.every);
-        chosen && unit < self.design.kin.shards
     }
 }

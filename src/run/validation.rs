@@ -1,13 +1,15 @@
 //! Validating a run as it finishes.
 
 use super::study::Study;
-use super::tally::{Bench, Tally};
+use super::tally::{ShardRunner, Tally};
 use crate::demography::Age;
 use crate::error::Result;
 use crate::micro::{Seed, Setup};
 use crate::model::Event;
+use crate::observe::orphanhood::Orphans;
+use crate::observe::{OBSERVERS, Observed};
 use crate::projection::children::OLDEST_CHILD;
-use crate::validate::{Circumstances, Estimate, Kind, Moments, Standard, Validation};
+use crate::validate::{Circumstances, Estimate, Kind, Standard, Validation};
 use rayon::prelude::*;
 
 /// A run with fewer shards than this takes its variances from as many extra, small shards.
@@ -21,39 +23,43 @@ const MOST_UNKNOWN: f64 = 0.001;
 const FEW_EMIGRANTS: f64 = 0.01;
 
 pub(super) fn validate(study: &Study, tally: &Tally) -> Result<Validation> {
-    let (design, moments) = (&study.design, &tally.moments);
+    let (design, shards) = (&study.design, tally.units.len() as u64);
     let agents = (design.agents * u64::from(design.replications)) as f64;
     let weight = design.weight / f64::from(design.replications);
-    let pilot = (moments.shards < FEWEST_SHARDS.into()).then(|| pilot(study)).transpose()?;
-    let (spread, spread_agents) =
-        pilot.as_ref().map_or((moments, agents), |(pilot, agents)| (pilot, *agents));
+    let pilot = (shards < FEWEST_SHARDS.into()).then(|| pilot(study)).transpose()?;
+    let (spreads, spread_agents) =
+        pilot.as_ref().map_or((&tally.observed, agents), |(pilot, agents)| (pilot, *agents));
 
     let mut estimates = Vec::new();
-    study.central.projection.measure(|quantity, _| {
-        let index = estimates.len();
-        // Shards that an earlier release saved lack the last quantities.
-        if index >= moments.len() {
-            return;
-        }
-        // A count's variance grows with its mean, so a sample that fell short would understate it.
-        let (seen, expected) = (spread.observed(index).abs(), spread.expected(index).abs());
-        let shortfall = if quantity.kind() == Kind::Migration {
-            1.0
-        } else {
-            (expected / seen.max(1.0)).clamp(1.0, 2.0)
+    for (observer, moments) in tally.observed.moments() {
+        let spread = spreads.moments().find(|(other, _)| other.name == observer.name);
+        let mut quantities = Vec::new();
+        let projected = &study.central.projection;
+        (observer.expected)(study.rates(), projected, &mut |quantity, _| quantities.push(quantity));
+        // Shards that another engine saved may hold other quantities under the same name.
+        let Some((_, spread)) = spread.filter(|_| moments.len() == quantities.len()) else {
+            continue;
         };
-        let variance =
-            spread.variance(index) * shortfall * spread.shards as f64 * agents / spread_agents;
-        let standard_error =
-            weight * variance.max(ROUNDING_VARIANCE * moments.shards as f64).sqrt();
-        let (micro, reference) =
-            (weight * moments.observed(index), weight * moments.expected(index));
-        estimates.push(Estimate { quantity, micro, reference, standard_error });
-    });
+        estimates.extend(quantities.into_iter().enumerate().map(|(index, quantity)| {
+            // A count's variance grows with its mean, so a sample that fell short would understate it.
+            let (seen, expected) = (spread.observed(index).abs(), spread.expected(index).abs());
+            let shortfall = if quantity.kind() == Kind::Migration {
+                1.0
+            } else {
+                (expected / seen.max(1.0)).clamp(1.0, 2.0)
+            };
+            let variance =
+                spread.variance(index) * shortfall * spread.shards as f64 * agents / spread_agents;
+            let standard_error = weight * variance.max(ROUNDING_VARIANCE * shards as f64).sqrt();
+            let (micro, reference) =
+                (weight * moments.observed(index), weight * moments.expected(index));
+            Estimate { quantity, micro, reference, standard_error }
+        }));
+    }
     let standard = Standard {
         false_alarm: Standard::FALSE_ALARM,
         margin: Standard::MARGIN,
-        degrees_of_freedom: spread.shards - 1,
+        degrees_of_freedom: shards.max(FEWEST_SHARDS.into()) - 1,
         people_per_agent: weight * (agents / spread_agents).max(1.0),
         orphans_comparable: orphans_are_comparable(study, tally),
         aligned: design.aligned,
@@ -70,47 +76,45 @@ pub(super) fn validate(study: &Study, tally: &Tally) -> Result<Validation> {
 }
 
 /// Shards that serve only to measure variances, and their agents in all.
-fn pilot(study: &Study) -> Result<(Moments, f64)> {
+fn pilot(study: &Study) -> Result<(Observed, f64)> {
     // They take the replications' own rates in turn, since a population that grows varies more.
     let replications =
         (1..=study.design.replications).into_par_iter().map(|number| study.replication(number));
     let replications: Vec<_> = replications.collect::<Result<_>>()?;
     let agents = (study.design.agents / u64::from(study.design.shards)).min(LARGEST_PILOT) as u32;
-    let start = || (Bench::new(study.layout()), Moments::default());
+    let validated = OBSERVERS.iter().filter(|observer| !observer.variables.is_empty());
+    let nothing = || Observed::new(validated.clone(), study.rates());
+    let start = || (ShardRunner::new(study.layout()), nothing());
     let each = (0..FEWEST_SHARDS).into_par_iter().with_min_len(2).fold(
         start,
-        |(mut bench, mut moments), shard| {
+        |(mut runner, mut observed), shard| {
             let setup = Setup {
                 seed: Seed { run: study.design.seed, replication: 0, shard },
                 agents,
                 keep_unions: false,
                 grandparents: false,
             };
-            bench.simulate(
-                &replications[shard as usize % replications.len()],
-                setup,
-                study.design.aligned,
-                &mut moments,
-                |_| {},
-            );
-            (bench, moments)
+            let replication = &replications[shard as usize % replications.len()];
+            runner.observe(study, replication, (setup, None), &mut observed);
+            (runner, observed)
         },
     );
-    let moments = each.map(|(_, moments)| moments).reduce(Moments::default, |mut all, some| {
+    let observed = each.map(|(_, observed)| observed).reduce_with(|mut all, some| {
         all.merge(&some);
         all
     });
-    Ok((moments, f64::from(agents * FEWEST_SHARDS)))
+    Ok((observed.unwrap_or_else(nothing), f64::from(agents * FEWEST_SHARDS)))
 }
 
 /// Equation 1.8.6 knows no mortality by marital status, no migrants and no unknown parents.
 fn orphans_are_comparable(study: &Study, tally: &Tally) -> bool {
+    let Some(Orphans(orphans)) = tally.observed.get() else { return false };
     let (mut children, mut known) = (0.0, 0.0);
     for year in study.layout().years() {
-        let people = tally.ledger.people(year, |_, _| true);
+        let people = tally.ledger().people(year, |_, _| true);
         for age in Age(0).through(OLDEST_CHILD) {
             children += people[age] as f64;
-            known += tally.orphans.fates(year, age).iter().sum::<i64>() as f64;
+            known += orphans.fates(year, age).iter().sum::<i64>() as f64;
         }
     }
     let migrants =
@@ -122,7 +126,7 @@ fn orphans_are_comparable(study: &Study, tally: &Tally) -> bool {
 /// Whether either engine ran short of the emigrants whom the table asks for, more than in passing.
 fn emigration_is_capped(study: &Study, tally: &Tally) -> bool {
     let simulated = |event| {
-        let in_year = |year| tally.ledger.events(year, event, |_| true).total() as f64;
+        let in_year = |year| tally.ledger().events(year, event, |_| true).total() as f64;
         study.layout().years().map(in_year).sum::<f64>()
     };
     let projected = |event| study.central.projection.total(event);

@@ -1,5 +1,6 @@
 //! Verdicts, with the chance of any false alarm controlled over all comparisons.
 
+use super::ledger::POPULATION;
 use super::{Cause, Circumstances, Kind, Quantity};
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, StudentsT};
@@ -88,12 +89,18 @@ pub struct Comparison {
     pub verdict: Verdict,
 }
 
+/// Whether a simulation agrees with its projection.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Outcome {
+    /// No comparison differs by more than chance and the margin.
     Agrees,
+    /// At least one does.
     Differs,
+    /// An error of a tenth in a major total could have passed unseen.
     TooSmall,
+    /// The run was aligned to its projection, so agreement is no evidence.
     Aligned,
 }
 
@@ -210,7 +217,7 @@ fn resolution(estimates: &[Estimate], critical: [f64; 3]) -> f64 {
     let events = || totals().filter(|e| e.quantity.kind() == Kind::Event);
     let largest = events().map(|e| e.reference).fold(0.0, f64::max);
     let major = events().filter(|e| e.reference >= MAJOR_SHARE * largest);
-    let major = major.chain(totals().filter(|e| e.quantity.name == "population"));
+    let major = major.chain(totals().filter(|e| e.quantity.variable == POPULATION));
     major.map(|e| critical[coarsest] * e.standard_error / e.reference).fold(0.0, f64::max)
 }
 
@@ -229,7 +236,7 @@ mod tests {
             circumstances: None,
         };
         let estimate = Estimate {
-            quantity: Quantity::total("births", None),
+            quantity: Quantity::total(crate::validate::Variable::new("births", Kind::Event), None),
             micro,
             reference: 1e6,
             standard_error,

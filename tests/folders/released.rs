@@ -95,6 +95,7 @@ fn parts_merge_into_the_numbers_that_they_gave() {
         let (old, new) = (format!("{set}merged"), format!("{set}again"));
         let said = folder.succeed(&format!("merge {set}part2 {set}part1 --out {new}")).stderr;
         assert_says(&said, "the projection in macro/ was made by another engine");
+        assert_says(&said, "tables and comparisons are left out: ");
         // These draw on the projection or on the rates as well, which may have been corrected.
         let mixed = ["indicators.csv", "family_size.csv", "validation.csv"];
         let tables = files(&folder.path(&old)).into_keys().filter(|name| {

@@ -5,8 +5,8 @@ use crate::calibrate;
 use crate::cli::flags::Overrides;
 use crate::cli::warn;
 use crate::error::{Error, Result};
-use crate::output::{Csv, File};
 use crate::rates::ObservedYear;
+use crate::table::Table;
 
 #[derive(clap::Args)]
 #[group(id = "grids")]
@@ -31,7 +31,7 @@ pub fn report(args: &Args) -> Result<()> {
     built.notes.iter().for_each(|note| warn(note));
     let mut rows =
         vec![["process", "year", "events", "age-adjusted rate"].map(String::from).to_vec()];
-    let mut summary = Csv::new("observed.csv", "process,year,events,age_adjusted_rate");
+    let mut summary = Table::new("observed", "process,year,events,age_adjusted_rate");
     for &ObservedYear { process, year, events, adjusted_rate, .. } in &built.observed {
         let when = year.map_or(String::new(), |year| year.to_string());
         rows.push(vec![process.name().into(), when, figure(events), figure(adjusted_rate)]);
@@ -39,18 +39,18 @@ pub fn report(args: &Args) -> Result<()> {
     }
     args.out.finish(&columns(&rows), || {
         let by_process = built.observed.chunk_by(|a, b| a.process == b.process);
-        by_process.filter_map(<[_]>::last).map(grid).chain([summary.finish()]).collect()
+        by_process.filter_map(<[_]>::last).map(grid).chain([summary]).collect()
     })
 }
 
 /// The 87 by 87 rates, in the layout of a scenario's `table`.
-fn grid(latest: &ObservedYear) -> File {
-    let name = format!("{}.csv", latest.process.name());
-    let mut csv = Csv::new(&name, "husband_age,wife_age,per_100000");
+fn grid(latest: &ObservedYear) -> Table {
+    let name = format!("{}", latest.process.name());
+    let mut table = Table::new(&name, "husband_age,wife_age,per_100000");
     let ages = ObservedYear::AGES;
     let label = |age| format!("{age}{}", if Some(age) == ages.last { "+" } else { "" });
     for (his, hers) in ages.ages().flat_map(|his| ages.ages().map(move |hers| (his, hers))) {
-        csv.cells([label(his), label(hers)]).cell(1e5 * latest.rates[(his, hers)]).end_row();
+        table.cells([label(his), label(hers)]).cell(1e5 * latest.rates[(his, hers)]).end_row();
     }
-    csv.finish()
+    table
 }

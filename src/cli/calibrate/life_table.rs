@@ -8,8 +8,8 @@ use crate::demography::{
 };
 use crate::error::{Error, Result};
 use crate::input::{Files, Source, TableSpec, quoted, read_file, suggestion};
-use crate::output::{Csv, File};
 use crate::scenario::{AGES, Goal, parse_ages, parse_goal};
+use crate::table::Table;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -133,8 +133,8 @@ fn adjust(args: &Args, sex: Option<Sex>, rates: &mut TransitionRates) -> Result<
 fn life_table_file<'a>(
     schedules: impl Iterator<Item = (Option<Sex>, &'a TransitionRates)>,
     ages: AgeGroup,
-) -> File {
-    let mut csv = Csv::new("life_table.csv", "sex,age,status,lx,Lx");
+) -> Table {
+    let mut rows = Table::new("life_table", "sex,age,status,lx,Lx");
     for (sex, rates) in schedules {
         let table = MultistateTable::new(rates, ages);
         for age in ages.ages() {
@@ -142,9 +142,9 @@ fn life_table_file<'a>(
             {
                 let values = [&table.surviving, &table.lived]
                     .map(|column| 1e5 * column[status as usize][age]);
-                csv.cell(sex.map(Sex::name)).cell(age).cell(status.name()).cells(values).end_row();
+                rows.cell(sex.map(Sex::name)).cell(age).cell(status.name()).cells(values).end_row();
             }
         }
     }
-    csv.finish()
+    rows
 }

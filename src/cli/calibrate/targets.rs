@@ -6,9 +6,8 @@ use crate::cli::flags::{DEFAULT_SCENARIO, Overrides};
 use crate::cli::warn;
 use crate::demography::{Census, Change, MultistateTable, Sex, Transition, Year};
 use crate::error::Result;
-use crate::input::csv_text;
-use crate::output::{Csv, File};
 use crate::scenario::{Scenario, Summary};
+use crate::table::Table;
 
 #[derive(clap::Args)]
 #[group(id = "targets")]
@@ -129,24 +128,25 @@ fn describe_measures(years: &[(Year, Vec<Measure>)]) -> String {
     }
 }
 
-fn targets_file(fits: &[Fit]) -> File {
-    let mut csv = Csv::new("targets.csv", "year,key,target,result,iterations");
+fn targets_file(fits: &[Fit]) -> Table {
+    let mut table = Table::new("targets", "year,key,target,result,iterations");
     for fit in fits {
-        csv.cell(fit.year)
-            .cell(&*csv_text(&fit.key))
+        table
+            .cell(fit.year)
+            .cell(fit.key.as_str())
             .cells([fit.target, fit.result])
             .cell(fit.iterations as i64)
             .end_row();
     }
-    csv.finish()
+    table
 }
 
-fn measures_file(years: &[(Year, Vec<Measure>)]) -> File {
-    let mut csv = Csv::new("measures.csv", "year,sex,measure,value");
+fn measures_file(years: &[(Year, Vec<Measure>)]) -> Table {
+    let mut table = Table::new("measures", "year,sex,measure,value");
     for (year, measures) in years {
         measures.iter().for_each(|(name, sex, value)| {
-            csv.cell(*year).cells([*sex, name]).cell(*value).end_row()
+            table.cell(*year).cells([*sex, name]).cell(*value).end_row()
         });
     }
-    csv.finish()
+    table
 }

@@ -2,13 +2,14 @@
 
 use super::{SEXES, STATUSES};
 use crate::error::Result;
+use crate::observe::variable;
 use crate::output::Total;
 use crate::report::chart::{BLUE, INK, Plot, Swatch, Unit};
 use crate::report::columns::Groups;
 use crate::report::measures::{Measure, relative};
 use crate::report::page::Html;
-use crate::report::run::{BAND, Run};
-use crate::validate::{Kind, Quantity};
+use crate::report::subject::{BAND, Run};
+use crate::validate::Kind;
 
 pub fn stocks(run: &Run, html: &mut Html) -> Result<()> {
     html.text(
@@ -93,14 +94,14 @@ pub fn events(run: &Run, html: &mut Html) -> Result<()> {
 
 /// The names of the stocks of `totals.csv`, or of its events.
 fn totals(run: &Run, stocks: bool) -> impl Iterator<Item = &'static str> + use<> {
-    let names = Total::columns(&run.stored.manifest.layout).iter().map(|&(_, name)| name);
-    names.filter(move |name| (Quantity::total(name, None).kind() == Kind::Stock) == stocks)
+    let names = Total::columns(&run.results.manifest.layout).iter().map(|&(_, name)| name);
+    names.filter(move |name| variable(name).is_some_and(|v| (v.kind == Kind::Stock) == stocks))
 }
 
 /// The simulation's indicators and the projection's.
 fn indicators<const N: usize>(run: &Run, columns: [&str; N]) -> Result<[Groups<N>; 2]> {
-    let read = |file| Groups::read(&run.stored.table(file)?, &[], columns);
-    Ok([read("indicators.csv")?, read("macro/indicators.csv")?])
+    let read = |file| Groups::read(run.results.table(file)?, &[], columns);
+    Ok([read("indicators")?, read("macro/indicators")?])
 }
 
 fn dependency(run: &Run) -> Result<Option<String>> {
@@ -142,7 +143,7 @@ fn whole_run(run: &Run) -> impl Iterator<Item = Vec<String>> {
     totals.map(|comparison| {
         let (e, count) = (&comparison.estimate, Measure::named("population"));
         vec![
-            e.quantity.name.replace('_', " "),
+            e.quantity.name().replace('_', " "),
             count.value(e.micro),
             count.value(e.reference),
             e.relative_difference().map_or(String::new(), relative),

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::output::grouped;
 use crate::report::chart::{Area, Axis, GREY, Path, Svg, Swatch};
 use crate::report::page::Html;
-use crate::report::run::Run;
+use crate::report::subject::Run;
 use std::collections::BTreeMap;
 
 const GROUP_YEARS: f64 = 5.0;
@@ -30,7 +30,7 @@ const GRIDS: [(&str, &str, [&str; 2]); 4] = [
 
 pub fn section(run: &Run, html: &mut Html) -> Result<()> {
     let mut grids: BTreeMap<String, Vec<[f64; 3]>> = BTreeMap::new();
-    run.stored.table("macro/couple_ages.csv")?.for_each(|row| {
+    run.results.table("macro/couple_ages")?.for_each(|row| {
         let first_age =
             |text: &str| text.split(['-', '+']).next()?.parse::<u8>().ok().map(f64::from);
         let key = [row.text("year")?, row.text("market")?, row.text("kind")?].join(",");
@@ -53,7 +53,7 @@ pub fn section(run: &Run, html: &mut Html) -> Result<()> {
     ));
     html.charts(maps, "There are no couples in the first or the last year.")
         .source("macro/couple_ages.csv");
-    if run.stored.manifest.layout.same_sex {
+    if run.results.manifest.layout.same_sex {
         let names = ["male", "female"].map(|market| {
             ["couples", "marriages", "divorces"].map(|total| format!("{market}_{total}"))
         });

@@ -4,14 +4,14 @@ use crate::error::Result;
 use crate::report::chart::{Plot, Unit};
 use crate::report::columns::Groups;
 use crate::report::page::Html;
-use crate::report::run::Run;
+use crate::report::subject::Run;
 
 const HUSBANDS: [&str; 4] = ["25-29", "35-39", "45-49", "55-59"];
 
 pub fn section(run: &Run, html: &mut Html) -> Result<()> {
-    if run.has("family_size.csv") {
+    if run.results.has("family_size") {
         let sizes = Groups::read(
-            &run.stored.table("family_size.csv")?,
+            run.results.table("family_size")?,
             &["age"],
             ["year", "counted", "fitted"],
         )?;

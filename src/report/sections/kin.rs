@@ -6,7 +6,7 @@ use crate::output::grouped;
 use crate::report::chart::{BLUE, GREEN, ORANGE, PURPLE, Plot, SKY, Swatch, Unit};
 use crate::report::columns::Groups;
 use crate::report::page::Html;
-use crate::report::run::Run;
+use crate::report::subject::Run;
 
 const COLUMNS: [&str; 11] = [
     "age",
@@ -38,13 +38,7 @@ const GROUP_YEARS: usize = 5;
 
 pub fn section(run: &Run, html: &mut Html) -> Result<()> {
     let years = run.ends();
-    let table = Groups::read_years(
-        &run.stored.folder.join("kin.csv"),
-        &years,
-        None,
-        &["year", "sex"],
-        COLUMNS,
-    )?;
+    let table = Groups::read_years(run.results.table("kin")?, &years, &["year", "sex"], COLUMNS)?;
     let of_sex = |year, sex: &str| table.rows(&format!("{year},{sex}"));
     let means = years.iter().map(|year| {
         let plot = Plot::new(

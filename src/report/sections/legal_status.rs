@@ -2,10 +2,10 @@
 
 use crate::error::Result;
 use crate::report::page::Html;
-use crate::report::run::Run;
+use crate::report::subject::Run;
 
 pub fn section(run: &Run, html: &mut Html) -> Result<()> {
-    if run.has("streams.csv") {
+    if run.results.has("streams") {
         let names = [
             "temporary_population",
             "temporary_immigration",

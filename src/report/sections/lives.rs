@@ -4,7 +4,7 @@ use super::STATUSES;
 use crate::error::Result;
 use crate::report::chart::{Axis, GREY, INK};
 use crate::report::page::Html;
-use crate::report::run::Run;
+use crate::report::subject::Run;
 use std::fmt::Write;
 
 /// An event, its label, its shape around the origin, whether that is filled, and its height.
@@ -46,7 +46,7 @@ struct Life {
 }
 
 pub fn section(run: &Run, html: &mut Html) -> Result<()> {
-    let (lives, last_year) = (read(run)?, f64::from(run.stored.manifest.layout.end_year.0));
+    let (lives, last_year) = (read(run)?, f64::from(run.results.manifest.layout.end_year.0));
     let oldest = lives.iter().map(|life| life.end(last_year)).fold(0.0, f64::max);
     let ages = Axis::of_years(0.0, (oldest / 10.0).floor() * 10.0 + 10.0);
     html.text("These agents were picked by birth year and sex alone, and are no summary of the run. An age is the one reached in the event's year. A thin line is life before the run began, or abroad.");
@@ -86,10 +86,10 @@ pub fn section(run: &Run, html: &mut Html) -> Result<()> {
 
 fn read(run: &Run) -> Result<Vec<Life>> {
     let mut lives: Vec<Life> = Vec::new();
-    run.stored.table("lives.csv")?.for_each(|row| {
+    run.results.table("lives")?.for_each(|row| {
         let (person, born) = (row.text("person")?, row.number("birth_year")?);
         let status_of = |text: &str| STATUSES.iter().position(|(name, ..)| *name == text);
-        let status = match row.text("cohabiting")? {
+        let status = match &*row.text("cohabiting")? {
             "1" => status_of("cohabiting"),
             _ => row.optional("marital", status_of)?,
         };

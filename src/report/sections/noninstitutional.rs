@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::report::chart::{BLUE, GREEN, ORANGE, PURPLE, Plot, Swatch, Unit};
 use crate::report::columns::Groups;
 use crate::report::page::Html;
-use crate::report::run::Run;
+use crate::report::subject::Run;
 
 /// The columns of `civilians.csv`, each a part of the one before.
 const CIVILIANS: [&str; 6] =
@@ -19,8 +19,8 @@ const LEFT_OUT: [(&str, &str); 4] = [
 ];
 
 pub fn section(run: &Run, html: &mut Html) -> Result<()> {
-    if run.has("civilians.csv") {
-        let years = Groups::read(&run.stored.table("civilians.csv")?, &[], CIVILIANS)?;
+    if run.results.has("civilians") {
+        let years = Groups::read(run.results.table("civilians")?, &[], CIVILIANS)?;
         let mut others =
             Plot::new("The rest of the population", Unit::Count("people"), "Year").with_zero();
         for (place, (label, colour)) in LEFT_OUT.into_iter().enumerate() {

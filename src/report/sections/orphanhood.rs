@@ -1,12 +1,12 @@
 //! Who has lost a parent: children year by year, everyone by age, and cohorts over their lives.
 
 use super::FEWEST_AGENTS;
-use crate::demography::{Age, Year};
+use crate::demography::Year;
 use crate::error::Result;
 use crate::report::chart::{BLUE, ORANGE, PURPLE, Plot, SKY, Unit};
 use crate::report::columns::Groups;
 use crate::report::page::Html;
-use crate::report::run::Run;
+use crate::report::subject::Run;
 
 /// Past this age hardly anyone has a parent.
 const OLDEST: f64 = 90.0;
@@ -15,11 +15,10 @@ const FATES: [(&str, &str); 4] =
 
 pub fn section(run: &Run, html: &mut Html) -> Result<()> {
     let columns = ["age", "both_alive", "only_mother_alive", "only_father_alive", "neither_alive"];
-    let (path, rows) = (run.stored.folder.join("orphanhood.csv"), Age::living().count());
-    let stocks = Groups::read_years(&path, &run.ends(), Some(rows), &["year"], columns)?;
+    let stocks =
+        Groups::read_years(run.results.table("orphanhood")?, &run.ends(), &["year"], columns)?;
     let columns = ["age", "lost_mother", "lost_father", "lost_both", "agents"];
-    let mut chances =
-        Groups::read(&run.stored.table("orphanhood_cohorts.csv")?, &["cohort"], columns)?;
+    let mut chances = Groups::read(run.results.table("orphanhood_cohorts")?, &["cohort"], columns)?;
     for ages in chances.0.values_mut() {
         ages.retain(|&[age, .., agents]| age <= OLDEST && agents >= FEWEST_AGENTS);
     }

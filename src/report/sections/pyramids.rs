@@ -6,7 +6,8 @@ use crate::error::Result;
 use crate::report::chart::{Area, Axis, INK, Path, Svg, Swatch, Unit};
 use crate::report::columns::Groups;
 use crate::report::page::Html;
-use crate::report::run::Run;
+use crate::report::subject::Run;
+use crate::table::Table;
 
 const AGES: usize = Age::COUNT - 1;
 const COHABITING: usize = 1;
@@ -17,15 +18,14 @@ const THINNEST_BAR: f64 = 0.005;
 type Pyramid = [[[f64; STATUSES.len()]; AGES]; 2];
 
 pub fn section(run: &Run, html: &mut Html) -> Result<()> {
-    let layout = run.stored.manifest.layout;
+    let layout = run.results.manifest.layout;
     let (first, last) = (layout.start_year, layout.end_year);
     let middle = Year((first.0 + last.0) / 2);
     let round = Year((middle.0 + 5) / 10 * 10);
     let mut years = vec![first, if last - first > 30 { round } else { middle }, last];
     years.dedup();
-    let read = |file| pyramids(&run.stored.folder.join(file), &years, layout.cohabitation);
-    let (simulated, projected) =
-        rayon::join(|| read("population.csv"), || read("macro/population.csv"));
+    let read = |file| pyramids(run.results.table(file)?, &years, layout.cohabitation);
+    let (simulated, projected) = rayon::join(|| read("population"), || read("macro/population"));
     let (simulated, projected) = (simulated?, projected?);
 
     let bars = || {
@@ -62,10 +62,9 @@ fn total(statuses: &[f64; STATUSES.len()]) -> f64 {
     statuses[STATUSES.len() - 1]
 }
 
-fn pyramids(path: &std::path::Path, years: &[Year], cohabitation: bool) -> Result<Vec<Pyramid>> {
+fn pyramids(table: &Table, years: &[Year], cohabitation: bool) -> Result<Vec<Pyramid>> {
     let columns = ["age", "persons", if cohabitation { "cohabiting" } else { "persons" }];
-    let rows = AGES * Sex::ALL.len() * Marital::ALL.len();
-    let groups = Groups::read_years(path, years, Some(rows), &["year", "sex", "marital"], columns)?;
+    let groups = Groups::read_years(table, years, &["year", "sex", "marital"], columns)?;
     let of_sex = |year: Year, sex: Sex| {
         let mut ages = [[0.0; STATUSES.len()]; AGES];
         for marital in Marital::ALL.map(Marital::name) {

@@ -5,7 +5,7 @@ use crate::report::chart::{BLUE, INK, ORANGE, Plot, Swatch};
 use crate::report::columns::Groups;
 use crate::report::measures::Measure;
 use crate::report::page::Html;
-use crate::report::run::Run;
+use crate::report::subject::Run;
 
 /// With fewer replications, less than one is expected beyond either edge of a 95% fan.
 const ENOUGH_FOR_TAILS: u32 = 40;
@@ -19,14 +19,14 @@ pub fn section(run: &Run, html: &mut Html) -> Result<()> {
     if replications < 2 {
         return Ok(());
     }
-    let table = run.stored.table("intervals.csv")?;
+    let table = run.results.table("intervals")?;
     let quantiles = Groups::read(
-        &table,
+        table,
         &["measure"],
         ["year", "q025", "q10", "q25", "q50", "q75", "q90", "q975"],
     )?;
     let moments = Groups::read(
-        &table,
+        table,
         &["measure"],
         ["year", "mean", "standard_error", "sampling_sd", "rates_sd"],
     )?;
@@ -60,7 +60,7 @@ pub fn section(run: &Run, html: &mut Html) -> Result<()> {
             });
         html.charts(split, "");
     }
-    let year = format!("In {}", run.stored.manifest.layout.end_year);
+    let year = format!("In {}", run.results.manifest.layout.end_year);
     let header = [
         &year,
         "Mean",

@@ -4,15 +4,15 @@ use crate::error::Result;
 use crate::output::{describe, grouped};
 use crate::report::measures::Measure;
 use crate::report::page::Html;
-use crate::report::run::Run;
 use crate::report::settings;
+use crate::report::subject::Run;
 use crate::validate::Outcome;
 
 const KEY_FIGURES: [&str; 6] =
     ["population", "births", "deaths", "marriages", "divorces", "widowings"];
 
 pub fn opening(run: &Run) -> Html {
-    let (manifest, design, mut html) = (&run.stored.manifest, run.design, Html::default());
+    let (manifest, design, mut html) = (&run.results.manifest, run.design, Html::default());
     if let Some(description) = manifest.scenario["description"].as_str() {
         html.element("p", "lead", description);
     }
@@ -81,7 +81,7 @@ fn verdict(run: &Run, html: &mut Html) {
 }
 
 pub fn settings(run: &Run, html: &mut Html) -> Result<()> {
-    let manifest = &run.stored.manifest;
+    let manifest = &run.results.manifest;
     let row = |(key, value)| vec![key, value];
     html.text(&format!(
         "Made by kinsim {}. The folder keeps a copy of the scenario, so “kinsim run” with the folder's path repeats this run.",

@@ -5,13 +5,13 @@ use crate::error::Result;
 use crate::report::chart::{Plot, Swatch, Unit};
 use crate::report::columns::Groups;
 use crate::report::page::Html;
-use crate::report::run::Run;
+use crate::report::subject::Run;
 
 const OLDEST: f64 = 100.0;
 
 pub fn section(run: &Run, html: &mut Html) -> Result<()> {
     let columns = ["age", "ever_widowed", "widowings", "years_widowed"];
-    let mut ages = Groups::read(&run.stored.table("widowhood.csv")?, &["sex", "cohort"], columns)?;
+    let mut ages = Groups::read(run.results.table("widowhood")?, &["sex", "cohort"], columns)?;
     // A row is of an age on 1 January. Its widowings come, on average, at the next birthday.
     ages.0.values_mut().flatten().for_each(|row| row[0] += 1.0);
     ages.0.values_mut().for_each(|rows| rows.retain(|row| row[0] <= OLDEST));
@@ -58,7 +58,7 @@ pub fn section(run: &Run, html: &mut Html) -> Result<()> {
         "years_widowed",
         "ends_in_remarriage",
     ];
-    let summary = Groups::read(&run.stored.table("widowhood_cohorts.csv")?, &["sex"], columns)?;
+    let summary = Groups::read(run.results.table("widowhood_cohorts")?, &["sex"], columns)?;
     let rows = SEXES.into_iter().flat_map(|(sex, people, _)| {
         let complete = summary.rows(sex).filter(|row| row.iter().all(|value| value.is_finite()));
         complete.map(move |[born, from, ever, age, years, remarry]| {

@@ -1,0 +1,8 @@
+//! All that is public, but for the types that the rest of the crate shares with it.
+
+mod model;
+mod results;
+mod scenario;
+
+pub use model::Model;
+pub use scenario::{Overrides, Scenario};
