@@ -52,7 +52,7 @@ pub use cell::marital as marital_label;
 pub use countries::{same_country, usual_name};
 pub use read::{Origin, read, read_with_origin};
 pub use schema::{Measure, Need, Purpose, Schema};
-pub use source::{Files, Source, decode_text, read_file};
+pub use source::{Files, Source, decode_text, is_in_code_page, read_file};
 pub use spec::TableSpec;
 pub use table::{MaritalLabel, Row, StockDate, Table};
 pub use words::{csv_text, nearest, quoted, suggestion};

@@ -141,7 +141,7 @@ pub(super) fn settle(
 }
 
 /// The open group starts after the last age that has a value.
-fn place_remaining(rows: &mut Vec<(usize, Entry)>) {
+fn place_remaining(rows: &mut [(usize, Entry)]) {
     let given = rows.iter().filter(|row| row.1.unplaced.is_none() && !is_missing(&row.1));
     let oldest = given.filter_map(|row| row.1.row.age?.last).max();
     let first = oldest.map(|oldest| (oldest + 1).min(Age::OLDEST));

@@ -78,6 +78,11 @@ pub fn decode_text(name: &str, bytes: &[u8]) -> Result<String> {
     Ok(text)
 }
 
+/// Whether [`decode_text`] can only guess at the letters of these bytes.
+pub fn is_in_code_page(bytes: &[u8]) -> bool {
+    Encoding::for_bom(bytes).is_none() && guess_encoding(bytes) == WINDOWS_1252
+}
+
 /// Tables are mostly ASCII, so UTF-16 shows as a zero in every other byte.
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     let start = &bytes[..bytes.len().min(400)];

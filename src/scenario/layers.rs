@@ -2,7 +2,7 @@
 
 use super::folder::Folder;
 use crate::error::{Error, Result};
-use crate::input::{Source, decode_text};
+use crate::input::{Source, decode_text, is_in_code_page};
 use serde::Deserialize;
 use std::{collections::BTreeMap, fmt::Display, rc::Rc};
 use toml::de::{DeTable, DeValue, ValueDeserializer};
@@ -143,6 +143,11 @@ impl<'w> Chain<'w> {
     fn read<'a>(&mut self, source: &Source, folder: Folder<'a>) -> Result<Vec<Layer<'a>>> {
         let folder = Rc::new(folder);
         let mut layer = parse(source, &folder, self)?;
+        if is_in_code_page(&source.bytes) {
+            let remark =
+                "it is not in UTF-8, so it is read as Windows-1252, which garbles other alphabets";
+            self.warnings.push(format!("{}: {remark}", source.name));
+        }
         if !layer.contains_key("families") && folder.is_run_before_families() {
             let bytes = Vec::from("families.model = 'independent'").into();
             layer.extend(parse(&Source { name: source.name.clone(), bytes }, &folder, self)?);

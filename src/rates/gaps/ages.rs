@@ -138,7 +138,7 @@ pub(in crate::rates) fn open_last_age(table: &Table) -> Option<String> {
         .then(|| {
             format!(
                 "the last age, {last}, has {:.1} times the people of the age before it{}; if it \
-                 is an open group, write {}+",
+                 is an open group, write {}+ or set `open_last = true`",
                 found / before,
                 part.describe(),
                 last.first
