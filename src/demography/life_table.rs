@@ -17,6 +17,11 @@ impl DeathMeasure {
         if self == Self::CentralRate { value } else { -log1p(-value) }
     }
 
+    /// `value` with its hazard multiplied by `factor`.
+    pub fn scaled(self, value: f64, factor: f64) -> f64 {
+        self.of_hazard(self.hazard(value) * factor)
+    }
+
     fn of_hazard(self, hazard: f64) -> f64 {
         if self == Self::CentralRate { hazard } else { -expm1(-hazard) }
     }

@@ -1,14 +1,15 @@
 //! Birth rates by the mother's single age at the birth, for each year.
 
-use super::Fertility;
 use super::cohort_fertility::Projected;
 use super::rows::{ages_of, has_divisor};
 use super::tables::Tables;
 use super::yearly::Yearly;
+use super::{Fertility, past_levels};
 use crate::demography::{Age, AgeGroup, ByAge, Grouped, Year, ungroup};
 use crate::error::Result;
 use crate::input::{Measure, Purpose, Row, Schema, Table};
 use crate::scenario::{self, Series};
+use std::collections::BTreeMap;
 
 pub const YOUNGEST_MOTHER: Age = Age(10);
 /// Twice the highest total fertility on record.
@@ -19,6 +20,8 @@ pub(super) struct Schedule {
     rates: Yearly<ByAge>,
     /// Total fertility, and the year from which it applies.
     total: Option<(Yearly<f64>, Year)>,
+    /// Total fertility in the years of the past that the table lacks.
+    past_totals: BTreeMap<Year, f64>,
     by_cohort: Option<Projected>,
     boys_per_girl: Yearly<f64>,
 }
@@ -55,7 +58,11 @@ impl Schedule {
             let cause = format!("cannot be reached in {year}, when every birth rate is zero");
             return Err(scenario.error("fertility.total_fertility", cause));
         }
-        let mut schedule = Self { rates, total, by_cohort: None, boys_per_girl };
+        let past_totals = match &settings.past_total_fertility {
+            Some(series) => read_past_totals(tables, series, &rates)?,
+            None => BTreeMap::new(),
+        };
+        let mut schedule = Self { rates, total, past_totals, by_cohort: None, boys_per_girl };
         if let Some(keys) = &settings.cohorts {
             let observed = |year| schedule.at(year).rate;
             schedule.by_cohort = Some(Projected::new(tables, keys, schedule.span(), observed)?);
@@ -65,7 +72,13 @@ impl Schedule {
 
     pub fn first_year(&self) -> Option<Year> {
         let of_total = self.total.as_ref().map(|total| total.1);
-        self.rates.span().map(|span| span.0).into_iter().chain(of_total).min()
+        self.rates
+            .span()
+            .map(|span| span.0)
+            .into_iter()
+            .chain(of_total)
+            .chain(self.past_totals.keys().copied())
+            .min()
     }
 
     /// The years that the table or total fertility gives, if either has years.
@@ -76,11 +89,11 @@ impl Schedule {
 
     pub fn at(&self, year: Year) -> Fertility {
         let mut rate = self.rates.at(year);
-        if let Some((total, from)) = &self.total
-            && year >= *from
+        let total = self.total.as_ref().filter(|total| year >= total.1).map(|t| t.0.at(year));
+        if let Some(total) = total.or(self.past_totals.get(&year).copied())
             && rate.total() > 0.0
         {
-            rate = rate.scaled(total.at(year) / rate.total());
+            rate = rate.scaled(total / rate.total());
         }
         let rate = self.by_cohort.as_ref().and_then(|cohorts| cohorts.at(year)).unwrap_or(rate);
         let boys = self.boys_per_girl.at(year);
@@ -100,6 +113,28 @@ fn read_total(tables: &mut Tables, series: &Series) -> Result<(Yearly<f64>, Year
         return Err(scenario.error("fertility.total_fertility", cause));
     }
     Ok((total, from))
+}
+
+fn read_past_totals(
+    tables: &mut Tables,
+    series: &Series,
+    rates: &Yearly<ByAge>,
+) -> Result<BTreeMap<Year, f64>> {
+    const KEY: &str = "fertility.past_total_fertility";
+    let scenario = tables.scenario;
+    let assumed = scenario.fertility.as_ref().and_then(|keys| keys.total_fertility.as_ref());
+    let assumed = assumed.and_then(|series| read_total(tables, series).ok());
+    let own = |year| match &assumed {
+        Some((total, from)) if year >= *from => total.at(year),
+        _ => rates.at(year).total(),
+    };
+    let totals = past_levels::read(tables, KEY, series, rates, own)?;
+    match totals.iter().find(|(_, total)| **total > HIGHEST_TOTAL && !scenario.allow_implausible) {
+        Some((year, total)) => {
+            Err(scenario.error(KEY, format!("is {total:.1} in {year}; give births per woman")))
+        }
+        None => Ok(totals),
+    }
 }
 
 fn check_unit(tables: &Tables, table: &Table, year: Option<Year>, total: f64) -> Result<()> {

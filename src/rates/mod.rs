@@ -26,6 +26,7 @@ mod observed;
 mod observed_year;
 mod offsets;
 mod one_sex;
+mod past_levels;
 mod past_population;
 mod past_reductions;
 mod plausibility;

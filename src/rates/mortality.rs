@@ -5,14 +5,14 @@ use super::reductions::Reductions;
 use super::rows::{ages_of, grouped, has_divisor, refuse_gaps};
 use super::tables::Tables;
 use super::yearly::Yearly;
-use super::{Mortality, Rates};
+use super::{Mortality, Rates, past_levels};
 use crate::demography::{
     Age, AgeGroup, ByAge, BySex, DeathMeasure, Grouped, LifeTable, Marital, Sex, Year,
     continue_gompertz, single_age_mortality,
 };
 use crate::error::{Error, Result};
 use crate::input::{Measure, Need, Purpose, Row, Schema, Table};
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
 
 const SCHEMA: Schema = Schema {
     sex: Need::Required,
@@ -23,6 +23,9 @@ const SCHEMA: Schema = Schema {
 pub(super) struct Schedule {
     /// By single age at death.
     values: BySex<Yearly<ByAge>>,
+    /// Years that take no part in interpolation: exceptional ones, and those scaled to a past level.
+    apart: BySex<BTreeMap<Year, ByAge>>,
+    exceptional: Vec<Year>,
     measure: DeathMeasure,
     /// A life table's own a(0), if it gives one in every year.
     infant_years: BySex<Option<Yearly<f64>>>,
@@ -61,17 +64,66 @@ impl Schedule {
         let male = tables.attempt(|tables| of_sex(tables, &table, measure, male));
         let female = of_sex(tables, &table, measure, female)?;
         let checked = male.is_some();
-        let values = BySex([male.unwrap_or_else(|| female.clone()), female]);
+        let mut values = BySex([male.unwrap_or_else(|| female.clone()), female]);
+        let apart = BySex::from_fn(|sex| values[sex].remove(&settings.exceptional_years));
+        if values.0.iter().any(|ordinary| ordinary.entries().is_empty()) {
+            let cause = "leaves the table no year from which to take the others";
+            return Err(tables.scenario.error("mortality.exceptional_years", cause));
+        }
         let infant_years = BySex::from_fn(|sex| infant_years(&table, sex));
         let reductions = settings.reductions.as_ref();
         let reductions =
             reductions.and_then(|k| tables.attempt(|t| Reductions::read(t, k, &table)));
         let by_marital = by_marital.map(Arc::new);
-        let schedule = Self { values, measure, infant_years, by_marital, reductions, omitted };
+        let exceptional = settings.exceptional_years.clone();
+        let mut schedule = Self {
+            values,
+            apart,
+            exceptional,
+            measure,
+            infant_years,
+            by_marital,
+            reductions,
+            omitted,
+        };
         if checked {
             schedule.check_unit(tables, &table)?;
+            Sex::ALL.into_iter().try_for_each(|sex| schedule.scale_past(tables, sex))?;
+        }
+        let lacks = |year: &&Year| table.rows.iter().all(|row| row.year != Some(**year));
+        let is_relevant = |year: &&Year| **year >= tables.scenario.start_year;
+        if let Some(year) = settings.exceptional_years.iter().filter(is_relevant).find(lacks) {
+            tables.note(&table, format!("it does not have the exceptional year {year}"));
         }
         Ok(schedule)
+    }
+
+    /// Gives the interpolated years of the past their life expectancy, by one factor on the hazard.
+    fn scale_past(&mut self, tables: &mut Tables, sex: Sex) -> Result<()> {
+        let scenario = tables.scenario;
+        let Some(series) = &scenario.mortality.past_life_expectancy[sex] else { return Ok(()) };
+        let key = format!("mortality.past_life_expectancy.{}", sex.name());
+        let at_birth =
+            |values: &ByAge, year| self.tabulate(values, year, sex).life_expectancy()[Age(0)];
+        let own = |year| at_birth(&self.values[sex].at(year), year);
+        let mut scaled = BTreeMap::new();
+        for (year, target) in past_levels::read(tables, &key, series, &self.values[sex], own)? {
+            if self.apart[sex].contains_key(&year) {
+                continue;
+            }
+            let given = self.values[sex].at(year);
+            let times = |factor| given.map(|value| self.measure.scaled(value, factor));
+            let factor = past_levels::factor_for(target, |factor| at_birth(&times(factor), year));
+            let cause = || format!("cannot reach {target:.1} years in {year}");
+            scaled.insert(year, times(factor.ok_or_else(|| scenario.error(&key, cause()))?));
+        }
+        self.apart[sex].append(&mut scaled);
+        Ok(())
+    }
+
+    /// A year's values before any reductions.
+    fn given(&self, year: Year, sex: Sex) -> ByAge {
+        self.apart[sex].get(&year).copied().unwrap_or_else(|| self.values[sex].at(year))
     }
 
     /// A table may leave out a sex, or the youngest ages, if the scenario never has such people.
@@ -101,15 +153,23 @@ impl Schedule {
     }
 
     pub fn first_year(&self) -> Option<Year> {
-        self.values.0.iter().filter_map(|values| Some(values.span()?.0)).min()
+        let ordinary = self.values.0.iter().filter_map(|values| Some(values.span()?.0));
+        // The first year holds for all before it, which an exceptional one must not.
+        let apart = self.apart.0.iter().filter_map(|years| years.keys().next());
+        let apart = apart.map(|&year| year + -i16::from(self.exceptional.contains(&year)));
+        ordinary.chain(apart).min()
     }
 
     fn life_table(&self, year: Year, sex: Sex) -> LifeTable {
         let values = match self.reductions.as_ref().filter(|r| year > r.base_year) {
-            Some(r) => r.apply(&self.values[sex].at(r.base_year), self.measure, sex, year),
-            None => self.values[sex].at(year),
+            Some(r) => r.apply(&self.given(r.base_year, sex), self.measure, sex, year),
+            None => self.given(year, sex),
         };
-        let mut table = LifeTable::new(&values, self.measure, sex);
+        self.tabulate(&values, year, sex)
+    }
+
+    fn tabulate(&self, values: &ByAge, year: Year, sex: Sex) -> LifeTable {
+        let mut table = LifeTable::new(values, self.measure, sex);
         if let Some(a0) = &self.infant_years[sex] {
             table.set_infancy(values[Age(0)], self.measure, a0.at(year));
         }
@@ -136,7 +196,7 @@ impl Schedule {
         years.dedup();
         let mut oddity = None;
         for (year, sex) in years.into_iter().flat_map(|year| Sex::ALL.map(|sex| (year, sex))) {
-            let values = self.values[sex].at(year);
+            let values = self.given(year, sex);
             let e0 = LifeTable::new(&values, self.measure, sex).life_expectancy()[Age(0)];
             let finding = || {
                 let oldest =

@@ -86,6 +86,12 @@ impl<T> Yearly<T> {
         self.0.iter().any(|entry| entry.0 == Some(year))
     }
 
+    /// Takes out the entries of `years`.
+    pub fn remove(&mut self, years: &[Year]) -> BTreeMap<Year, T> {
+        let removed = self.0.extract_if(.., |entry| entry.0.is_some_and(|y| years.contains(&y)));
+        removed.filter_map(|(year, value)| Some((year?, value))).collect()
+    }
+
     /// Only the entries that the years `first` to `last` draw on.
     pub fn within(mut self, first: Year, last: Year) -> Self {
         self.0.truncate(self.0.partition_point(|entry| entry.0 < Some(last)) + 1);

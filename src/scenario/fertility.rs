@@ -8,6 +8,8 @@ use crate::input::TableSpec;
 pub struct Fertility {
     pub table: TableSpec,
     pub total_fertility: Option<Series>,
+    /// In the years before the start that the table lacks.
+    pub past_total_fertility: Option<Series>,
     pub cohorts: Option<Cohorts>,
     /// The mean age at childbearing, to which the schedule is moved.
     pub mean_age: Option<Series>,
@@ -50,8 +52,9 @@ impl Cohorts {
 
 impl Fertility {
     pub(super) fn read(keys: &mut Section) -> Option<Self> {
-        let table = keys.main_table(&["total_fertility"]);
+        let table = keys.main_table(&["total_fertility", "past_total_fertility"]);
         let total_fertility = keys.series("total_fertility", Range::NotNegative);
+        let past_total_fertility = keys.series("past_total_fertility", Range::NotNegative);
         let cohorts = keys.section("cohorts", Cohorts::read);
         let mean_age = keys.series("mean_age", Range::Positive);
         let boys_per_girl = keys.series_or("boys_per_girl", Range::NotNegative, 1.048);
@@ -60,6 +63,7 @@ impl Fertility {
         Some(Self {
             table: table?,
             total_fertility,
+            past_total_fertility,
             cohorts,
             mean_age,
             boys_per_girl,
