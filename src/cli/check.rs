@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::model::{Event, Ledger};
 use crate::output::grouped;
 use crate::projection::project;
-use crate::rates::Built;
+use crate::rates::{Built, Differentials, Lasting, Rates};
 use crate::scenario::{Reading, Scenario};
 use std::fmt::Write;
 
@@ -68,4 +68,33 @@ fn understood(scenario: &Scenario, built: &Built, ledger: &Ledger<f64>) -> Strin
     row("marriages", &|year| grouped(events(year, Event::Marriage) / 2.0));
     row("divorces", &|year| grouped(events(year, Event::Divorce) / 2.0));
     text + "\n\nMarriages, divorces and the people of later years are projected.\n"
+        + &families(rates)
+}
+
+/// The model of families, and what shares out the events.
+fn families(rates: &Rates) -> String {
+    let rules = &rates.rules.families;
+    let model =
+        rules.lasting.map_or("independent".into(), |Lasting { parting, marrying, .. }| {
+            format!("lasting: unmarried parents part at {parting} a year and marry at {marrying}")
+        });
+    let neutral = Differentials::default();
+    let births = rates.years[0].fertility.differentials.as_deref().unwrap_or(&neutral);
+    let keys = [
+        (births.by_status != neutral.by_status || births.linked.is_some(), "fertility.by_marital"),
+        (!births.by_parity.is_empty(), "fertility.by_parity"),
+        (!births.by_interval.is_empty(), "fertility.by_interval"),
+        (births.twins != neutral.twins, "fertility.twins"),
+        (rules.fertility_variance > 0.0, "fertility.variance"),
+        (rules.fertility_variance > 0.0 && rules.inheritance > 0.0, "fertility.inheritance"),
+        (births.fathers.is_some(), "fertility.fathers"),
+        (rules.frailty > 0.0, "mortality.frailty"),
+        (!rules.after_widowing.is_empty(), "mortality.after_widowing"),
+        (!rules.divorce_by_duration.is_empty(), "divorce.by_duration"),
+    ];
+    let keys = Vec::from_iter(keys.into_iter().filter(|key| key.0).map(|key| key.1));
+    match keys.is_empty() {
+        true => format!("Families are {model}.\n"),
+        false => format!("Families are {model}.\nIn force: {}.\n", keys.join(", ")),
+    }
 }

@@ -2,6 +2,7 @@
 
 mod couple_ages;
 mod differences;
+mod family_rates;
 mod histories;
 mod indicators;
 mod intervals;

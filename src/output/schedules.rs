@@ -1,5 +1,6 @@
 //! The tables of `kinsim rates`, with levels and scales multiplied in.
 
+use super::family_rates::{birth_differentials, past_levels};
 use super::life_tables::{completed_fertility, life_tables, past_reductions};
 use crate::demography::{Age, ByAge, BySex, Grid, Marital, Market, Sex, Status, Year};
 use crate::rates::{Dissolution, DissolutionPattern, Formation, MatingFunction, Rates, YearRates};
@@ -34,6 +35,7 @@ pub fn schedules(rates: &Rates) -> Vec<Table> {
     files.push(life_tables(rates));
     files.extend(rates.past_reductions.as_deref().map(past_reductions));
     files.extend(completed_fertility(rates));
+    files.extend(birth_differentials(rates).into_iter().chain(past_levels(rates)));
     files
 }
 

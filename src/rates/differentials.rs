@@ -151,6 +151,7 @@ fn read_fathers(tables: &mut Tables, spec: &TableSpec, mothers: &ByAge) -> Resul
             table.error("`fertility.fathers` needs men's birth rates, and these are women's")
         );
     }
+    table.rows.iter_mut().for_each(|row| row.sex = None);
     tables.note_gaps(&table, Purpose::Other);
     let rows = Yearly::of_rows(&table.rows);
     tables.note_if_outside(&table, rows.span());
