@@ -133,16 +133,18 @@ impl<'a> Compound<'a> {
         // Under a header of several lines, a column's further labels may be mere notes.
         if is_distinct(&found) && (series.len() <= 1 || (self.is_stacked && one_unit)) {
             let is_read = |index| found.binary_search_by_key(&index, |it| it.index).is_ok();
-            let is_lost = |it: &&&Meaning| {
-                !it.is_total
-                    && !it.rest.is_empty()
-                    && series.contains_key(&it.rest)
-                    && !is_read(it.index)
+            let read: BTreeSet<_> = found.iter().map(|it| it.about).collect();
+            let kind =
+                |about: &About| (about.sex.is_some(), about.period.is_some(), about.age.is_some());
+            let is_lost = |it: &&&Meaning| match it.rest[..] {
+                // Like those that are read, but for a label that they have and it lacks.
+                [] => read.first().map(kind) == Some(kind(&it.about)) && !read.contains(&it.about),
+                _ => !it.is_total && series.contains_key(&it.rest) && !is_read(it.index),
             };
             return match all.iter().find(is_lost) {
                 None => Ok(found),
                 Some(lost) => Err(format!(
-                    "the header does not say whom column {} is about; give the columns by number, \
+                    "the header does not say all about column {} that it says about the others; give the columns by number, \
                      as in `columns = {{ male = 2, female = 6 }}`, or leave it out with `ignore`",
                     lost.index + 1
                 )),
@@ -238,6 +240,7 @@ impl Meaning {
             set(&mut self.about.age, age)?;
         }
         let is_intact = words.len() == tokens(label).len();
+        words.pop_if(|word| say::CONNECTING.has(word));
         let rest = simplify(&if is_intact { label.into() } else { words.join(" ") }).into_owned();
         let unit = whole.or_else(|| Unit::of_heading(&rest, schema));
         // "Thousands" or "per 1,000" under a measure scales it; "number" under it changes nothing.

@@ -9,7 +9,7 @@ use super::sheet::{Line, Separator, Sheet};
 use super::unit::Unit;
 use super::vocabulary::{COUNTRY_HEADING, SEX_HEADING};
 use super::words::simplify;
-use super::{Purpose, Schema, ages, cell, dates};
+use super::{Need, Purpose, Schema, ages, cell, dates};
 use crate::error::Result;
 use std::ops::Range;
 
@@ -112,12 +112,16 @@ pub(super) fn separate_keys(sheet: Sheet, keys: &Keys) -> Result<Sheet> {
 }
 
 /// A table whose values are given by position needs no header, unless a key names a heading.
-fn by_position(keys: &Keys) -> bool {
+fn by_position(keys: &Keys, schema: &Schema) -> bool {
+    let has_ages = schema.age != Need::Required
+        || keys.first_age.is_some()
+        || Dimension::Age.names(schema).iter().any(|name| keys.columns.contains_key(*name));
     let is_ours = |name: &String| keys.columns.contains_key(name) || name.parse::<u16>().is_ok();
     keys.columns.values().chain(&keys.ignore).all(|column| matches!(column, Column::Position(_)))
         && ["value", "male", "female"].iter().any(|name| keys.columns.contains_key(*name))
         && keys.filter.keys().chain(&keys.sum).chain(keys.codes.keys()).all(is_ours)
         && keys.country.is_none()
+        && has_ages
 }
 
 /// Whether a grid under `first_age` starts with figures, and not with a line of ages.
@@ -141,7 +145,7 @@ pub(super) fn best_header(sheet: &Sheet, keys: &Keys, schema: &Schema) -> Option
         let columns = Ok(Columns::of_bare_grid(first, first_age));
         return Some(Candidate { rank: Rank::AboveNumbers, lines: None, columns });
     }
-    if keys.header.is_some() || by_position(keys) {
+    if keys.header.is_some() || by_position(keys, schema) {
         return Some(without_header(sheet, start, keys, schema));
     }
     // Given `lines`, the header is their first or the nearest above.
@@ -169,7 +173,11 @@ pub(super) fn best_header(sheet: &Sheet, keys: &Keys, schema: &Schema) -> Option
             }
             // Several lines that do not make a whole header are more likely titles.
             let counts = top == index || candidate.rank == Rank::Doubtful;
-            if counts && best.as_ref().is_none_or(|best| candidate.rank > best.rank) {
+            // Of two doubts, that about more of the header is the better informed.
+            let is_fuller = top < index && sheet.line(top).lone_cell().is_none();
+            if counts
+                && best.as_ref().is_none_or(|best| (candidate.rank, is_fuller) > (best.rank, false))
+            {
                 best = Some(candidate);
             }
         }

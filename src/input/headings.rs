@@ -29,11 +29,11 @@ impl<'s> Headings<'s> {
         let (mut own, mut labels) = (vec![String::new(); width], vec![Vec::new(); width]);
         let is_stacked = lines.len() > 1;
         for line in sheet.lines(lines.clone()) {
-            let mut spanning = None;
+            let (mut spanning, is_lone) = (None, line.lone_cell().is_some());
             for column in 0..width {
                 let text = line.cell(column);
-                // A label ends where one on a line above it begins.
-                if !text.is_empty() || !own[column].is_empty() {
+                // A label ends where one on a line above it begins, unless it is its line's only one.
+                if !text.is_empty() || (!own[column].is_empty() && !is_lone) {
                     spanning = Some(text).filter(|text| is_stacked && may_span(text, column));
                 }
                 if !text.is_empty() {

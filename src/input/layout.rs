@@ -103,9 +103,12 @@ impl Layout {
             .or(is_american.then(|| "United States".into()));
         // A lone sheet's name or a title may date something else, unless the publisher is known.
         let is_dated = frame.tab.has_siblings || frame.known.publisher.is_some();
+        let titled = clues.when().filter(|_| is_dated);
         layout.period =
-            keys.year.or(frame.tab.period.or_else(|| clues.period()).filter(|_| is_dated));
-        layout.date = keys.date.or(layout.date);
+            keys.year.or(frame.tab.period.filter(|_| is_dated)).or(titled.map(|when| when.0));
+        let day =
+            titled.and_then(|when| when.1).filter(|&day| day != Date::Other && schema.is_stock());
+        layout.date = keys.date.or(day).or(layout.date);
         layout.per = keys.per.or(layout.per);
         layout.age_groups = keys.age_groups.or(layout.age_groups);
         layout.top_age_closed = keys.open_last == Some(false);
@@ -153,14 +156,19 @@ impl Clues<'_> {
         line.split_once(',').map(|parts| parts.0.into())
     }
 
-    /// The one period of several years that the title names, as a life table's does.
-    fn period(&self) -> Option<Period> {
+    /// The year or date on a line of its own just above the header, or else the title's one period
+    /// of a few years, as a life table has, or its `mid-2020`.
+    fn when(&self) -> Option<(Period, Option<Date>)> {
+        let when = |text: &str| dates::when(text).filter(|when| when.0.is_likely());
+        let lone = self.frame.title_lines().take(3).filter_map(Line::lone_cell).find_map(when);
         let words =
             self.frame.title_lines().flat_map(Line::filled).flat_map(|cell| cell.split(' '));
-        let mut periods = words
-            .filter_map(dates::period)
-            .filter(|it| it.is_likely() && (1..=5).contains(&(it.last - it.first)));
-        periods.next().filter(|&first| periods.all(|other| other == first))
+        let is_telling = |word: &&str| {
+            word.to_lowercase().starts_with("mid")
+                || when(word).is_some_and(|(it, _)| (1..=5).contains(&(it.last - it.first)))
+        };
+        let mut named = words.filter(is_telling).filter_map(when);
+        lone.or_else(|| named.next().filter(|&first| named.all(|other| other == first)))
     }
 
     fn infant_columns(&self) -> Option<InfantColumns> {

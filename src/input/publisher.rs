@@ -2,7 +2,7 @@
 
 use super::keys::Keys;
 use super::spec::{FileEntry, overlay};
-use super::words::simplify;
+use super::words::{has_phrase, simplify};
 use super::{Measure, Purpose, Schema};
 use serde::Deserialize;
 use std::collections::BTreeMap;
@@ -38,22 +38,18 @@ pub(super) struct Publisher {
     table: Vec<Publisher>,
 }
 
-/// A file's name and some of its lines, each simplified, with `_` before and after every word.
+/// A file's name and some of its lines, each simplified.
 pub(super) struct Opening(Vec<String>);
 
 impl Opening {
     pub fn of(lines: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        let simple = |line: &str| {
-            format!("_{}_", simplify(&line.chars().take(LINE_LENGTH).collect::<String>()))
-        };
+        let simple =
+            |line: &str| simplify(&line.chars().take(LINE_LENGTH).collect::<String>()).into_owned();
         Self(lines.into_iter().map(|line| simple(line.as_ref())).collect())
     }
 
     fn fits(&self, known: &Publisher) -> bool {
-        let has = |line: &String, phrase: &String| match phrase.strip_suffix('*') {
-            Some(start) => line.contains(&format!("_{start}")),
-            None => line.contains(&format!("_{phrase}_")),
-        };
+        let has = |line: &String, phrase: &String| has_phrase(line, phrase);
         let any_of = |phrases: &[String]| {
             phrases.iter().any(|phrase| self.0.iter().any(|line| has(line, phrase)))
         };

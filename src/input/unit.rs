@@ -2,7 +2,7 @@
 
 use super::Measure::{self, Counts, Numbers, Probabilities, Rates};
 use super::vocabulary as say;
-use super::words::{quoted, simplify, suggestion};
+use super::words::{has_phrase, quoted, simplify, suggestion};
 use super::{Purpose, Schema};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -185,11 +185,10 @@ pub(super) fn scale_in(text: &str) -> Option<(i32, String)> {
         ("100000", -5),
         ("100_000", -5),
     ];
-    let padded = format!("_{text}_");
-    let phrases = say::PER.iter().filter(|per| padded.contains(&format!("_{per}_")));
+    let words = say::PER.iter().filter(|per| has_phrase(text, per));
     let mut phrases =
-        phrases.flat_map(|per| DIVISORS.map(|(number, power)| (power, format!("{per}_{number}"))));
-    (phrases.find(|phrase| padded.contains(&format!("_{}_", phrase.1))))
+        words.flat_map(|per| DIVISORS.map(|(number, power)| (power, format!("{per}_{number}"))));
+    (phrases.find(|phrase| has_phrase(text, &phrase.1)))
         .or_else(|| Some((3, say::THOUSANDS.found_in(text)?.into())))
         .or_else(|| Some((6, say::MILLIONS.found_in(text)?.into())))
 }

@@ -1,6 +1,8 @@
 //! The words of tables in English, German, French and Spanish, in lower case and without accents.
 //! Another language needs only more words here.
 
+use super::words::has_phrase;
+
 /// Words or phrases between spaces. A phrase has `_` between its words.
 #[derive(Clone, Copy)]
 pub(super) struct Words(&'static str);
@@ -16,8 +18,7 @@ impl Words {
 
     /// The first of these that is among the words of a simplified `text`.
     pub fn found_in(self, text: &str) -> Option<&'static str> {
-        let text = format!("_{text}_");
-        self.iter().find(|phrase| text.contains(&format!("_{phrase}_")))
+        self.iter().find(|phrase| has_phrase(text, phrase))
     }
 }
 
@@ -98,6 +99,8 @@ pub(super) const COUNTRY_HEADING: Words = Words(
      iso3_alpha_code country_code location_code locid locationid",
 );
 pub(super) const VALUE_HEADING: Words = Words("value obs_value wert valeur valor total");
+/// Words that tie a sex or an age to the rest of a heading.
+pub(super) const CONNECTING: Words = Words("- / of de d des der");
 /// What programs call a column that has no heading.
 pub(super) const NO_HEADING: Words = Words("v x col column var field unnamed spalte colonne");
 
@@ -149,7 +152,7 @@ pub(super) const MONTHS: [Words; 12] = [
 pub(super) const DATE_FILLER: Words = Words("- / st th er de del am au as at of on t");
 /// A title that dates a population to the middle or the end of its year.
 pub(super) const NOT_JANUARY: Words = Words(
-    "1_july july_1 30_june june_30 mid_year midyear 31_december december_31 31_dezember \
+    "1_july july_1 30_june june_30 mid_year midyear 31_december december_31 31_dezember 31_12 \
      1_juillet 1er_juillet 31_decembre 1_de_julio 31_de_diciembre",
 );
 /// A line after which there are only notes.

@@ -78,6 +78,17 @@ pub(crate) fn simplify(text: &str) -> Cow<'_, str> {
     simple.into()
 }
 
+/// Whether a simplified `text` has the whole words of `phrase`, where a final `*` is any ending.
+pub(super) fn has_phrase(text: &str, phrase: &str) -> bool {
+    let start = phrase.trim_end_matches('*');
+    let is_edge = |byte: Option<&u8>| byte.is_none_or(|&byte| byte == b'_');
+    let is_whole = |at: usize| {
+        is_edge(text.as_bytes()[..at].last())
+            && (start.len() < phrase.len() || is_edge(text.as_bytes().get(at + start.len())))
+    };
+    text.contains(start) && text.match_indices(start).any(|found| is_whole(found.0))
+}
+
 /// Accents that are stored apart from their letters.
 fn is_accent(c: char) -> bool {
     ('\u{300}'..='\u{36f}').contains(&c)

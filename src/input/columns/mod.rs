@@ -73,7 +73,17 @@ impl Columns {
         let mut columns = Columns { headings: header.own.clone(), names, ..Columns::default() };
         columns.ignore(keys)?;
         for (dimension, _) in Dimension::all_for(schema) {
-            let found = columns.find(dimension.names(schema), header, keys)?;
+            // Offices also give a column of flags this name.
+            let is_flags = |&at: &usize| {
+                columns.names.get(at).is_some_and(|name| name == "status")
+                    && dimension == Dimension::Marital
+                    && !header.sample.is_empty()
+                    && header.below(at).all(|text| text.len() < 3)
+                    && !keys.codes.contains_key("marital")
+                    && !columns.is_given(at, keys)
+            };
+            let found =
+                columns.find(dimension.names(schema), header, keys)?.filter(|at| !is_flags(at));
             columns.dimensions.extend(found.map(|index| (dimension, index)));
         }
         for (dimension, _) in Dimension::all_for(schema) {

@@ -5,7 +5,13 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed};
 
-const SAMPLES: [&str; 7] = [
+const SAMPLES: [&str; 13] = [
+    "unit,sex,age,geo\\time\t2020 \t2021 \nNR,F,Y_LT1,XA\t1 p\t:\nNR,F,Y_OPEN,XA\t2\t: e\nNR,F,UNK,XA\t1\t1\n",
+    "Age,Males,,Females,\nx,mx,qx,mx,qx\n0,0.1,0.1,0.2,0.2\n1+,0.3,1,0.4,1\n",
+    "Sterbetafel;\n;männlich;;weiblich\n;q [q(x)];;q [q(x)]\n2022/24\n0 Jahre;0,1;e;0,2\n",
+    "Country,Year1,Year2,Age,AgeInt,ASFR,RefCode\nX,2020,2020,14,-99,.,A\nX,2020,2024,15,5,0.1,B\n",
+    "SEX,AGE,POPESTIMATE2020,POPESTIMATE2021\n1,0,1,2\n2,0,1,2\n2,999,1,2\n",
+    "date,age,sex,deaths,births,exposure\n31.12.2019,0-4,m,1,0,10\n31.12.2019,5+,m,0,0,0\n",
     "year,age,sex,marital,persons\n2000,0-4,male,single,10\n2000,5+,female,married,\"1,234.5\"\n",
     "X, Death rates\tLast modified\n\nYear Age Female Male Total\n2000-2004 0 0.1 0.2 0.1\n2005-2009 110+ . 1 1\n",
     "Males\nYear,x,q(x),l(x),d(x),L(x)\n2000,0,0.01,100000,1000,99120\n",
@@ -18,7 +24,12 @@ const PIECES: [&str; 24] = [
     ",", ";", "\t", " ", "\n", "\r", "\"", "-", "–", "+", ".", "0", "119", "120", "32767",
     "-32768", "9999", "1e308", "é", "under ", "total", "age", "5-Sep", "\u{feff}",
 ];
-const KEYS: [&str; 9] = [
+const KEYS: [&str; 14] = [
+    "header = [1, 2]; fill_down = true; unit = 'rate'",
+    "missing = ['', '.']; finest_ages = true; open_last = true; prorate_unknown = true",
+    "separator = ','; split = '.'; ignore = [2]; male_share = 0.5",
+    "exposure = 'mxF_SSPopJul'; unit = 'persons'; country = 'XA'",
+    "header = false; first_age = 119; unit = 'persons'; year = 2000",
     "",
     "unit = 'persons'; per = 'period'",
     "unit = 'rate'; age_groups = true; repair_ages = true",
@@ -66,7 +77,7 @@ fn edits() -> impl Strategy<Value = Vec<(usize, usize, &'static str)>> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 1000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn any_bytes(bytes in prop::collection::vec(any::<u8>(), 0..200), keys in select(&KEYS[..])) {

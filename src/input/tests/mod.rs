@@ -1,7 +1,9 @@
 mod damage;
+mod general;
 mod layouts;
+mod offices;
+mod properties;
 mod refusals;
-
 mod spellings;
 
 use super::*;
@@ -72,6 +74,42 @@ fn rows(table: &Table) -> Vec<String> {
 #[track_caller]
 fn rows_of(bytes: impl AsRef<[u8]>, keys: &str, schema: &Schema) -> Vec<String> {
     rows(&read_one("t.csv", bytes, keys, schema).unwrap())
+}
+
+#[track_caller]
+fn refusal_of(bytes: impl AsRef<[u8]>, keys: &str, schema: &Schema) -> String {
+    read_one("t.csv", bytes, keys, schema).map(|table| rows(&table)).unwrap_err().to_string()
+}
+
+/// The rows, or else the refusal, as one text.
+fn outcome(table: Result<Table>) -> String {
+    table.map_or_else(|error| error.to_string(), |table| rows(&table).join("; "))
+}
+
+/// Each case is a file's name, its text, its keys and its rows. All that differ are reported.
+#[track_caller]
+fn all_give(schema: &Schema, cases: &[(&str, &str, &str, &str)]) {
+    let wrong = cases.iter().filter_map(|&(name, text, keys, expected)| {
+        let found = outcome(read_one(name, text, keys, schema));
+        (found != expected)
+            .then(|| format!("{text}\nwith {keys}\ngives {found}\nand not {expected}\n"))
+    });
+    assert_eq!(wrong.inspect(|report| println!("{report}")).count(), 0);
+}
+
+fn gzipped(bytes: &[u8]) -> Vec<u8> {
+    let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    packer.write_all(bytes).unwrap();
+    packer.finish().unwrap()
+}
+
+fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in files {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(bytes).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
 }
 
 /// A workbook of named sheets, each given as lines of `|`-separated cells. `@` marks a date's serial number.
