@@ -74,24 +74,30 @@ fn download(folder: &Folder) -> [f64; 2] {
 fn every_command_of_the_tutorial_works() {
     let folder = Folder::new();
     let expectancies = download(&folder);
-    folder.write("usa.toml", blocks("toml").collect::<Vec<_>>().join("\n"));
     for command in blocks("sh") {
         folder.succeed(command.strip_prefix("kinsim ").unwrap());
     }
-    let named: Vec<_> = TUTORIAL.split('`').filter(|code| code.starts_with("usa/")).collect();
-    assert!(named.contains(&"usa/report.html"));
+    let named: Vec<_> = TUTORIAL
+        .split('`')
+        .filter(|code| code.starts_with("usa/") || code.starts_with("usa-run/"))
+        .collect();
+    assert!(named.contains(&"usa-run/report.html"));
     for file in named {
         assert!(folder.path(file).is_file(), "{file}");
     }
 
+    // The count of 2010 is that of 1960: twice the sum of 1110 - 10 x up to age 110.
+    let totals = folder.table("usa-run/macro/totals.csv");
+    assert!((totals[50].number("population") - 124_320.0).abs() < 1.0);
+
     let first_year = |run: &str, column: &str| {
         folder.table(&format!("{run}/macro/indicators.csv"))[0].number(column)
     };
-    assert!((first_year("usa", "total_fertility") - 2.0).abs() < 1e-6);
+    assert!((first_year("usa-run", "total_fertility") - 2.0).abs() < 1e-6);
     for (column, expected) in
         ["life_expectancy_male", "life_expectancy_female"].into_iter().zip(expectancies)
     {
-        assert!((first_year("usa", column) - expected).abs() < 0.05);
+        assert!((first_year("usa-run", column) - expected).abs() < 0.05);
         assert!(first_year("usa-longer-lives", column) > expected + 1.0);
     }
 }

@@ -8,6 +8,7 @@ mod forward;
 mod markets;
 mod one_sex;
 mod pairing;
+mod residual;
 mod same_sex;
 mod shifts;
 pub mod table;
@@ -53,6 +54,7 @@ pub fn calibrate(scenario: &Scenario) -> Result<(Built, Vec<Fit>)> {
     let mut work =
         Work { scenario, rates: &mut built.rates, notes: &mut built.notes, fits: Vec::new() };
     vital::meet_targets(&mut work)?;
+    residual::derive_migration(&mut work)?;
     markets::convert(&mut work)?;
     counts::reproduce(&mut work)?;
     shifts::apply(&mut work)?;

@@ -34,9 +34,15 @@ pub(super) fn add(
     rates: &mut Rates,
 ) -> Result<()> {
     let scenario = tables.scenario;
+    let is_by_age =
+        |scale: &super::scale::Scale| scenario.years().any(|year| scale.by_age(year).is_some());
+    if settings.residual && scales.of(Process::Migration).is_some_and(is_by_age) {
+        return Err(scenario.error("migration.scale", "cannot be by age or sex with `residual`"));
+    }
+    let Some(spec) = &settings.table else { return Ok(()) };
     let measures = &[Measure::Counts, Measure::Numbers];
     let totals = settings.total.as_ref().and_then(|s| tables.attempt(|t| t.series(s, measures)));
-    let mut table = tables.read(&settings.table, &SCHEMA)?;
+    let mut table = tables.read(spec, &SCHEMA)?;
     sign_outflows(tables, &mut table);
     tables.note_any(&table, gaps::short_ends(&table, AgeGroup::closed(0, 59), None));
     // One stream's departures are not set against another's arrivals where each has an account.
