@@ -2,7 +2,7 @@
 
 use super::sampling::SLOTS;
 use super::shard::Shard;
-use super::store::{Band, CELLS, Column, Entry, Exit, Individual};
+use super::store::{Band, CELLS, Column, Entry, Exit, Individual, Person};
 use crate::demography::{Age, Sex, Status};
 use crate::model::Event;
 
@@ -18,6 +18,8 @@ impl Shard {
     pub fn audit(&self) -> Result<(), String> {
         self.audit_people()?;
         self.audit_parents()?;
+        self.audit_links()?;
+        self.audit_traits()?;
         self.audit_balance()
     }
 
@@ -85,6 +87,57 @@ impl Shard {
                 child.entry != Entry::Birth || child.mother.is_somebody(),
                 "{id:?} has no mother"
             );
+        }
+        Ok(())
+    }
+
+    /// Linked people point at each other, are in the pools that the link names, and are no close kin.
+    fn audit_links(&self) -> Result<(), String> {
+        let traits = &self.people.traits;
+        if !traits.link.is_kept() {
+            return Ok(());
+        }
+        let mut is_listed = Column::new(false, self.people.rows());
+        for link in self.links.all.iter().chain(&self.links.engaged).filter(|link| self.lasts(link))
+        {
+            ensure!(!self.people.are_close_kin(link.ids[0], link.ids[1]), "{link:?} are close kin");
+            for (id, category) in link.ids.into_iter().zip(link.categories) {
+                let cell = category.aged(self.year.age_of(self.people.origins[id].born()));
+                ensure!(
+                    !category.has_partner() && self.living.has(Individual { id, cell }),
+                    "{link:?} has moved"
+                );
+                is_listed[id] = true;
+            }
+        }
+        for (id, person) in self.people.iter() {
+            let other = traits.link[id];
+            ensure!(other.is_somebody() == is_listed[id], "the link of {id:?} is not listed");
+            ensure!(!other.is_somebody() || traits.link[other] == id, "{id:?} is linked one way");
+            let is_linked_woman = other.is_somebody() && person.sex() == Sex::Female;
+            ensure!(traits.childbearing[id].is_linked == is_linked_woman, "{id:?} is out of step");
+        }
+        Ok(())
+    }
+
+    /// Parities and lists of children agree with people's parents.
+    fn audit_traits(&self) -> Result<(), String> {
+        let (traits, mut children) = (&self.people.traits, Column::new(0, self.people.rows()));
+        let is_native = |person: &Person| matches!(person.entry, Entry::Founder | Entry::Birth);
+        self.people.iter().for_each(|(_, child)| children[child.mother] += 1);
+        for (id, _) in self.people.iter().filter(|(_, person)| is_native(person)) {
+            if traits.link.is_kept() {
+                ensure!(
+                    usize::from(traits.childbearing[id].parity) >= children[id].min(255),
+                    "{id:?} has too low a parity"
+                );
+            }
+            if traits.siblings.is_kept() {
+                ensure!(
+                    traits.children(id).count() == children[id],
+                    "{id:?} has children unlisted"
+                );
+            }
         }
         Ok(())
     }

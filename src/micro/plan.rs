@@ -1,10 +1,13 @@
 //! What can be worked out once from the rates, for every shard to read.
 
-use super::risks::RelativeFertility;
+use super::risks::{self, RelativeFertility};
+use super::sampling::AliasTable;
 use super::start::Origins;
 use super::store::{Band, Class};
-use crate::demography::{ByAge, Grid, Market, UnionKind, Year};
+use crate::demography::{Age, ByAge, Grid, Market, UnionKind, Year};
 use crate::market::Mating;
+use crate::model::marital_past::MaritalPast;
+use crate::model::survival::Survival;
 use crate::model::{Half, Layout, births};
 use crate::rates::{DissolutionPattern, Rates, Rules, YearRates};
 use std::sync::Arc;
@@ -15,6 +18,9 @@ pub struct Plan {
     pub layout: Layout,
     pub origins: Arc<Origins>,
     years: Vec<YearPlan>,
+    /// Only where lives abroad or frailty need it.
+    survival: Option<Survival>,
+    fathers_abroad: Vec<Option<AliasTable>>,
 }
 
 /// All that a process is told of its year.
@@ -22,6 +28,10 @@ pub(super) struct ThisYear<'a> {
     pub rates: &'a YearRates,
     pub rules: &'a Rules,
     pub plan: &'a YearPlan,
+    pub survival: Option<&'a Survival>,
+    pub marital_past: Option<&'a MaritalPast>,
+    /// By the slot of a mother's age: the ages of the fathers of those who are born abroad.
+    pub fathers_abroad: &'a [Option<AliasTable>],
 }
 
 #[derive(Debug)]
@@ -41,6 +51,9 @@ type HighestRates = (Arc<Grid>, Arc<[ByAge]>);
 impl Plan {
     pub fn new(rates: Rates, origins: Arc<Origins>) -> Self {
         let mut years: Vec<YearPlan> = Vec::new();
+        let layout = Layout::of(&rates);
+        let mut fertility =
+            RelativeFertility::by_year(&rates, layout.years()).into_iter().flatten();
         for year in &rates.years {
             let last = years.last();
             let matings = Market::ALL.map(|market| {
@@ -67,7 +80,7 @@ impl Plan {
             });
             let birth_chances =
                 [Half::First, Half::Second].map(|half| births::chances(&year.fertility.rate, half));
-            let relative_fertility = RelativeFertility::new(&rates.rules);
+            let relative_fertility = fertility.next();
             years.push(YearPlan {
                 birth_chances,
                 relative_fertility,
@@ -75,7 +88,21 @@ impl Plan {
                 highest_divorce_rates,
             });
         }
-        Self { layout: Layout::of(&rates), rates, origins, years }
+        let has_kin_abroad = rates.rules.families.lasting.is_some() && risks::has_migrants(&rates);
+        let survival =
+            (has_kin_abroad || rates.rules.families.frailty > 0.0).then(|| Survival::new(&rates));
+        let weights = years[0]
+            .relative_fertility
+            .as_ref()
+            .and_then(|of| of.fathers.as_ref())
+            .filter(|_| has_kin_abroad);
+        let fathers_abroad = weights.map_or(Vec::new(), |weights| {
+            let partners = risks::partners(&rates);
+            Age::all()
+                .map(|mother| AliasTable::new(&weights.weigh(mother, partners.row(mother)).0))
+                .collect()
+        });
+        Self { layout, rates, origins, years, survival, fathers_abroad }
     }
 
     pub(super) fn year(&self, year: Year) -> ThisYear<'_> {
@@ -84,6 +111,9 @@ impl Plan {
             rates: &self.rates.years[index],
             rules: &self.rates.rules,
             plan: &self.years[index],
+            survival: self.survival.as_ref(),
+            marital_past: self.origins.marital_past.as_deref(),
+            fathers_abroad: &self.fathers_abroad,
         }
     }
 }

@@ -4,7 +4,7 @@ use super::plan::Plan;
 use super::processes::{self, Alignment};
 use super::risks;
 use super::sampling::{Purpose, Seed, Stream};
-use super::start::{self, Women};
+use super::start::Memory;
 use super::store::State;
 use crate::demography::Age;
 use crate::model::{Ending, Half, Layout, Ledger, Step, Targets, steps};
@@ -27,7 +27,7 @@ pub struct Shard {
     pub ledger: Ledger<u32>,
     state: State,
     seed: Seed,
-    possible_mothers: Women,
+    memory: Memory,
 }
 
 impl std::ops::Deref for Shard {
@@ -43,29 +43,26 @@ impl Shard {
             ledger: Ledger::new(layout),
             state: State::new(layout),
             seed: Seed { run: 0, replication: 0, shard: 0 },
-            possible_mothers: Women::default(),
+            memory: Memory::default(),
         }
     }
 
     /// Replaces whoever was here with a new starting population and its families.
     pub fn found(&mut self, plan: &Plan, setup: Setup) {
         self.seed = setup.seed;
-        self.state.clear(setup.agents, setup.keep_unions, risks::traits_of(&plan.rates.rules));
-        self.state.scale = f64::from(setup.agents) / plan.origins.size;
-        let [mut for_founders, mut for_parents] =
+        self.state.clear(setup.agents, setup.keep_unions, |traits| {
+            risks::keep_traits(&plan.rates, traits)
+        });
+        let mut streams =
             [Purpose::Founders, Purpose::Families].map(|purpose| self.stream(purpose, 0));
-        let (state, origins) = (&mut self.state, &*plan.origins);
-        let founders =
-            start::draw_founders(state, &origins.population, setup.agents, &mut for_founders);
-        let memory = &mut self.possible_mothers;
-        start::draw_parents(
-            state,
-            &origins.parentage,
-            &founders,
-            setup.grandparents,
-            memory,
-            &mut for_parents,
+        plan.origins.draw(
+            &mut self.state,
+            (setup.agents, setup.grandparents),
+            &mut self.memory,
+            &mut streams,
         );
+        let (year, stream) = (&plan.year(self.year), &mut self.stream(Purpose::Traits, 0));
+        processes::give_founders_traits(&mut self.state, year, stream);
         self.take_census();
     }
 

@@ -24,6 +24,7 @@ struct World {
     cohabitation: bool,
     survivors: bool,
     differentials: bool,
+    lasting: bool,
 }
 
 fn worlds() -> impl Strategy<Value = World> {
@@ -42,7 +43,7 @@ fn worlds() -> impl Strategy<Value = World> {
         level(0.9),
         [level(1.0), level(3.0)],
     );
-    (people, (0..60i16, 0..60i16), 0.0..1.0, rates, functions, any::<[bool; 4]>()).prop_map(
+    (people, (0..60i16, 0..60i16), 0.0..1.0, rates, functions, any::<[bool; 5]>()).prop_map(
         |(
             people,
             (first, width),
@@ -51,7 +52,7 @@ fn worlds() -> impl Strategy<Value = World> {
             function,
             flags,
         )| {
-            let ([same_sex, cohabitation, survivors, differentials], ages) =
+            let ([same_sex, cohabitation, survivors, differentials, lasting], ages) =
                 (flags, (first, first + width));
             World {
                 people,
@@ -67,6 +68,7 @@ fn worlds() -> impl Strategy<Value = World> {
                 cohabitation,
                 survivors,
                 differentials,
+                lasting,
             }
         },
     )
@@ -88,6 +90,7 @@ impl World {
         cohabitation: false,
         survivors: false,
         differentials: false,
+        lasting: false,
     };
 
     fn rates(&self, years: usize) -> Rates {
@@ -139,7 +142,17 @@ impl World {
             fertility: Fertility {
                 rate: within(15, 49, self.birth),
                 share_of_boys: 0.5,
-                differentials: None,
+                differentials: self.differentials.then(|| {
+                    Arc::new(Differentials {
+                        by_status: [0.0, 0.1, 0.1, 1.0, 0.5, 0.5, 0.5]
+                            .map(|weight| within(0, 119, weight)),
+                        linked: Some(within(0, 119, 0.8)),
+                        by_parity: [1.0, 2.0, 0.0].map(|weight| within(0, 119, weight)).into(),
+                        by_interval: vec![0.0, 2.0, 1.0],
+                        twins: within(0, 119, 0.2),
+                        fathers: self.same_sex.then(|| within(20, 40, 0.1)),
+                    })
+                }),
             },
             marriage: [0, 1, 2].map(|index| markets(index).then(|| formation.clone())),
             divorce: [0, 1, 2].map(|index| markets(index).then(|| divorce.clone())),
@@ -160,8 +173,25 @@ impl World {
             timing: if self.survivors { Timing::Survivors } else { Timing::MidYear },
             same_sex_share: self.same_sex.then_some(BySex([0.3; 2])),
             cohabitation: self.cohabitation,
-            fertility_by_status: self.differentials.then_some([0.0, 0.1, 0.1, 1.0, 0.5, 0.5, 0.5]),
-            fertility_by_parity: self.differentials.then(|| vec![1.0, 2.0, 0.0]),
+            families: FamilyRules {
+                lasting: self.lasting.then_some(Lasting {
+                    parting: 0.1,
+                    marrying: 0.3,
+                    age_gap_decline: 0.05,
+                }),
+                ..if self.differentials {
+                    FamilyRules {
+                        lasting: None,
+                        fertility_variance: 0.5,
+                        inheritance: 0.3,
+                        frailty: 1.0,
+                        after_widowing: vec![3.0, 0.0],
+                        divorce_by_duration: vec![0.0, 2.0, 1.0],
+                    }
+                } else {
+                    FamilyRules::default()
+                }
+            },
             ..Rules::default()
         };
         Rates {

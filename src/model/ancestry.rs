@@ -45,20 +45,13 @@ impl Ancestry {
     pub fn new(rates: &Rates) -> Self {
         let start_year = rates.start_year;
         let first = &rates.years[0];
-        let death_chances = |sex: Sex, year: Year| {
-            let index = rates.past.len().saturating_sub((start_year - year).max(1) as usize);
-            rates
-                .past
-                .get(index)
-                .map_or(&first.mortality.probability[sex], |past| &past.death_probability[sex])
-        };
         let survivors = BySex::from_fn(|sex| {
             let cohort = |age_at_start: i16| {
                 let born = start_year.cohort_aged(Age(age_at_start));
                 let mut alive = ByAge([1.0; Age::COUNT]);
                 for age in Age(0).through(Age::OLDEST - 1) {
                     alive[age + 1] =
-                        alive[age] * (1.0 - death_chances(sex, born + (age.0 + 1))[age]);
+                        alive[age] * (1.0 - rates.death_probability(born + (age.0 + 1))[sex][age]);
                 }
                 alive
             };

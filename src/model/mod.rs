@@ -6,8 +6,10 @@ pub mod births;
 pub mod deaths;
 pub mod dissolution;
 mod ledger;
+pub mod marital_past;
 pub mod migration;
 mod order;
+pub mod survival;
 
 pub use ledger::{Event, Layout, Ledger, Targets};
 pub use order::{Ending, Half, Step, steps};

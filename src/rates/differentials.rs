@@ -33,17 +33,6 @@ pub(super) fn add(tables: &mut Tables, rates: &mut Rates) {
         }
         slot.clone_from(&latest);
     }
-    plain_lists(keys, rates);
-}
-
-/// The form in which the simulation reads differentials that are the same at all ages.
-fn plain_lists(keys: &BirthKeys, rates: &mut Rates) {
-    let Some(given) = &rates.years[0].fertility.differentials else { return };
-    let at_30 = |values: &ByAge| values[Age(30)];
-    rates.rules.fertility_by_status =
-        keys.by_marital.as_ref().map(|_| given.by_status.each_ref().map(at_30));
-    rates.rules.fertility_by_parity =
-        keys.by_parity.as_ref().map(|_| given.by_parity.iter().map(at_30).collect());
 }
 
 fn rules(scenario: &Scenario) -> FamilyRules {

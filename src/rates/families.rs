@@ -28,8 +28,13 @@ pub struct Lasting {
     /// The yearly rate at which they marry each other.
     pub marrying: f64,
     /// A couple's fertility is proportional to `exp(-age_gap_decline * years)`, where the man is
-    /// `years` older. Not used where [`Differentials::fathers`] is given.
+    /// `years` older, if he is. Not used where [`Differentials::fathers`] is given.
     pub age_gap_decline: f64,
+}
+
+impl Lasting {
+    /// Their chance of a union with someone else, relative to that of people who are not linked. Assumed.
+    pub const MARRYING_OTHERS: f64 = 0.25;
 }
 
 /// How one year's births are shared out. Ages are the parent's age at the birth.

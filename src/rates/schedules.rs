@@ -29,6 +29,30 @@ pub struct Rates {
     pub past_reductions: Option<Arc<Table>>,
 }
 
+impl Rates {
+    /// As [`Mortality::probability`], in any year. The nearest known year stands in for an unknown one.
+    pub fn death_probability(&self, year: Year) -> &BySex<ByAge> {
+        self.past_year(year)
+            .map_or(&self.nearest(year).mortality.probability, |past| &past.death_probability)
+    }
+
+    /// Likewise the birth rates, and how the births are shared out.
+    pub fn fertility(&self, year: Year) -> (&ByAge, Option<&Arc<Differentials>>) {
+        let simulated = &self.nearest(year).fertility;
+        let past = self.past_year(year).map(|past| (&past.birth_rate, past.differentials.as_ref()));
+        past.unwrap_or((&simulated.rate, simulated.differentials.as_ref()))
+    }
+
+    fn past_year(&self, year: Year) -> Option<&PastYear> {
+        let years_ago = usize::try_from(self.start_year - year).ok().filter(|&years| years > 0)?;
+        self.past.get(self.past.len().saturating_sub(years_ago))
+    }
+
+    fn nearest(&self, year: Year) -> &YearRates {
+        &self.years[((year - self.start_year).max(0) as usize).min(self.years.len() - 1)]
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct PastYear {
     /// As [`Mortality::probability`].
@@ -36,7 +60,6 @@ pub struct PastYear {
     /// As [`Fertility::rate`].
     pub birth_rate: ByAge,
     /// As [`Fertility::differentials`].
-    #[allow(dead_code)]
     pub differentials: Option<Arc<Differentials>>,
 }
 
@@ -50,12 +73,7 @@ pub struct Rules {
     pub same_sex_share: Option<BySex<f64>>,
     /// Whether anyone cohabits at the start or in any year.
     pub cohabitation: bool,
-    #[allow(dead_code)]
     pub families: FamilyRules,
-    /// Relative fertility by `Status`.
-    pub fertility_by_status: Option<[f64; 7]>,
-    /// Relative fertility by children already born; the last entry holds from there on.
-    pub fertility_by_parity: Option<Vec<f64>>,
 }
 
 /// Which population the rates of marriage and divorce are applied to.

@@ -145,7 +145,8 @@ fn a_stop_after_one_child_limits_total_fertility() {
     let import = imported("duration 12\ninclude deaths\nbirth 1 F single 0\n20 0 0\n40 0 0.009\nbirth 1 F single 1\n100 0 0\nrun").unwrap();
     let rates = rates_of(&import);
     near(rates.years[0].fertility.rate.total(), 1.0 - (-240.0 * 0.009_f64).exp(), 0.001);
-    assert_eq!(rates.rules.fertility_by_parity.unwrap()[..2], [1.0, 0.0]);
+    let by_parity = &rates.years[0].fertility.differentials.as_ref().unwrap().by_parity;
+    assert_eq!([0, 1].map(|parity| by_parity[parity][Age(30)]), [1.0, 0.0]);
 }
 
 #[test]

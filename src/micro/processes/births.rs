@@ -2,6 +2,7 @@
 //! children die before the year ends.
 
 use super::alignment::Alignment;
+use super::entrants::give_traits;
 use super::exits::record_exits;
 use super::fathers::with_fathers;
 use super::mothers::draw_mothers;
@@ -20,7 +21,7 @@ pub fn births(
     stream: &mut Stream,
 ) {
     let mothers = draw_mothers(state, year, half, aligned, stream);
-    let mut parents = with_fathers(state, mothers, stream);
+    let mut parents = with_fathers(state, year, mothers, stream);
 
     stream.fall_in_step();
     let shares = births::group_shares(&year.rates.fertility, year.rules);
@@ -37,13 +38,14 @@ pub fn births(
             None => binomial(children.len() as u32, chance, stream) as usize,
             Some(_) => Rounding::new(stream).next(children.len() as f64 * chance),
         };
-        add_children(state, group, children, deaths, stream);
+        add_children(state, year, group, children, deaths, stream);
     }
 }
 
 /// Adds a child for each pair of `parents`. So many of them die before the year ends.
 fn add_children(
     state: &mut State,
+    year: &ThisYear,
     group: Group,
     parents: &[[PersonId; 2]],
     deaths: usize,
@@ -52,7 +54,13 @@ fn add_children(
     let cell = Category::new(group, Status::Single).aged(Age::NEWBORN);
     let earlier = state.living.size(cell);
     let ids = state.add_unpartnered(cell, parents.len(), Entry::Birth);
-    state.people.parents.rows_mut(ids).copy_from_slice(parents);
+    state.people.parents.rows_mut(ids.clone()).copy_from_slice(parents);
+    if state.people.traits.siblings.is_kept() {
+        ids.clone().zip(parents).for_each(|(child, &[mother, _])| {
+            state.people.traits.list_child(mother, PersonId(child))
+        });
+    }
+    give_traits(state, year, ids, true, stream);
     let alive = (1..=parents.len()).rev().take(deaths);
     let positions = alive.map(|alive| cell.pool().position(earlier + stream.below(alive)));
     let dead = Vec::from_iter(positions.map(|position| state.living.take(position)));

@@ -1,14 +1,16 @@
 //! Deaths (Study 112, part II.D): each age and sex has those of the life table, shared out by
-//! marital status. Spouses die independently.
+//! marital status, and within that by frailty and the years since a widowing. Spouses die independently
+//! of each other in any one year.
 
 use super::alignment::{Alignment, Quota, to_follow};
 use super::exits::{leave_behind, record_exits, remove};
 use super::unions::log_ends;
-use crate::demography::{Age, ByAge, BySex, Counts, Sex};
+use crate::demography::{Age, ByAge, BySex, Counts, Marital, Sex};
 use crate::micro::plan::ThisYear;
-use crate::micro::sampling::Stream;
+use crate::micro::risks::{LAST_RESORT, by_duration};
+use crate::micro::sampling::{Stream, binomials};
 use crate::micro::store::{
-    CATEGORIES, Category, Exit, Individual, Resident, State, Then, UnionEnd,
+    CATEGORIES, Categories, Category, Cell, Exit, Individual, Living, State, Then, UnionEnd,
 };
 use crate::model::{Event, deaths};
 
@@ -24,12 +26,64 @@ pub fn deaths(state: &mut State, year: &ThisYear, aligned: Option<Alignment>, st
     for of in state.categories {
         chances[of.index()] = &by_sex[of.group().sex()][of.status().legal() as usize];
     }
-    if let Some(aligned) = aligned {
-        let dying = aligned_deaths(state, aligned, &chances, stream);
-        return remove(state, &dying, Exit::Death);
+    let traits = &state.people.traits;
+    let all_are_alike = !traits.frailty.is_kept() && !traits.widowing.is_kept();
+    if all_are_alike && aligned.is_none() {
+        deaths_of_the_unpartnered(state, &chances, stream);
+        return deaths_in_couples(state, &chances, stream);
     }
-    deaths_of_the_unpartnered(state, &chances, stream);
-    deaths_in_couples(state, &chances, stream);
+    let (mut dying, living) = (Vec::new(), &*state.living);
+    if !all_are_alike {
+        state.risk_set.begin(living, state.categories);
+    }
+    let (after_widowing, now, categories) =
+        (&year.rules.families.after_widowing, state.year, state.categories);
+    let risk = |Individual { id, cell }, _| {
+        let is_widowed =
+            traits.widowing.is_kept() && cell.category().status().legal() == Marital::Widowed;
+        let by_widowing = if is_widowed {
+            by_duration(after_widowing, now - traits.widowing[id] - 1)
+        } else {
+            1.0
+        };
+        by_widowing * if traits.frailty.is_kept() { traits.frailty[id] } else { 1.0 } + LAST_RESORT
+    };
+    let pick = |cell: Cell, deaths: usize, stream: &mut Stream| match all_are_alike {
+        true => dying.extend(
+            stream.distinct(deaths, living.size(cell)).filter_map(|nth| living.nth(cell, nth)),
+        ),
+        false => state.risk_set.sample(
+            living,
+            (categories.only(|of| of == cell.category()), cell.age(), deaths),
+            risk,
+            stream,
+            &mut dying,
+        ),
+    };
+    match aligned {
+        Some(aligned) => aligned_deaths(living, categories, aligned, &chances, stream, pick),
+        None => binomial_deaths(living, categories, &chances, stream, pick),
+    }
+    remove(state, &dying, Exit::Death);
+}
+
+/// Tells `pick` the deaths of each cell that has any.
+fn binomial_deaths(
+    living: &Living,
+    categories: Categories,
+    chances: &Chances,
+    stream: &mut Stream,
+    mut pick: impl FnMut(Cell, usize, &mut Stream),
+) {
+    let deaths = Vec::from_iter(
+        categories.map(|of| binomials(living.sizes(of), chances[of.index()], stream)),
+    );
+    for (of, deaths) in categories.zip(deaths) {
+        Age::all()
+            .zip(deaths)
+            .filter(|&(_, deaths)| deaths > 0)
+            .for_each(|(age, deaths)| pick(of.aged(age), deaths as usize, stream));
+    }
 }
 
 fn deaths_of_the_unpartnered(state: &mut State, chances: &Chances, stream: &mut Stream) {
@@ -60,22 +114,25 @@ fn deaths_in_couples(state: &mut State, chances: &Chances, stream: &mut Stream) 
     leave_behind(state, &bereaved, Exit::Death);
 }
 
-/// The married and the others are aligned apart, so that widowings follow closely too.
+/// As [`binomial_deaths`]. The married and the others are aligned apart, so that widowings follow closely too.
 fn aligned_deaths(
-    state: &State,
+    living: &Living,
+    categories: Categories,
     aligned: Alignment,
     chances: &Chances,
     stream: &mut Stream,
-) -> Vec<Resident> {
-    let (mut dying, mut quota, mut owed_by_the_rest) = (Vec::new(), Quota::new(stream), 0);
-    let own = |of: Category, age| state.living.size(of.aged(age)) as f64 * chances[of.index()][age];
+    mut pick: impl FnMut(Cell, usize, &mut Stream),
+) {
+    let (mut quota, mut owed_by_the_rest) = (Quota::new(stream), 0);
+    let own = |of: Category, age| living.size(of.aged(age)) as f64 * chances[of.index()][age];
     for sex in Sex::ALL {
         let [all, married] = [Event::Death, Event::MarriedDeath]
             .map(|event| aligned.events(event, None, |g| g.sex() == sex));
         let mut others = all.zip(&married, |all, married| all - married);
         others[Age::NEWBORN] = 0.0;
         let parts = [(true, married), (false, others)].map(|(is_married, projected)| {
-            let categories = state.of_sex(sex).only(|of| of.is_married() == is_married);
+            let categories =
+                categories.only(|of| of.group().sex() == sex && of.is_married() == is_married);
             let at_risk =
                 aligned.people(|group, status| categories.contains(Category::new(group, status)));
             (
@@ -89,19 +146,17 @@ fn aligned_deaths(
                 std::mem::swap(&mut quota.owed, &mut owed_by_the_rest);
                 let all: f64 = categories.map(|of| own(of, age)).sum();
                 for of in categories.filter(|&of| own(of, age) > 0.0) {
-                    let (cell, size) = (of.aged(age), state.living.size(of.aged(age)));
+                    let (cell, size) = (of.aged(age), living.size(of.aged(age)));
                     let mut deaths = quota.take(expected[age] * (own(of, age) / all), size);
-                    if all >= state.living.total(*categories, age) as f64 {
+                    if all >= living.total(*categories, age) as f64 {
                         quota.owed -= (size - deaths) as isize;
                         deaths = size;
                     }
-                    let places = (deaths > 0).then(|| stream.distinct(deaths, size));
-                    dying.extend(
-                        places.into_iter().flatten().filter_map(|nth| state.living.nth(cell, nth)),
-                    );
+                    if deaths > 0 {
+                        pick(cell, deaths, stream);
+                    }
                 }
             }
         }
     }
-    dying
 }

@@ -5,8 +5,8 @@ use crate::micro::sampling::{AgeDistribution, Stream};
 use crate::micro::store::{Individual, PersonId, State};
 use crate::model::births::YOUNGEST_FATHER;
 
-/// Immigrants up to this age on 1 January come with a parent, where one fits.
-const OLDEST_DEPENDANT: Age = Age(17);
+/// Migrants up to this age on 1 January move with a parent, where one fits.
+pub const OLDEST_DEPENDANT: Age = Age(17);
 const TRIES: usize = 4;
 
 #[derive(Clone, Copy)]
@@ -27,13 +27,17 @@ pub struct Arrivals {
 }
 
 impl Arrivals {
-    pub fn new(year: Year) -> Self {
-        Self { year, children: Vec::with_capacity(512), women: Vec::with_capacity(512) }
+    pub fn new(year: Year, couples: &[[Individual; 2]], alone: &[Individual]) -> Self {
+        let mut arrivals =
+            Self { year, children: Vec::with_capacity(512), women: Vec::with_capacity(512) };
+        couples.iter().for_each(|&couple| arrivals.add_couple(couple));
+        alone.iter().for_each(|&person| arrivals.add(person));
+        arrivals
     }
 
     /// Adds someone without a partner.
     #[inline]
-    pub fn add(&mut self, person: Individual) {
+    fn add(&mut self, person: Individual) {
         let age = person.cell.age();
         if age <= OLDEST_DEPENDANT {
             self.children.push((age, person.id));
@@ -43,7 +47,7 @@ impl Arrivals {
     }
 
     #[inline]
-    pub fn add_couple(&mut self, [first, second]: [Individual; 2]) {
+    fn add_couple(&mut self, [first, second]: [Individual; 2]) {
         self.add_adult(first, Individual::default());
         let has_husband = second.cell.category().has_husband();
         self.add_adult(second, if has_husband { first } else { Individual::default() });
@@ -114,7 +118,7 @@ impl Arrivals {
                     born.age_of(self.year.cohort_aged(man.cell.age())) >= YOUNGEST_FATHER
                 };
                 let father = Some(mother.husband).filter(is_grown).unwrap_or_default();
-                state.people.parents[child] = [mother.id, father.id];
+                state.people.set_parents(child, [mother.id, father.id]);
             }
         }
     }

@@ -1,12 +1,16 @@
 //! Divorces, separations, and the marriages of cohabiting couples. A couple's chance depends on both
 //! partners, so couples are drawn at the highest chance of their band and thinned to their own.
+//! The years since the wedding then decide which couples of a pair of ages divorce.
 
 use super::alignment::{Alignment, Quota, to_follow};
 use super::unions::{log_ends, settle, unite};
 use crate::demography::{Age, ByAge, Market, Status, UnionKind, chance_of, wide};
 use crate::micro::plan::ThisYear;
+use crate::micro::risks::by_duration;
 use crate::micro::sampling::Stream;
-use crate::micro::store::{Category, Class, Couples, Individual, RunningMaxima, State, UnionEnd};
+use crate::micro::store::{
+    Category, Class, Couples, Individual, PersonId, RunningMaxima, State, UnionEnd,
+};
 use crate::model::dissolution::{self, Chances, CoupleChances, PairChances};
 use crate::model::{Ending, Event, Half};
 
@@ -28,7 +32,7 @@ pub fn dissolve(
         });
         let classes = state.classes(market, dissolution::at_risk(ending));
         let couples = &mut state.living.couples;
-        let ended = match (aligned, &chances) {
+        let mut ended = match (aligned, &chances) {
             (Some(aligned), _) => {
                 let event =
                     [Event::Divorce, Event::Separation, Event::CohabitantMarriage][ending as usize];
@@ -48,6 +52,13 @@ pub fn dissolve(
                 couples.take_by_either(&classes, chances, stream).0
             }
         };
+        let (risks, weddings) =
+            (&year.rules.families.divorce_by_duration, &state.people.traits.wedding);
+        if ending == Ending::Divorce && !risks.is_empty() && !ended.is_empty() {
+            let risk =
+                |[_, second]: [PersonId; 2]| by_duration(risks, state.year - weddings[second]);
+            state.risk_set.redraw(couples, Class::married(market), &mut ended, risk, stream);
+        }
         end_unions(state, &ended, ending);
     }
 }

@@ -1,42 +1,102 @@
 //! Departures: married couples first, and then those who leave alone. The married do so only when
-//! nobody else of their age and sex is left.
+//! nobody else of their age and sex is left. In lasting families emigrants get a year of death abroad.
 
+use super::emigrant_families::{Families, choose_families};
 use super::exits::{record_exits, remove};
-use super::migrants::migrants;
+use super::migrants::{Migrants, migrants};
 use super::unions::log_ends;
-use crate::demography::{Age, Group, Market, Sex, Status};
+use crate::demography::{Age, ByAge, BySex, Group, Market, Sex, Status};
 use crate::micro::plan::ThisYear;
 use crate::micro::sampling::{Rounding, Stream};
-use crate::micro::store::{Category, Class, Exit, State, UnionEnd};
+use crate::micro::store::{Category, Class, Exit, Individual, Resident, State, UnionEnd};
 use crate::model::Event;
 use crate::model::migration::Flow;
 
 #[inline(never)]
 pub fn emigrate(state: &mut State, year: &ThisYear, stream: &mut Stream) {
     let Some(migrants) = migrants(state, Flow::Out, year, stream) else { return };
-    let (mut spouses, mut leaving) = (Vec::new(), Vec::new());
+    let leaving = match year.rules.families.lasting {
+        None => emigrate_at_random(state, migrants, stream),
+        Some(_) => emigrate_in_families(state, migrants, stream),
+    };
+    if let Some(survival) = year.survival.filter(|_| state.people.traits.died_abroad.is_kept()) {
+        for Individual { id, cell } in leaving {
+            let (sex, born) = (cell.category().group().sex(), state.year.cohort_aged(cell.age()));
+            state.people.traits.died_abroad[id] =
+                survival.year_of_death(sex, born, (state.year + 1, None), stream.luck());
+        }
+    }
+}
+
+/// Returns all who leave.
+fn emigrate_at_random(
+    state: &mut State,
+    migrants: Migrants,
+    stream: &mut Stream,
+) -> Vec<Individual> {
+    let mut spouses = Vec::new();
     for (class, ages) in Market::ALL.map(Class::married).into_iter().zip(migrants.couples) {
         for ages in ages {
             let position = state.living.couples.pick(class, ages, stream);
             spouses.extend(position.map(|position| state.living.couples.take(position)));
         }
     }
-    log_ends(state, &spouses, UnionEnd::Emigration);
-    record_exits(state, spouses.as_flattened(), Exit::Emigration);
-    // All keep their positions until all are known, since both partners may be drawn.
-    for (sex, main_group) in Sex::ALL.into_iter().zip(Group::ALL) {
-        let of_sex = state.of_sex(sex);
-        let [unmarried, married] =
-            [false, true].map(|married| of_sex.only(|of| of.is_married() == married));
-        let mut rounding = Rounding::new(stream);
-        for age in migrants.alone[sex].span().map(Age::from_slot) {
-            let all = leaving.len() + rounding.next(migrants.alone[sex][age]);
-            for categories in [unmarried, married] {
-                leaving.extend(state.living.sample(categories, age, all - leaving.len(), stream));
-            }
-            let cell = Category::new(main_group, Status::Single).aged(age);
-            state.events.add(Event::MissingEmigrant, cell, all - leaving.len());
-        }
+    depart_together(state, &spouses);
+    let mut alone = Vec::new();
+    for sex in Sex::ALL {
+        let counts = whole_people(&migrants.alone[sex], stream);
+        pick_alone(state, sex, &counts, &mut alone, stream);
     }
-    remove(state, &leaving, Exit::Emigration);
+    remove(state, &alone, Exit::Emigration);
+    spouses.into_flattened().into_iter().chain(alone.iter().map(|one| one.individual())).collect()
+}
+
+/// Women and their children are chosen together, and the rest at random.
+fn emigrate_in_families(
+    state: &mut State,
+    migrants: Migrants,
+    stream: &mut Stream,
+) -> Vec<Individual> {
+    let mut places = BySex::from_fn(|sex| whole_people(&migrants.alone[sex], stream));
+    let Families { spouses, alone: mut leaving } =
+        choose_families(state, &migrants.couples, &mut places, stream);
+    depart_together(state, &spouses);
+    let mut others = Vec::new();
+    Sex::ALL.into_iter().for_each(|sex| pick_alone(state, sex, &places[sex], &mut others, stream));
+    remove(state, &others, Exit::Emigration);
+    leaving.extend(
+        spouses.as_flattened().iter().copied().chain(others.iter().map(|other| other.individual())),
+    );
+    leaving
+}
+
+fn whole_people(expected: &ByAge, stream: &mut Stream) -> ByAge<usize> {
+    let mut rounding = Rounding::new(stream);
+    ByAge::from_fn(|age| rounding.next(expected[age]))
+}
+
+/// The couples have just left their pools.
+fn depart_together(state: &mut State, spouses: &[[Individual; 2]]) {
+    log_ends(state, spouses, UnionEnd::Emigration);
+    record_exits(state, spouses.as_flattened(), Exit::Emigration);
+}
+
+/// All stay in their pools until all are known, since both partners of a couple may be drawn.
+fn pick_alone(
+    state: &mut State,
+    sex: Sex,
+    counts: &ByAge<usize>,
+    leaving: &mut Vec<Resident>,
+    stream: &mut Stream,
+) {
+    let [unmarried, married] =
+        [false, true].map(|married| state.of_sex(sex).only(|of| of.is_married() == married));
+    for age in Age::all().filter(|&age| counts[age] > 0) {
+        let all = leaving.len() + counts[age];
+        for categories in [unmarried, married] {
+            leaving.extend(state.living.sample(categories, age, all - leaving.len(), stream));
+        }
+        let cell = Category::new(Group::ALL[sex as usize], Status::Single).aged(age);
+        state.events.add(Event::MissingEmigrant, cell, all - leaving.len());
+    }
 }

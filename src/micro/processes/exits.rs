@@ -2,7 +2,7 @@
 
 use super::unions::{part, settle};
 use crate::demography::Status;
-use crate::micro::store::{Exit, Fate, Individual, Resident, State, UnionEnd, Widowing};
+use crate::micro::store::{Exit, Fate, Individual, LinkEnd, Resident, State, UnionEnd, Widowing};
 use crate::model::Event;
 
 /// Ends the stay of `leaving`, who are all different. All go at once, so someone whose partner
@@ -28,6 +28,13 @@ pub fn remove(state: &mut State, leaving: &[Resident], exit: Exit) {
 pub fn record_exits(state: &mut State, leaving: &[Individual], exit: Exit) {
     let event = if exit == Exit::Death { Event::Death } else { Event::Emigration };
     state.people.fates.set_all(leaving.iter().map(|person| person.id), Fate::new(exit, state.year));
+    if state.people.traits.link.is_kept() {
+        let end = if exit == Exit::Death { LinkEnd::Death } else { LinkEnd::Emigration };
+        leaving
+            .iter()
+            .filter(|person| !person.cell.category().has_partner())
+            .for_each(|person| state.unlink(person.id, end));
+    }
     let counts = state.events.of(event);
     leaving.iter().for_each(|person| counts[person.cell.index()] += 1);
 }
@@ -45,5 +52,7 @@ pub fn leave_behind(state: &mut State, staying: &[Individual], exit: Exit) {
     } else {
         state.people.widowings.extend(staying.iter().map(widowing));
     }
+    let spouses = staying.iter().filter(|person| person.cell.category().is_married());
+    state.people.traits.widowing.set_if_kept(spouses.map(|person| person.id), year);
     settle(state, staying, Event::Widowing, Status::on_bereavement);
 }

@@ -1,37 +1,114 @@
-//! The fathers of the newborn. A mother's male partner is the father. Any other mother gets a man
-//! without a partner, of the age of the partner of some woman as old as she is.
+//! The fathers of the newborn. A mother's male partner is the father, and so is the man to whom she
+//! is linked. Any other mother gets a man without a partner, of the age of the partner of some woman
+//! as old as she is. In lasting families the two are then linked.
 
 use super::mothers::Mothers;
 use crate::demography::{Age, Group, wide};
-use crate::micro::sampling::{SLOTS, Stream};
-use crate::micro::store::{PersonId, State, Unpartnered, ages_among};
+use crate::micro::plan::ThisYear;
+use crate::micro::risks::FathersAges;
+use crate::micro::sampling::{SLOTS, Stream, by_age};
+use crate::micro::store::{Individual, Link, PersonId, State, Unpartnered, ages_among};
 use crate::model::births::{self, YOUNGEST_FATHER};
+
+/// Men of one age who are tried for one who is not linked yet.
+const TRIES: usize = 6;
 
 /// Each child's parents.
 #[inline(never)]
 pub fn with_fathers(
     state: &mut State,
+    year: &ThisYear,
     mothers: Mothers,
     stream: &mut Stream,
 ) -> Vec<[PersonId; 2]> {
-    let Mothers { wives: mut parents, alone } = mothers;
+    let Mothers { wives: mut parents, mut alone, mut with_twins } = mothers;
+    let is_lasting = year.rules.families.lasting.is_some();
+    if is_lasting {
+        let links = &state.people.traits.link;
+        parents.extend(
+            alone
+                .extract_if(.., |mother| links[mother.id].is_somebody())
+                .map(|mother| [mother.id, links[mother.id]]),
+        );
+    }
+    let weights =
+        year.plan.relative_fertility.as_ref().and_then(|relative| relative.fathers.as_deref());
     for age in ages_among(&alone) {
-        renew_ages_of_fathers(state, age);
+        renew_ages_of_fathers(state, age, weights);
     }
     let ages = state.people.draw_partners_ages(&alone, &state.partners_ages, stream);
-    let men =
-        Unpartnered::pick_each(&Unpartnered::by_age(&state.living, Group::Men), &ages, stream);
-    let wives = parents.len();
-    parents.extend(alone.iter().zip(men).map(|(mother, man)| [mother.id, man]));
-    for unfit in state.people.unfit_pairs(&parents[wives..], |&pair| pair) {
-        let [mother, father] = &mut parents[wives + unfit];
-        *father = any_father(state, *mother, ages[unfit], stream);
+    if is_lasting {
+        parents.extend(
+            alone
+                .iter()
+                .zip(ages)
+                .map(|(&mother, age)| [mother.id, link_to_father(state, mother, age, stream)]),
+        );
+    } else {
+        add_independent_fathers(state, &alone, &ages, &mut parents, stream);
+    }
+    if !with_twins.is_empty() {
+        with_twins.sort_unstable();
+        // Each is taken out once found, for the rare woman who has two deliveries in one step.
+        let mut is_twin = |mother| {
+            with_twins.binary_search(&mother).map(|place| with_twins.remove(place)).is_ok()
+        };
+        parents
+            .extend(Vec::from_iter(parents.iter().filter(|[mother, _]| is_twin(*mother)).copied()));
     }
     parents
 }
 
+fn add_independent_fathers(
+    state: &State,
+    mothers: &[Individual],
+    ages: &[Age],
+    parents: &mut Vec<[PersonId; 2]>,
+    stream: &mut Stream,
+) {
+    let (men, earlier) = (
+        Unpartnered::pick_each(&Unpartnered::by_age(&state.living, Group::Men), ages, stream),
+        parents.len(),
+    );
+    parents.extend(mothers.iter().zip(men).map(|(mother, man)| [mother.id, man]));
+    for unfit in state.people.unfit_pairs(&parents[earlier..], |&pair| pair) {
+        let [mother, father] = &mut parents[earlier + unfit];
+        *father = any_father(state, *mother, ages[unfit], stream);
+    }
+}
+
+/// A man of about some `age`. They become a couple if both are free, and she is of the opposite-sex market.
+fn link_to_father(
+    state: &mut State,
+    mother: Individual,
+    age: Age,
+    stream: &mut Stream,
+) -> PersonId {
+    let men = state.categories.only(|of| of.group() == Group::Men && !of.has_partner());
+    let (links, hers) = (&state.people.traits.link, mother.cell.category());
+    // In a small shard the next ages stand in for one that has nobody.
+    let ages = (0..2 * TRIES as i16).map(|tries| {
+        age + (tries + 1 - TRIES as i16).max(0) / 2 * if tries % 2 == 0 { 1 } else { -1 }
+    });
+    let mut men = ages
+        .filter(|age| (YOUNGEST_FATHER..=Age::OLDEST).contains(age))
+        .filter_map(|age| state.living.pick(men, age, stream.word()));
+    let Some(man) = men
+        .find(|man| !links[man.id].is_somebody() && !state.people.are_close_kin(mother.id, man.id))
+    else {
+        return any_father(state, mother.id, age, stream);
+    };
+    if hers.group() == Group::Women && !links[mother.id].is_somebody() {
+        state.link(
+            Link { ids: [man.id, mother.id], categories: [man.cell.category(), hers] },
+            state.year,
+        );
+    }
+    man.id
+}
+
 /// The ages of the partners of the women of one age, or those assumed if they have none.
-fn renew_ages_of_fathers(state: &mut State, mother: Age) {
+fn renew_ages_of_fathers(state: &mut State, mother: Age, weights: Option<&FathersAges>) {
     let (couples, ages) = (&state.living.couples, &mut state.partners_ages[mother.slot()]);
     wide(
         #[inline(always)]
@@ -41,12 +118,20 @@ fn renew_ages_of_fathers(state: &mut State, mother: Age) {
                 let more = couples.by_first_age(class, mother);
                 partners.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
             }
-            if partners.iter().sum::<u32>() == 0 {
-                let assumed = births::assumed_fathers(mother.max(YOUNGEST_FATHER - 10));
-                ages.renew(&assumed, assumed.total());
-            } else {
-                ages.renew_from_counts(&partners);
+            let has_partners = partners.iter().sum::<u32>() > 0;
+            if has_partners && weights.is_none() {
+                return ages.renew_from_counts(&partners);
             }
+            let men = if has_partners {
+                by_age(&partners)
+            } else {
+                births::assumed_fathers(mother.max(YOUNGEST_FATHER - 10))
+            };
+            let fathers = weights
+                .map(|weights| weights.weigh(mother, &men))
+                .filter(|fathers| fathers.total() > 0.0)
+                .unwrap_or(men);
+            ages.renew(&fathers, fathers.total());
         },
     )
 }

@@ -1,6 +1,8 @@
 //! Arrivals, who resemble the residents of their age and sex (SSA 2025, equation 1.8.5).
 
 use super::dependants::Arrivals;
+use super::entrants::{date_weddings, give_traits};
+use super::immigrant_families::draw_families;
 use super::migrants::migrants;
 use crate::demography::{Age, ByAge, Market, Sex};
 use crate::micro::plan::ThisYear;
@@ -13,7 +15,7 @@ use crate::rates::Rules;
 #[inline(never)]
 pub fn immigrate(state: &mut State, year: &ThisYear, stream: &mut Stream) {
     let Some(migrants) = migrants(state, Flow::In, year, stream) else { return };
-    let mut arrivals = Arrivals::new(state.year);
+    let (mut couples, first) = (Vec::new(), state.people.rows() as u32);
     for (class, ages) in Market::ALL.map(Class::married).into_iter().zip(&migrants.couples) {
         if !ages.is_empty() {
             let [firsts, seconds] = class.categories();
@@ -21,18 +23,26 @@ pub fn immigrate(state: &mut State, year: &ThisYear, stream: &mut Stream) {
                 ages.iter().map(|&[first, second]| [firsts.aged(first), seconds.aged(second)]);
             let spouses = register(state, Vec::from_iter(cells).as_flattened());
             state.add_couples(class, spouses.as_chunks().0);
-            spouses.as_chunks().0.iter().for_each(|&couple| arrivals.add_couple(couple));
+            couples.extend(spouses.as_chunks().0);
         }
     }
     let mut cells = Vec::with_capacity(1024);
     for sex in Sex::ALL {
         draw_statuses(state, sex, &migrants.alone[sex], year.rules, &mut cells, stream);
     }
-    for person in register(state, &cells) {
-        state.living.add(person);
-        arrivals.add(person);
+    let (alone, ids) = (register(state, &cells), first..state.people.rows() as u32);
+    alone.iter().for_each(|&person| state.living.add(person));
+
+    date_weddings(state, year, &couples, stream);
+    give_traits(state, year, ids.clone(), true, stream);
+    match year.rules.families.lasting {
+        None => Arrivals::new(state.year, &couples, &alone).unite_families(
+            state,
+            &year.rates.fertility.rate,
+            stream,
+        ),
+        Some(_) => draw_families(state, year, ids, &couples, &alone, stream),
     }
-    arrivals.unite_families(state, &year.rates.fertility.rate, stream);
 }
 
 /// Adds a cell for each of those of one sex who arrive `alone`. Where cohabitants are their

@@ -2,6 +2,7 @@
 //! become couples.
 
 use super::alignment::{Alignment, Quota, to_follow};
+use super::links::{end_links, favour_own_partners, part_or_engage};
 use super::unions::unite;
 use crate::demography::{Age, Counts, Group, Market, Status, UnionKind, share_out, wide};
 use crate::market::{self, Side, Unions};
@@ -27,6 +28,11 @@ pub fn form_unions(
     aligned: Option<Alignment>,
     stream: &mut Stream,
 ) {
+    let lasting = year.rules.families.lasting;
+    if let Some(lasting) = lasting {
+        part_or_engage(state, lasting, stream);
+        stream.fall_in_step();
+    }
     state.recount();
     for (market, matings) in
         Market::ALL.into_iter().zip(&year.plan.matings).filter(|(_, m)| !m.is_empty())
@@ -50,7 +56,14 @@ pub fn form_unions(
             let singles = Category::new(market.sides()[1], Status::Single);
             let mut couples =
                 take_seconds(state, &firsts, singles, &ages, &unions.claims[1], stream);
+            let has_links = lasting.is_some() && market == Market::OppositeSex;
+            if has_links {
+                favour_own_partners(state, &mut couples, stream);
+            }
             replace_unfit(state, &mut couples, unions, stream);
+            if has_links {
+                end_links(state, &couples, kind);
+            }
             unite(state, &couples, market, kind);
             let event =
                 if kind == UnionKind::Marriage { Event::Marriage } else { Event::Cohabitation };

@@ -4,7 +4,7 @@
 use super::alignment::{Alignment, Quota, to_follow};
 use crate::demography::{Age, ByAge, Group, Sex, Status};
 use crate::micro::plan::ThisYear;
-use crate::micro::risks::{LAST_RESORT, RelativeFertility};
+use crate::micro::risks::{FathersAges, RelativeFertility};
 use crate::micro::sampling::{AgeCounts, SLOTS, Stream, binomials};
 use crate::micro::store::{
     Category, Couple, Drawn, Individual, Living, Marks, PersonId, Resident, State, Then,
@@ -19,6 +19,8 @@ pub struct Mothers {
     /// Those with a male partner, and that partner.
     pub wives: Vec<[PersonId; 2]>,
     pub alone: Vec<Individual>,
+    /// Those among both who have twins.
+    pub with_twins: Vec<PersonId>,
 }
 
 /// A woman, and her male partner if she has one.
@@ -39,8 +41,12 @@ pub fn draw_mothers(
         (None, None) => at_equal_chances(state, chances, stream),
         (None, Some(births)) => so_many_at_equal_chances(state, &births, stream),
         (Some(relative), births) => {
-            let births = births.unwrap_or_else(|| binomials(&women_by_age(state), chances, stream));
-            by_relative_fertility(state, &births, relative, stream)
+            let twins = ByAge::from_fn(|age| relative.twins(age + i16::from(half == Half::Second)));
+            let deliveries = match births {
+                None => draw_deliveries(&women_by_age(state), chances, &twins, stream),
+                Some(births) => as_deliveries(&births, &twins, stream),
+            };
+            by_relative_fertility(state, &deliveries, (relative, half), stream)
         }
     }
 }
@@ -73,27 +79,68 @@ fn aligned_births(
     births
 }
 
+/// All deliveries, and those of twins. The rates count babies.
+type Deliveries = [AgeCounts; 2];
+
+fn draw_deliveries(
+    women: &AgeCounts,
+    chances: &ByAge,
+    twins: &ByAge,
+    stream: &mut Stream,
+) -> Deliveries {
+    let all = binomials(women, &chances.zip(twins, |chance, twins| chance / (1.0 + twins)), stream);
+    [all, if twins.total() > 0.0 { binomials(&all, twins, stream) } else { [0; SLOTS] }]
+}
+
+/// Pairs some of so many babies. A pair that an age has too few for waits for the next.
+fn as_deliveries(births: &AgeCounts, twins: &ByAge, stream: &mut Stream) -> Deliveries {
+    let (mut quota, [mut all, mut pairs]) = (Quota::new(stream), [*births, [0; SLOTS]]);
+    for (slot, share) in twins.0.iter().enumerate() {
+        pairs[slot] =
+            quota.take(f64::from(all[slot]) * share / (1.0 + share), all[slot] as usize / 2) as u32;
+        all[slot] -= pairs[slot];
+    }
+    [all, pairs]
+}
+
 fn by_relative_fertility(
     state: &mut State,
-    births: &AgeCounts,
-    relative: &RelativeFertility,
+    [deliveries, twins]: &Deliveries,
+    (relative, half): (&RelativeFertility, Half),
     stream: &mut Stream,
 ) -> Mothers {
-    let (mut chosen, year) = (Vec::new(), state.year);
-    state.risk_set.begin(&state.living, state.of_sex(Sex::Female));
+    let (mut chosen, mut with_twins, women) = (Vec::new(), Vec::new(), state.of_sex(Sex::Female));
+    state.risk_set.begin(&state.living, women);
     let childbearing = &state.people.traits.childbearing;
-    let risk = |woman: Individual, _| {
-        let births = childbearing[woman.id];
-        let weight = relative.of(woman.cell.category().status(), births) + LAST_RESORT;
-        if births.latest_birth == year { LAST_RESORT * LAST_RESORT } else { weight }
-    };
-    for (age, &births) in Age::all().zip(births) {
-        state.risk_set.sample(&state.living, (age, births as usize), risk, stream, &mut chosen);
+    for age in Age::all().filter(|age| deliveries[age.slot()] > 0) {
+        let relative = relative.at(state.year, age, age + i16::from(half == Half::Second));
+        let risk = |woman: Individual, partner: Option<Individual>| {
+            let husband = partner.filter(|_| woman.cell.category().has_husband());
+            let his_age = husband.map_or(FathersAges::NO_PARTNER, |husband| husband.cell.slot());
+            relative.of(woman.cell.category().status(), childbearing[woman.id], his_age)
+        };
+        let earlier = chosen.len();
+        state.risk_set.sample(
+            &state.living,
+            (women, age, deliveries[age.slot()] as usize),
+            risk,
+            stream,
+            &mut chosen,
+        );
+        if twins[age.slot()] > 0 {
+            let places = stream.distinct(twins[age.slot()] as usize, chosen.len() - earlier);
+            with_twins.extend(places.map(|place| chosen[earlier + place]));
+        }
     }
     let mut mothers = Mothers::default();
     for woman in chosen {
-        state.people.traits.record_birth(woman.id, year);
+        state.people.traits.record_birth(woman.id, state.year);
         add(state, &mut mothers, with_husband(&state.living, woman));
+    }
+    for woman in with_twins {
+        state.people.traits.record_birth(woman.id, state.year);
+        state.events.add(Event::Birth, woman.cell, 1);
+        mothers.with_twins.push(woman.id);
     }
     mothers
 }
@@ -149,8 +196,11 @@ fn set_apart_second_births(
 ) -> (Mothers, Vec<Woman>) {
     let mut is_first = this_years_mothers.inserter();
     let with_husband = |couple: &Couple| [couple.ids()[1], couple.ids()[0]];
-    let mut mothers =
-        Mothers { wives: wives.members.iter().map(with_husband).collect(), alone: alone.people() };
+    let mut mothers = Mothers {
+        wives: wives.members.iter().map(with_husband).collect(),
+        alone: alone.people(),
+        with_twins: Vec::new(),
+    };
     // From the end, so that taking one out leaves those still to be seen in their places.
     let (mut repeated, mut left) = (Vec::new(), mothers.wives.len());
     while let Some(place) = mothers.wives[..left].iter().rposition(|&[wife, _]| !is_first(wife)) {

@@ -7,6 +7,11 @@ use crate::model::Event;
 /// Starts a union of `kind` for couples who have just left their pools.
 pub fn unite(state: &mut State, couples: &[[Individual; 2]], market: Market, kind: UnionKind) {
     if kind == UnionKind::Marriage {
+        state
+            .people
+            .traits
+            .wedding
+            .set_if_kept(couples.as_flattened().iter().map(|spouse| spouse.id), state.year);
         state.living.couples.add(Class::married(market), couples);
     } else {
         let mut classes = [const { Vec::new() }; Class::COUNT];

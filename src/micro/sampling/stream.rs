@@ -4,7 +4,7 @@ use super::generator::{BATCH, Batch, Generator};
 use crate::demography::Year;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rand_distr::{Distribution, StandardNormal};
+use rand_distr::{Beta, Distribution, Gamma, StandardNormal};
 
 /// Everything that a shard's random numbers depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +28,7 @@ pub enum Purpose {
     Immigration,
     RatePaths,
     LegalStatus,
+    Traits,
 }
 
 #[derive(Clone, Debug)]
@@ -106,6 +107,33 @@ impl Stream {
 
     pub fn normal(&mut self) -> f64 {
         StandardNormal.sample(&mut self.source)
+    }
+
+    /// As [`Stream::uniform`], for tables of single precision.
+    #[inline]
+    pub fn luck(&mut self) -> f32 {
+        ((self.word() >> 9) as f32 + 0.5) / (1 << 23) as f32
+    }
+
+    #[inline]
+    pub fn chance(&mut self, chance: f64) -> bool {
+        self.uniform() < chance
+    }
+
+    /// With a mean of `shape`, and zero if that is not above zero.
+    pub fn gamma(&mut self, shape: f64) -> f64 {
+        Gamma::new(shape, 1.0).map_or(0.0, |gamma| gamma.sample(&mut self.source))
+    }
+
+    /// With a mean of a / (a + b).
+    pub fn beta(&mut self, a: f64, b: f64) -> f64 {
+        Beta::new(a, b).map_or(a / (a + b), |beta| beta.sample(&mut self.source))
+    }
+
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        for (last, word) in self.words(items.len()).into_iter().enumerate() {
+            items.swap(last, below(word, last + 1));
+        }
     }
 
     /// So many different numbers below `count`, or all of them.

@@ -99,6 +99,45 @@ impl Living {
         Individual::from_pool(position.pool(), self.unpartnered.take(position))
     }
 
+    /// Whether someone is in the pool of an unpartnered cell.
+    pub fn has(&self, person: Individual) -> bool {
+        self.place_of(person).is_some()
+    }
+
+    /// Takes out a given person without a partner, by a search through the pool.
+    pub fn take_individual(&mut self, person: Individual) {
+        let place =
+            self.place_of(person).expect("everyone without a partner is in their cell's pool");
+        self.unpartnered.take(person.cell.pool().position(place));
+    }
+
+    fn place_of(&self, Individual { id, cell }: Individual) -> Option<usize> {
+        let members = self.unpartnered.members(cell.pool());
+        // Whether a stretch has them vectorises.
+        let start = 32
+            * members
+                .chunks(32)
+                .position(|ids| ids.iter().fold(false, |has, &other| has | (other == id)))?;
+        Some(start + members[start..].iter().position(|&other| other == id)?)
+    }
+
+    /// Puts back someone who has been drawn, and takes any other of the pool for whom `fits` holds.
+    /// Gives up after so many `tries`.
+    pub fn exchange(
+        &mut self,
+        drawn: Individual,
+        tries: usize,
+        fits: impl Fn(PersonId) -> bool,
+        stream: &mut Stream,
+    ) -> Individual {
+        let (pool, members) = (drawn.cell.pool(), self.unpartnered.members(drawn.cell.pool()));
+        let mut places = (0..tries.min(2 * members.len())).map(|_| stream.below(members.len()));
+        let Some(place) = places.find(|&place| fits(members[place])) else { return drawn };
+        let other = self.take(pool.position(place));
+        self.add(drawn);
+        other
+    }
+
     /// The people of a cell in some order, which lasts until the pools change.
     pub fn nth(&self, cell: Cell, mut nth: usize) -> Option<Resident> {
         if !cell.category().has_partner() {

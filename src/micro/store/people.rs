@@ -3,9 +3,9 @@
 
 use super::column::Column;
 use super::couples::Individual;
-use super::person::{Entry, Exit, Fate, Origin, Person, PersonId, Widowing};
+use super::person::{Entry, Fate, Origin, Person, PersonId, Widowing};
 use super::traits::Traits;
-use crate::demography::{Age, Group, Marital, Year};
+use crate::demography::{Age, Group, Marital, Sex, Year};
 use crate::micro::sampling::{AgeDistribution, SLOTS, Stream, memory};
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -30,8 +30,8 @@ pub struct People {
 
 impl People {
     /// Leaves only the row of [`PersonId::NOBODY`], who reads as gone abroad long ago.
-    pub(super) fn reset(&mut self, room_for: usize, traits: Traits) {
-        self.traits = traits;
+    pub(super) fn reset(&mut self, room_for: usize, keep: impl FnOnce(&mut Traits)) {
+        self.traits.reset(room_for, keep);
         self.origins.reset(room_for);
         self.parents.reset(room_for);
         self.fates.reset(room_for);
@@ -41,7 +41,7 @@ impl People {
             [Origin::new(long_ago, Group::Men, Entry::Ancestor, long_ago, Marital::Single)]
                 .into_iter(),
         );
-        self.fates[PersonId::NOBODY] = Fate::new(Exit::Emigration, long_ago);
+        self.fates[PersonId::NOBODY] = Fate::NEVER_CAME;
     }
 
     /// The number of rows, that of [`PersonId::NOBODY`] included.
@@ -59,6 +59,23 @@ impl People {
             self.add_blank_rows();
         }
         first..self.rows() as u32
+    }
+
+    /// Adds a relative who is never in the population.
+    #[inline]
+    pub fn add_outsider(&mut self, sex: Sex, born: Year, fate: Fate) -> PersonId {
+        let origin =
+            Origin::new(born, Group::ALL[sex as usize], Entry::Ancestor, born, Marital::Single);
+        let id = PersonId(self.extend(std::iter::once(origin)).start);
+        self.fates[id] = fate;
+        id
+    }
+
+    /// Gives a child its parents, and notes it among its mother's children.
+    #[inline]
+    pub fn set_parents(&mut self, child: PersonId, parents: [PersonId; 2]) {
+        self.parents[child] = parents;
+        self.traits.list_child(parents[0], child);
     }
 
     #[cold]

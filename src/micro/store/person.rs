@@ -29,7 +29,8 @@ pub enum Entry {
     Founder,
     Birth,
     Immigration,
-    /// A parent who died before the start.
+    /// A relative who is never in the population: dead before the start, or else abroad, which
+    /// reads as an emigration long ago.
     Ancestor,
 }
 
@@ -102,6 +103,8 @@ pub struct Fate(i16);
 
 impl Fate {
     pub const PRESENT: Fate = Fate(2 * NEVER.0 + 1);
+    /// That of relatives abroad, and of [`PersonId::NOBODY`].
+    pub const NEVER_CAME: Fate = Fate(2 * (i16::MIN / 4) + 1);
 
     #[inline]
     pub fn new(exit: Exit, year: Year) -> Self {

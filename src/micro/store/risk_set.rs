@@ -7,8 +7,9 @@
 
 use super::bands::Class;
 use super::cell::{CELLS, Categories, Cell};
-use super::couples::Individual;
+use super::couples::{Couples, Individual};
 use super::living::{Living, Resident};
+use super::person::PersonId;
 use super::pools::Pool;
 use crate::demography::Age;
 use crate::micro::sampling::{Stream, WeightedSampler};
@@ -27,15 +28,13 @@ pub struct RiskSet {
     sampler: WeightedSampler,
     /// Each with its cell and its start among the weights.
     stretches: Vec<(Stretch, Cell, usize)>,
-    categories: Option<Categories>,
     /// By [`Cell::index`]. Couples are pooled by the second partner's age, so the first must be listed.
     first_partners: Vec<Vec<Resident>>,
 }
 
 impl RiskSet {
-    /// Names who is at risk in the samples to come. Nobody may come or go until they are done.
+    /// Names all who can be at risk in the samples to come. Nobody may come or go until they are done.
     pub fn begin(&mut self, living: &Living, categories: Categories) {
-        self.categories = Some(categories);
         self.first_partners.iter_mut().for_each(Vec::clear);
         for class in
             living.couples.classes().filter(|class| categories.contains(class.categories()[0]))
@@ -51,18 +50,20 @@ impl RiskSet {
         }
     }
 
-    /// Adds so many people of an age to `chosen`, each with a chance in proportion to their `risk`.
+    /// Adds so many people of some categories and an age to `chosen`, each with a chance in proportion to their `risk`.
     /// That is given the person, and the partner of one who is second in a couple.
     #[inline(always)]
     pub fn sample(
         &mut self,
         living: &Living,
-        (age, count): (Age, usize),
+        (categories, age, count): (Categories, Age, usize),
         risk: impl Fn(Individual, Option<Individual>) -> f32,
         stream: &mut Stream,
         chosen: &mut Vec<Resident>,
     ) {
-        let Some(categories) = self.categories.filter(|_| count > 0) else { return };
+        if count == 0 {
+            return;
+        }
         let (weights, stretches) = (&mut self.sampler.weights, &mut self.stretches);
         weights.clear();
         stretches.clear();
@@ -88,6 +89,33 @@ impl RiskSet {
             }
         }
         self.pick(living, count, stream, chosen);
+    }
+
+    /// Draws again, by their `risk`, the couples of a class who have `ended`. Each pair of ages keeps
+    /// its number, so nothing that the projection carries is changed.
+    pub fn redraw(
+        &mut self,
+        couples: &mut Couples,
+        class: Class,
+        ended: &mut Vec<[Individual; 2]>,
+        risk: impl Fn([PersonId; 2]) -> f32,
+        stream: &mut Stream,
+    ) {
+        couples.add(class, ended);
+        let mut all_ages =
+            Vec::from_iter(ended.drain(..).map(|couple| couple.map(|partner| partner.cell.age())));
+        all_ages.sort_unstable();
+        let mut positions = Vec::new();
+        for alike in all_ages.chunk_by(|a, b| a == b) {
+            positions.clear();
+            self.sampler.weights.clear();
+            for (position, ids) in couples.aged(class, alike[0]) {
+                positions.push(position);
+                self.sampler.weights.push(risk(ids));
+            }
+            let picked = self.sampler.sample(alike.len(), stream).iter().rev();
+            ended.extend(picked.map(|&place| couples.take(positions[place as usize])));
+        }
     }
 
     fn pick(

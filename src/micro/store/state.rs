@@ -5,12 +5,13 @@ use super::cell::{Categories, Category, Cell};
 use super::column::Marks;
 use super::couples::Individual;
 use super::events::Events;
+use super::links::Links;
 use super::living::Living;
 use super::people::People;
 use super::person::{Entry, Origin, PersonId, Widowing};
 use super::risk_set::RiskSet;
 use super::traits::Traits;
-use super::union_log::{Union, UnionLog};
+use super::union_log::{OtherLink, Union, UnionLog};
 use crate::demography::{Age, Census, Marital, Market, Sex, Status, Year};
 use crate::micro::sampling::{AgeDistribution, SLOTS};
 use crate::model::Layout;
@@ -23,6 +24,7 @@ pub struct State {
     pub layout: Layout,
     pub people: People,
     pub(in crate::micro) living: Box<Living>,
+    pub(in crate::micro) links: Links,
     pub(in crate::micro) events: Events,
     pub(in crate::micro) log: Option<UnionLog>,
     /// Agents per real person.
@@ -47,6 +49,7 @@ impl State {
             layout,
             people: People::default(),
             living: Box::new(Living::new(Categories::of(&layout))),
+            links: Links::default(),
             events: Events::default(),
             log: None,
             scale: 0.0,
@@ -60,12 +63,18 @@ impl State {
     }
 
     /// Goes back to the first year, with nobody, and room for the lives that so many `agents` lead to.
-    pub(in crate::micro) fn clear(&mut self, agents: u32, keep_unions: bool, traits: Traits) {
+    pub(in crate::micro) fn clear(
+        &mut self,
+        agents: u32,
+        keep_unions: bool,
+        keep: impl FnOnce(&mut Traits),
+    ) {
         self.year = self.layout.start_year;
         self.log = keep_unions.then(|| self.log.take().unwrap_or_default());
         self.log.iter_mut().for_each(UnionLog::clear);
         // Room that is never used costs no memory.
-        self.people.reset(5 * agents as usize, traits);
+        self.people.reset(5 * agents as usize, keep);
+        self.links = Links::default();
         self.living.unpartnered.clear();
         self.living.couples.clear(self.layout.year_count());
         self.this_years_mothers = Marks::default();
@@ -80,6 +89,17 @@ impl State {
     /// Every union so far, if they are kept.
     pub fn unions(&self) -> &[Union] {
         self.log.as_ref().map_or(&[], |log| &log.unions)
+    }
+
+    /// Likewise the marriages that ended before the start, and the couples of unmarried parents.
+    pub fn other_links(&self) -> &[OtherLink] {
+        self.log.as_ref().map_or(&[], |log| &log.others)
+    }
+
+    /// Notes when a couple of founders or immigrants, who have just been added, came together.
+    pub(in crate::micro) fn date_union(&mut self, partners: [PersonId; 2], began: Year) {
+        self.people.traits.wedding.set_if_kept(partners.into_iter(), began);
+        self.log.iter_mut().for_each(|log| log.date(partners[0], began));
     }
 
     /// The people of one age who have no partner.

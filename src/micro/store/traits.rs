@@ -9,36 +9,99 @@ use std::ops::{Index, IndexMut};
 
 #[derive(Clone, Debug, Default)]
 pub struct Traits {
-    /// Founders have that of their drawn families, and immigrants that of the children whom they bring.
+    /// Founders have that of their drawn families, and immigrants that of a resident like them. The
+    /// multiplier is drawn for each girl, in part from her mother's.
     pub childbearing: Trait<Childbearing>,
+    /// The other parent of an unmarried couple. Founders' come from their past; others start alone.
+    pub link: Trait<PersonId>,
+    /// A list through each mother's children, living or not. It grows as children get their parents.
+    pub siblings: Trait<Siblings>,
+    /// The year of the present marriage's wedding, and that of the last widowing. Founders and
+    /// immigrants have theirs from the marital past.
+    pub wedding: Trait<Year>,
+    pub widowing: Trait<Year>,
+    /// Drawn at birth. Founders and immigrants have that of survivors to their age.
+    pub frailty: Trait<f32>,
+    /// For relatives abroad and emigrants, from their cohort's life table. `NEVER` for others.
+    pub died_abroad: Trait<Year>,
+}
+
+/// What is done to every trait alike.
+trait Storage {
+    fn clear(&mut self);
+    fn make_room_for(&mut self, rows: usize);
+    fn add_blank_rows(&mut self, rows: usize);
 }
 
 impl Traits {
+    fn all(&mut self) -> [&mut dyn Storage; 7] {
+        let Self { childbearing, link, siblings, wedding, widowing, frailty, died_abroad } = self;
+        [childbearing, link, siblings, wedding, widowing, frailty, died_abroad]
+    }
+
+    /// Leaves no rows, and only the traits that `keep` asks for.
+    pub(super) fn reset(&mut self, room_for: usize, keep: impl FnOnce(&mut Self)) {
+        self.all().into_iter().for_each(Storage::clear);
+        keep(self);
+        self.all().into_iter().for_each(|values| values.make_room_for(room_for));
+    }
+
     pub(super) fn add_blank_rows(&mut self, rows: usize) {
-        let Self { childbearing } = self;
-        childbearing.add_blank_rows(rows);
+        self.all().into_iter().for_each(|values| values.add_blank_rows(rows));
     }
 
     /// Notes that a woman had a child in `year`.
     #[inline(always)]
     pub fn record_birth(&mut self, mother: PersonId, year: Year) {
         if self.childbearing.is_kept() {
-            let Childbearing { parity, latest_birth } = &mut self.childbearing[mother];
-            (*parity, *latest_birth) = (parity.saturating_add(1), year.max(*latest_birth));
+            self.childbearing[mother].add_birth(year);
         }
+    }
+
+    #[inline(always)]
+    pub fn list_child(&mut self, mother: PersonId, child: PersonId) {
+        if self.siblings.is_kept() && mother.is_somebody() {
+            self.siblings[child].next =
+                std::mem::replace(&mut self.siblings[mother].first_child, child);
+        }
+    }
+
+    /// A woman's children, living or not.
+    #[inline]
+    pub fn children(&self, mother: PersonId) -> impl Iterator<Item = PersonId> {
+        let somebody = |id: PersonId| id.is_somebody().then_some(id);
+        std::iter::successors(somebody(self.siblings[mother].first_child), move |&child| {
+            somebody(self.siblings[child].next)
+        })
     }
 }
 
-/// A woman's births so far.
+/// All that a woman's relative fertility depends on besides her pool, so that a scan reads one word.
 #[derive(Clone, Copy, Debug)]
-#[repr(C, align(4))]
+#[repr(C, align(8))]
 pub struct Childbearing {
+    pub multiplier: f32,
     pub latest_birth: Year,
     pub parity: u8,
+    /// Whether she has a [`Traits::link`].
+    pub is_linked: bool,
 }
 
 impl Childbearing {
-    pub const NONE: Self = Self { latest_birth: Year(i16::MIN / 2), parity: 0 };
+    pub const NONE: Self =
+        Self { multiplier: 1.0, latest_birth: Year(i16::MIN / 2), parity: 0, is_linked: false };
+
+    #[inline(always)]
+    pub fn add_birth(&mut self, year: Year) {
+        (self.parity, self.latest_birth) =
+            (self.parity.saturating_add(1), year.max(self.latest_birth));
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Siblings {
+    first_child: PersonId,
+    next: PersonId,
 }
 
 /// One value for each person, if it is kept at all.
@@ -63,6 +126,25 @@ impl<T: Copy> Trait<T> {
     #[inline(always)]
     pub fn is_kept(&self) -> bool {
         self.blank.is_some()
+    }
+
+    /// Does nothing unless the trait is kept.
+    #[inline(always)]
+    pub fn set_if_kept(&mut self, ids: impl Iterator<Item = PersonId>, value: T) {
+        if self.is_kept() {
+            ids.for_each(|id| self.values[id] = value);
+        }
+    }
+}
+
+impl<T: Copy> Storage for Trait<T> {
+    fn clear(&mut self) {
+        self.values.0.clear();
+        self.blank = None;
+    }
+
+    fn make_room_for(&mut self, rows: usize) {
+        self.values.reset(if self.is_kept() { rows } else { 0 });
     }
 
     fn add_blank_rows(&mut self, rows: usize) {

@@ -18,7 +18,7 @@ pub use women::Women;
 
 use super::founders::Founders;
 use crate::demography::{Age, Group, Sex};
-use crate::micro::sampling::{Selection, Stream, below};
+use crate::micro::sampling::{Selection, Stream};
 use crate::micro::store::{PersonId, State};
 use cohorts::Cohorts;
 use search::Search;
@@ -92,9 +92,6 @@ impl Search<'_> {
         self.year = self.state.year.cohort_aged(age);
         self.find_mothers(children);
         self.find_fathers();
-        let (parents, words) = (&mut self.parents[..], self.stream.words(children));
-        for (last, &word) in words[..parents.len()].iter().enumerate() {
-            parents.swap(last, below(word, last + 1));
-        }
+        self.stream.shuffle(&mut self.parents);
     }
 }

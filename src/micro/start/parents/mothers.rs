@@ -5,8 +5,9 @@ use super::paternity::{Fathers, TRIES, Widowhood};
 use super::search::{Death, Search};
 use super::women::Woman;
 use crate::demography::Group;
+use crate::micro::risks::FathersAges;
 use crate::micro::sampling::{Rounding, below, memory};
-use crate::micro::store::PersonId;
+use crate::micro::store::{Childbearing, PersonId};
 use std::hint::select_unpredictable;
 
 impl Search<'_> {
@@ -54,7 +55,14 @@ impl Search<'_> {
         };
         let (cohort, birth) =
             (self.women.living(age, self.state, self.founders), self.years_ago(self.year));
-        let (women, relative) = (&mut self.women.all[..], &self.parentage.relative_fertility);
+        let women = &mut self.women.all[..];
+        let her_age = self.year.age_of(motherhood.born);
+        let relative = self.parentage.relative_fertility.as_ref().map(|years| {
+            let at_birth = her_age + (motherhood.alive_in - self.year);
+            let relative = years[self.state.year.age_of(self.year).0 as usize]
+                .at(self.year, her_age, at_birth);
+            (relative.highest(), relative)
+        });
         for mother in mothers.iter_mut() {
             *mother = (cohort.start + below(*mother, cohort.len())) as u32;
             memory::prefetch(women, *mother as usize);
@@ -67,9 +75,18 @@ impl Search<'_> {
                 for _ in 1..if is_uniform { TRIES } else { 4 * TRIES } {
                     let woman = &women[*mother as usize];
                     if woman.latest_birth != birth
-                        && relative.as_ref().is_none_or(|relative| {
-                            self.stream.uniform()
-                                < relative.of(woman.status_at_births(), births[woman.id]).into()
+                        && relative.as_ref().is_none_or(|(highest, relative)| {
+                            // An ancestor may be older than the children whom she has had so far.
+                            let births = Childbearing {
+                                latest_birth: births[woman.id].latest_birth.min(self.year + -1),
+                                ..births[woman.id]
+                            };
+                            self.stream.luck() * highest
+                                < relative.of(
+                                    woman.status_at_births(),
+                                    births,
+                                    FathersAges::NO_PARTNER,
+                                )
                         })
                     {
                         break;

@@ -47,7 +47,8 @@ pub struct Parentage {
     survivors: BySex<Vec<[u32; SLOTS]>>,
     /// By the mother's age at the start.
     pub widowed_share: ByAge,
-    pub relative_fertility: Option<RelativeFertility>,
+    /// By the child's age at the start.
+    pub relative_fertility: Option<Vec<RelativeFertility>>,
 }
 
 impl Parentage {
@@ -68,7 +69,10 @@ impl Parentage {
             .sum(|group, status| group.sex() == Sex::Female && status.legal() == Marital::Widowed);
         Self {
             start_year: start,
-            relative_fertility: RelativeFertility::new(&rates.rules),
+            relative_fertility: RelativeFertility::by_year(
+                rates,
+                Age::living().map(|age| start.cohort_aged(age)),
+            ),
             parents: Age::living()
                 .map(|age| Parents::new(&ancestry, start.cohort_aged(age)))
                 .collect(),

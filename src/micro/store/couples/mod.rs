@@ -109,6 +109,22 @@ impl Couples {
         Some(pool.position(start + place))
     }
 
+    /// The couples of some ages, in the order of their pool.
+    pub fn aged(
+        &self,
+        class: Class,
+        ages: [Age; 2],
+    ) -> impl Iterator<Item = (Position, [PersonId; 2])> {
+        let (pool, gap) = pool_and_gap(class, ages.map(Age::slot));
+        let couples = self
+            .pools
+            .members(pool)
+            .iter()
+            .enumerate()
+            .filter(move |(_, couple)| couple.gap() == gap);
+        couples.map(move |(place, couple)| (pool.position(place), couple.ids()))
+    }
+
     /// The position of any one couple of some ages.
     pub fn pick(&self, class: Class, ages: [Age; 2], stream: &mut Stream) -> Option<Position> {
         let (pool, gap) = pool_and_gap(class, ages.map(Age::slot));

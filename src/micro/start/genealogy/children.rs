@@ -1,0 +1,292 @@
+//! The births before the start. Cohorts are taken from the oldest: each gets its parents, from the
+//! births that older women have had, and then its own women bear the children of later years.
+
+use super::fathers::{any_man, link_to_father};
+use super::past::Man;
+use super::records::{Genealogy, Kind, NO_SPELL};
+use crate::demography::{Age, ByAge, Group, Marital, Sex, Status, Year};
+use crate::micro::risks::{FathersAges, fertility_multiplier};
+use crate::micro::sampling::{Rounding, WeightedSampler};
+use crate::micro::store::{Childbearing, LinkEnd, PersonId};
+use crate::model::births::YOUNGEST_FATHER;
+use crate::model::marital_past::OLDEST_COHORT;
+
+/// Trades of parents that are tried for someone whose partner turns out to be close kin.
+const TRIES: usize = 12;
+/// A birth that a cohort has no woman for passes to the next younger, down to this age.
+const YOUNGEST_STAND_IN: Age = Age(15);
+
+/// A woman, as she is in the year at hand.
+#[derive(Clone, Copy)]
+struct Woman {
+    births: Childbearing,
+    id: PersonId,
+    /// Her partner, or the father whom she is linked to.
+    man: PersonId,
+    /// Her next marriage or cohabitation that has not ended.
+    spell: u32,
+    /// The first year for which this is out of date.
+    changes: Year,
+    status: Status,
+    /// The years by which her partner is older, or so many that they reach no age.
+    gap: i8,
+}
+
+pub struct Births {
+    /// By the children's cohort, and the mother's age on 1 January of their birth year.
+    due: Vec<ByAge<u32>>,
+    /// By the children's cohort: the parents so far.
+    parents: Vec<Vec<[PersonId; 2]>>,
+    women: Vec<Woman>,
+    sampler: WeightedSampler,
+}
+
+impl Births {
+    /// Shares out each cohort's members, living and dead, among the ages of mothers.
+    pub fn new(genealogy: &mut Genealogy) -> Self {
+        let (mut rounding, mut due) =
+            (Rounding::new(genealogy.stream), vec![ByAge::default(); Age::COUNT]);
+        for cohort in Age::living() {
+            let children = members(genealogy, cohort).count() as f64;
+            for &(age, share) in &genealogy.past.mothers[cohort.0 as usize] {
+                due[cohort.0 as usize][age] = rounding.next(children * share) as u32;
+            }
+        }
+        Self {
+            due,
+            parents: vec![Vec::new(); Age::COUNT],
+            women: Vec::new(),
+            sampler: WeightedSampler::default(),
+        }
+    }
+
+    /// Deals the births of a cohort's year out to its members.
+    pub fn give_parents(&mut self, genealogy: &mut Genealogy, cohort: Age) {
+        if cohort > Age::OLDEST {
+            return;
+        }
+        let (children, born) =
+            (Vec::from_iter(members(genealogy, cohort)), genealogy.start.cohort_aged(cohort));
+        let mut parents = std::mem::take(&mut self.parents[cohort.0 as usize]);
+        // Mothers older than every cohort here are long dead. Only a founder needs them.
+        let earliest = Age::all().filter(|age| cohort.0 + age.0 + 1 > OLDEST_COHORT.0);
+        let long_dead = earliest
+            .flat_map(|age| std::iter::repeat_n(age, self.due[cohort.0 as usize][age] as usize));
+        let mut ages = vec![None; parents.len()];
+        ages.extend(long_dead.map(Some));
+        ages.resize(children.len().max(ages.len()), None);
+        parents.resize(ages.len(), [PersonId::NOBODY; 2]);
+        let mut order = Vec::from_iter(0..ages.len() as u32);
+        genealogy.stream.shuffle(&mut order);
+        for (&child, birth) in children.iter().zip(order) {
+            genealogy.state.people.parents[child] = match ages[birth as usize] {
+                Some(age) if genealogy.state.people.fates[child].is_present() => {
+                    long_dead_parents(genealogy, born, age)
+                }
+                _ => parents[birth as usize],
+            };
+        }
+        for &child in &children {
+            if has_kin_as_partner(genealogy, child) {
+                trade_parents(genealogy, child, &children);
+            }
+        }
+        let people = &mut genealogy.state.people;
+        children
+            .iter()
+            .for_each(|&child| people.traits.list_child(people.parents[child][0], child));
+    }
+
+    /// Takes a cohort's women through their years of childbearing.
+    pub fn bear_children(&mut self, genealogy: &mut Genealogy, cohort: Age) {
+        let born = genealogy.start.cohort_aged(cohort);
+        self.list_women(genealogy, cohort);
+        for age in Age(0).through((cohort - 1).min(Age::OLDEST)) {
+            let (year, children) = (born + (age.0 + 1), (cohort.0 - age.0 - 1) as usize);
+            let Some(&babies) =
+                self.due.get(children).map(|due| &due[age]).filter(|&&babies| babies > 0)
+            else {
+                continue;
+            };
+            if genealogy.is_missing(Sex::Female, born) {
+                continue;
+            }
+            let left = babies - self.bear(genealogy, (year, age), babies);
+            if age > YOUNGEST_STAND_IN {
+                self.due[children][age - 1] += left;
+            }
+        }
+        for woman in &self.women {
+            genealogy.state.people.traits.childbearing[woman.id] =
+                Childbearing { is_linked: false, ..woman.births };
+        }
+    }
+
+    fn list_women(&mut self, genealogy: &mut Genealogy, cohort: Age) {
+        let groups =
+            [Group::Women, Group::LesbianWomen].into_iter().filter(|_| cohort <= Age::OLDEST);
+        let living =
+            groups.flat_map(|group| genealogy.founders.of_group(group, cohort)).map(PersonId);
+        let (people, rules) = (&genealogy.state.people, &genealogy.past.rules);
+        self.women.clear();
+        self.women.extend(
+            living
+                .chain(genealogy.records.dead[Sex::Female][cohort.0 as usize].iter().copied())
+                .map(|id| {
+                    let mut births = Childbearing::NONE;
+                    if rules.fertility_variance > 0.0 {
+                        let mother = Some(people.parents[id][0])
+                            .filter(|mother| rules.inheritance > 0.0 && mother.is_somebody());
+                        let mothers =
+                            mother.map(|mother| people.traits.childbearing[mother].multiplier);
+                        births.multiplier = fertility_multiplier(rules, mothers, genealogy.stream);
+                    }
+                    let spell = genealogy.records.first_spell(id);
+                    Woman {
+                        births,
+                        id,
+                        man: PersonId::NOBODY,
+                        spell,
+                        changes: Year(i16::MIN),
+                        status: Status::Single,
+                        gap: i8::MAX,
+                    }
+                }),
+        );
+    }
+
+    /// Gives so many babies to the women of an age, and returns how many they could have.
+    fn bear(&mut self, genealogy: &mut Genealogy, (year, age): (Year, Age), babies: u32) -> u32 {
+        let children = genealogy.start.age_of(year).0 as usize;
+        let fertility = &genealogy.past.fertility[children];
+        let mut place = 0;
+        while let Some(found) = self.women[place..].iter().position(|woman| woman.changes <= year) {
+            place += found;
+            if genealogy.state.people.fates[self.women[place].id].exit_year() < year {
+                let dead = self.women.swap_remove(place);
+                genealogy.state.people.traits.childbearing[dead.id].multiplier =
+                    dead.births.multiplier;
+            } else {
+                self.women[place].catch_up(genealogy, year);
+            }
+        }
+        let relative = fertility.at(year, age, age + i16::from(genealogy.stream.chance(0.5)));
+        let partner = |woman: &Woman| {
+            (age.slot().wrapping_add_signed(woman.gap.into())).min(FathersAges::NO_PARTNER)
+        };
+        self.sampler.weights.clear();
+        self.sampler.weights.extend(
+            self.women.iter().map(|woman| relative.of(woman.status, woman.births, partner(woman))),
+        );
+
+        let twins = fertility.twins(age) / (1.0 + fertility.twins(age));
+        let mut twins = (Rounding::new(genealogy.stream).next(f64::from(babies) * twins) as u32)
+            .min(babies / 2);
+        let (mothers, mut borne) =
+            (self.sampler.sample((babies - twins) as usize, genealogy.stream), 0);
+        for (left, &place) in (1..=mothers.len()).rev().zip(mothers) {
+            let woman = &mut self.women[place as usize];
+            let parents = [woman.id, woman.father(genealogy, year)];
+            let has_twins = twins > 0 && genealogy.stream.below(left) < twins as usize;
+            for _ in 0..1 + u32::from(has_twins) {
+                woman.births.add_birth(year);
+                self.parents[children].push(parents);
+                borne += 1;
+            }
+            twins -= u32::from(has_twins);
+        }
+        borne
+    }
+}
+
+impl Woman {
+    /// Brings her union up to `year`. Half of the women give birth before the year's weddings,
+    /// divorces and deaths, and half after them.
+    fn catch_up(&mut self, genealogy: &Genealogy, year: Year) {
+        let (lag, people) = (i16::from(self.id.0.is_multiple_of(2)), &genealogy.state.people);
+        (self.man, self.gap, self.births.is_linked) = (PersonId::NOBODY, i8::MAX, false);
+        self.changes = people.fates[self.id].exit_year() + 1;
+        while let Some(spell) = genealogy.records.spells.get(self.spell as usize) {
+            if year < spell.began + lag {
+                self.changes = self.changes.min(spell.began + lag);
+                return;
+            }
+            if year < spell.ended + lag {
+                self.changes = self.changes.min(spell.ended + lag);
+                let man = people.origins[spell.ids[0]];
+                self.status = if spell.kind == Kind::Marriage {
+                    Status::Married
+                } else {
+                    Status::COHABITING[self.status.legal() as usize % 3]
+                };
+                if spell.ids[0].is_somebody()
+                    && man.group() == Group::Men
+                    && year.age_of(man.born()) >= YOUNGEST_FATHER
+                {
+                    (self.man, self.gap) =
+                        (spell.ids[0], (genealogy.born(self.id) - man.born()) as i8);
+                }
+                return;
+            }
+            self.status =
+                if spell.end == LinkEnd::Death { Marital::Widowed } else { Marital::Divorced }
+                    .into();
+            self.spell = spell.next[1];
+        }
+    }
+
+    /// The father of her child of `year`.
+    fn father(&mut self, genealogy: &mut Genealogy, year: Year) -> PersonId {
+        if self.man.is_somebody() {
+            return self.man;
+        }
+        let is_lesbian = genealogy.state.people.origins[self.id].group() == Group::LesbianWomen;
+        if self.status.has_partner() || is_lesbian {
+            return any_man(genealogy, self.id, year).0;
+        }
+        let next = (self.spell != NO_SPELL).then(|| genealogy.records.spells[self.spell as usize]);
+        let (man, until) = link_to_father(genealogy, self.id, year, next);
+        if until > year {
+            (self.man, self.births.is_linked, self.changes) =
+                (man, true, self.changes.min(until + 1));
+        }
+        man
+    }
+}
+
+fn members(genealogy: &Genealogy, cohort: Age) -> impl Iterator<Item = PersonId> {
+    let dead = genealogy.records.dead.0.iter().flat_map(move |cohorts| &cohorts[cohort.0 as usize]);
+    genealogy.founders.aged(cohort).map(PersonId).chain(dead.copied())
+}
+
+fn long_dead_parents(genealogy: &mut Genealogy, year: Year, her_age: Age) -> [PersonId; 2] {
+    let his_age =
+        genealogy.past.age_of(Man::Father, her_age, genealogy.stream.word()).max(YOUNGEST_FATHER);
+    [(Sex::Female, her_age), (Sex::Male, his_age)]
+        .map(|(sex, age)| genealogy.add_dead_since(sex, year.cohort_aged(age), year))
+}
+
+fn has_kin_as_partner(genealogy: &Genealogy, id: PersonId) -> bool {
+    genealogy
+        .records
+        .partners(id)
+        .any(|other| other.is_somebody() && genealogy.state.people.are_close_kin(id, other))
+}
+
+/// Trades parents with another of the cohort, which leaves every family as large as it was. Where no
+/// trade helps, as in a tiny shard, the parents become unknown.
+#[cold]
+fn trade_parents(genealogy: &mut Genealogy, id: PersonId, cohort: &[PersonId]) {
+    for _ in 0..TRIES {
+        let (other, parents) =
+            (cohort[genealogy.stream.below(cohort.len())], &mut genealogy.state.people.parents);
+        let (own, theirs) = (parents[id], parents[other]);
+        (parents[id], parents[other]) = (theirs, own);
+        if !has_kin_as_partner(genealogy, id) && !has_kin_as_partner(genealogy, other) {
+            return;
+        }
+        let parents = &mut genealogy.state.people.parents;
+        (parents[id], parents[other]) = (own, theirs);
+    }
+    genealogy.state.people.parents[id] = [PersonId::NOBODY; 2];
+}
