@@ -1,6 +1,7 @@
 //! Life courses: orphanhood, widowhood and kin. Shards are tallied in whole people, and the
 //! survival methods are applied once, to the sum of all shards.
 
+pub mod families;
 pub mod family_size;
 pub mod kin;
 mod lexis;

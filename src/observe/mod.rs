@@ -37,6 +37,7 @@ observers! {
     civilians::Civilians,
     family_size::FamilySizes,
     oldest::OldestAges,
+    families::Families,
 }
 
 /// The variable that has this name in `validation.csv`.

@@ -137,7 +137,9 @@ impl Study {
                 shard: shard as u32,
             },
             agents: (agents / shards + u64::from(shard < agents % shards)) as u32,
-            keep_unions: unit == 0 || self.design.histories.is_some(),
+            keep_unions: unit == 0
+                || unit < self.design.kin.shards
+                || self.design.histories.is_some(),
             grandparents: unit < self.design.kin.shards || self.design.histories.is_some(),
         }
     }
