@@ -63,7 +63,12 @@ impl Model {
     ) -> Result<Results> {
         let destination = destination.into();
         on_threads(|| {
-            let study = self.study(options)?;
+            let study = match run::as_begun(&self.scenario.settings, &destination)? {
+                Some((scenario, built)) => {
+                    Study::new(&scenario, &built, &options.or(&self.scenario.options))?
+                }
+                None => self.study(options)?,
+            };
             study.manifest.notes.iter().for_each(|note| watch.warn(note));
             let results = run::run(&study, options.part, &destination, watch)?;
             let later = results.notes().iter().filter(|note| !study.manifest.notes.contains(note));

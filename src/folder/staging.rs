@@ -123,6 +123,11 @@ impl Staging {
         Ok(Self { target, partial, force, listing: Mutex::default(), lock })
     }
 
+    /// Where an unfinished run of `target` keeps its manifest and shards.
+    pub fn saved_for(target: &Path) -> PathBuf {
+        partial_of(&itself(target).unwrap_or_else(|_| target.into())).join(SAVED)
+    }
+
     pub fn target(&self) -> &Path {
         &self.target
     }

@@ -23,7 +23,7 @@ pub use design::{Agents, Options};
 pub use finish::{finish, project};
 pub use merge::merge;
 pub use pieces::{Piece, Pieces};
-pub use repeat::{Origin, finished, is_whole, origin};
+pub use repeat::{Origin, as_begun, finished, is_whole, origin};
 pub use shards::{run, simulate_in_memory};
 pub use store::{store, write};
 pub use study::Study;

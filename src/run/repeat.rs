@@ -1,11 +1,13 @@
 //! Taking up a folder again: to repeat its run, or to find that nothing is left to resume.
 
 use super::{Options, Watch};
+use crate::calibrate;
 use crate::error::Result;
 use crate::folder::{
     Destination, Existing, Listing, Manifest, Results, Staging, engine_revision, tolerate_edits,
 };
-use crate::scenario::built_in_names;
+use crate::rates::Built;
+use crate::scenario::{Scenario, built_in_names};
 use std::path::Path;
 
 /// The scenario that an argument names, and the options to start from.
@@ -52,6 +54,26 @@ fn other_maker(folder: &Path, manifest: &Manifest) -> Option<String> {
     let (made_by, this) = (manifest.maker(), Manifest::this_maker());
     (made_by != this)
         .then(|| format!("{} was made by {made_by}, and this is {this}", folder.display()))
+}
+
+/// It also marks the run, should that be resumed again.
+const BEGUN_INDEPENDENT: &str = "this run was begun by kinsim 0.1.0, so it keeps that release's \
+    independent families; for any others, start again with --force in place of --resume";
+
+/// The scenario and rates with which to resume a run that was begun before families had keys.
+pub fn as_begun(scenario: &Scenario, to: &Destination) -> Result<Option<(Scenario, Built)>> {
+    let Some(folder) = to.folder.as_deref().filter(|_| to.existing.resume) else { return Ok(None) };
+    Staging::settle(folder)?;
+    let is_marked = |run: &Manifest| run.notes.iter().any(|note| note == BEGUN_INDEPENDENT);
+    let begun = match Manifest::read(&Staging::saved_for(folder)) {
+        Ok(run) => Some(run).filter(|run| run.scenario["families"].is_null() || is_marked(run)),
+        Err(_) => Manifest::read(folder).ok().filter(is_marked),
+    };
+    let Some(begun) = begun else { return Ok(None) };
+    let scenario = scenario.with_families_of(&begun.scenario)?;
+    let mut built = calibrate::build(&scenario)?;
+    built.notes.push(BEGUN_INDEPENDENT.into());
+    Ok(Some((scenario, built)))
 }
 
 /// A run that is resumed once too often has nothing left to do, if its folder is still whole.

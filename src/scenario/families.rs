@@ -1,6 +1,8 @@
 //! The keys of `[families]`.
 
-use super::{Range, Section};
+use super::layers::FAMILY_KEYS;
+use super::{LoadOptions, Range, Scenario, Section};
+use crate::error::Result;
 
 /// Above this a yearly rate is surely a percentage.
 const HIGHEST_RATE: f64 = 5.0;
@@ -32,4 +34,19 @@ pub(super) fn read(keys: &mut Section, has_unions: bool) -> Option<LastingKeys> 
         age_gap_decline: number("age_gap_decline", 1.0, AGE_GAP_DECLINE),
     };
     is_lasting.then_some(lasting)
+}
+
+impl Scenario {
+    /// This scenario with independent families, and without the family keys that the resolved
+    /// scenario `earlier` lacks.
+    pub fn with_families_of(&self, earlier: &serde_json::Value) -> Result<Self> {
+        let own = self.resolved();
+        let mut set = vec!["families=false".to_owned(), "families.model=independent".to_owned()];
+        for (section, keys) in FAMILY_KEYS {
+            let is_new =
+                |key: &&&str| !own[section][key].is_null() && earlier[section][key].is_null();
+            set.extend(keys.iter().filter(is_new).map(|key| format!("{section}.{key}=false")));
+        }
+        Self::from_bundle(&self.bundle(), &LoadOptions { set, ..LoadOptions::default() })
+    }
 }

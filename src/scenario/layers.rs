@@ -19,7 +19,7 @@ const DEEPEST_KEY: usize = 16;
 const MOST_SECTIONS: usize = 10_000;
 
 /// What `families.extends` borrows from the sections of the processes.
-const FAMILY_KEYS: [(&str, &[&str]); 3] = [
+pub(super) const FAMILY_KEYS: [(&str, &[&str]); 3] = [
     (
         "fertility",
         &["by_marital", "by_parity", "by_interval", "twins", "variance", "inheritance", "fathers"],

@@ -1,7 +1,7 @@
 //! What release 0.1.0 stored: a small sample, and the whole one where `../shared` has it.
 
 use crate::common::Folder;
-use crate::worlds::{assert_same_bytes, files};
+use crate::worlds::files;
 use crate::{assert_says, cut, manifest, shell};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
@@ -35,11 +35,18 @@ fn assert_same_table(folder: &Folder, old: &str, new: &str) {
     }
 }
 
+#[track_caller]
+fn assert_independent(folder: &Folder, run: &str) {
+    let families = &manifest(folder, run)["scenario"]["families"];
+    assert_eq!(*families, serde_json::json!({"model": "independent"}), "{run}");
+}
+
 #[test]
 fn a_scenario_is_checked_and_run_and_gives_its_projection() {
     for folder in samples() {
         assert_says(&folder.succeed("check scenario").stdout, "no problems found");
         folder.succeed("run scenario --agents 1k --to 1996 --out simulated");
+        assert_eq!(manifest(&folder, "simulated")["scenario"]["families"]["model"], "lasting");
         let last = &manifest(&folder, "projection")["end_year"];
         folder.succeed(&format!("project scenario --to {last} --out again"));
         assert_same_table(&folder, "projection/totals.csv", "again/totals.csv");
@@ -62,6 +69,7 @@ fn a_run_is_validated_reported_compared_exported_and_repeated() {
         folder.succeed("compare run comparison/a --out compared");
 
         assert_says(&folder.succeed("run run --out again").stderr, "run was made by kinsim 0.1.0");
+        assert_independent(&folder, "again");
         let after = manifest(&folder, "again");
         for key in ["inputs", "seed", "agents", "replications", "histories", "end_year"] {
             assert_eq!(before[key], after[key], "{key}");
@@ -122,6 +130,7 @@ fn parts_merge_into_the_numbers_that_they_gave() {
             assert!(columns(&old, table, &names) == columns(&new, table, &names), "{table}");
         }
         assert_eq!(manifest(folder, &new)["engine"], 1);
+        assert_independent(folder, &new);
         let judged = folder.kinsim(&format!("validate {new}"));
         assert!([0, 4].contains(&judged.status), "{}{}", judged.stdout, judged.stderr);
     }
@@ -138,8 +147,18 @@ fn an_interrupted_run_is_finished_by_one_engine() {
         let said = folder.succeed(&format!("{run} --out interrupted --resume")).stderr;
         assert_says(&said, "begun by kinsim 0.1.0");
         assert_says(&said, "all its shards are simulated again");
-        folder.succeed(&format!("{run} --out unbroken"));
-        assert_same_bytes(&folder, "interrupted", "unbroken");
+        assert_independent(&folder, "interrupted");
+        folder.succeed(&format!("{run} ssa-1997-plain --out unbroken"));
+        // The other files name the scenario, and say how the run began.
+        let tables = |run: &str| {
+            let mut files = files(&folder.path(run));
+            files.retain(|name, _| name.ends_with(".csv"));
+            files
+        };
+        assert!(tables("interrupted") == tables("unbroken"));
+        let finished = files(&folder.path("interrupted"));
+        folder.succeed(&format!("{run} --out interrupted --resume"));
+        assert!(files(&folder.path("interrupted")) == finished);
     }
 }
 
