@@ -37,15 +37,11 @@ pub(super) fn grid_or_one_sex(
     let lacks = |error: &Error, column: &str| {
         error.to_string().contains(&format!("there is no column `{column}`"))
     };
-    read_grid(tables).or_else(|as_grid| match lacks(&as_grid, "husband_age") {
-        false => Err(as_grid),
-        true => read(tables, spec).map_err(|as_one_sex| {
-            if lacks(&as_one_sex, "age") || lacks(&as_one_sex, "sex") {
-                as_grid
-            } else {
-                as_one_sex
-            }
-        }),
+    read_grid(tables).or_else(|as_grid| {
+        read(tables, spec).map_err(|as_one_sex| {
+            let is_by_sex = !lacks(&as_one_sex, "age") && !lacks(&as_one_sex, "sex");
+            if is_by_sex && lacks(&as_grid, "husband_age") { as_one_sex } else { as_grid }
+        })
     })
 }
 
