@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _engine
-from ._errors import InputError, KinsimError, warn
+from ._errors import KinsimError, warn
 
 if TYPE_CHECKING:
     import pyarrow as pa

@@ -1,7 +1,6 @@
 """Runs on a real scheduler and two worker processes, which listen on 127.0.0.1 alone."""
 
 import contextlib
-import json
 import signal
 import subprocess
 import sys
