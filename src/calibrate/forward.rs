@@ -58,6 +58,7 @@ impl Forward {
             children: None,
             standard: None,
             past_reductions: None,
+            causes: None,
         };
         Self { coming, fitted: Default::default() }
     }

@@ -2,6 +2,7 @@
 
 mod adjust;
 mod age_adjusted;
+mod causes;
 mod counts;
 mod experience;
 mod forward;
@@ -64,7 +65,9 @@ pub fn calibrate(scenario: &Scenario) -> Result<(Built, Vec<Fit>)> {
     two_sex::meet_targets(&mut work)?;
     measure_again(&mut work);
     let fits = work.fits;
+    let shares = causes::share_out(scenario, &mut built)?;
     rates::apply_scales(scenario, &mut built);
+    causes::add_shocks(scenario, &mut built, shares)?;
     check_births(scenario, &built.rates)?;
     built.notes.extend(forward::pair_all_years(&mut built.rates));
     Ok((built, fits))

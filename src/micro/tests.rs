@@ -204,6 +204,7 @@ impl World {
             children: None,
             standard: None,
             past_reductions: None,
+            causes: None,
             rules,
         }
     }

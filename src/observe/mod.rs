@@ -37,6 +37,8 @@ observers! {
     civilians::Civilians,
     family_size::FamilySizes,
     oldest::OldestAges,
+    causes::DeathsByCause,
+    bereavement::KinLosses,
     families::Families,
 }
 

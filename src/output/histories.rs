@@ -1,8 +1,10 @@
 //! Every person and union of one shard.
 
+use crate::courses::causes::causes_of_death;
 use crate::demography::{UnionKind, Year};
 use crate::folder::history_files;
 use crate::micro::{Entry, Exit, PersonId, Seed, Shard};
+use crate::rates::Causes;
 use crate::table::{Column, ColumnType, File, Format, Table};
 
 /// A person's id is the shard's number times this, plus the person's row in the shard.
@@ -13,37 +15,46 @@ const SHARDS_PER_YEAR: i64 = 100_000;
 
 /// What a column holds.
 #[derive(Clone, Copy)]
-enum Content {
+enum Content<'a> {
     Id,
     /// Within 32 bits.
     Number,
     /// A place in this list.
-    Word(&'static [&'static str]),
+    Word(&'a [&'a str]),
 }
 
 /// A person's or a union's cells. What is unknown, or has not happened, is `None`.
 type Cells<const N: usize> = [Option<i64>; N];
 
 /// The files of a shard's persons and unions.
-pub fn shard_histories(shard: &Shard, seed: Seed, format: Format) -> [File; 2] {
+pub fn shard_histories(
+    shard: &Shard,
+    seed: Seed,
+    causes: Option<&Causes>,
+    format: Format,
+) -> [File; 2] {
+    let names = Vec::from_iter(causes.iter().flat_map(|causes| &causes.names).map(String::as_str));
+    let cause = causes.map(|_| ("cause", Content::Word(&names)));
+    let columns = Vec::from_iter(PERSONS.into_iter().chain(cause));
     let [of_persons, of_unions] = history_files(seed.replication, seed.shard, format);
     [
-        (of_persons, encode(format, &PERSONS, persons(shard, seed))),
+        (of_persons, encode(format, &columns, persons(shard, seed, causes))),
         (of_unions, encode(format, &UNIONS, unions(shard, seed))),
     ]
 }
 
-/// The table is made in batches, since a whole shard's would not fit the cache.
+/// The table is made in batches, since a whole shard's would not fit the cache. Cells beyond the
+/// `columns` are left out.
 fn encode<const N: usize>(
     format: Format,
-    columns: &[(&str, Content); N],
+    columns: &[(&str, Content)],
     mut rows: impl Iterator<Item = Cells<N>>,
 ) -> Vec<u8> {
-    let empty = columns.map(|(name, content)| match content {
+    let empty = Vec::from_iter(columns.iter().map(|&(name, content)| match content {
         Content::Id => Column::new(name, ColumnType::Int64),
         Content::Number => Column::new(name, ColumnType::Int32),
         Content::Word(words) => Column::of_words(name, words),
-    });
+    }));
     let mut batch = Vec::with_capacity(Table::BATCH);
     let batches = std::iter::from_fn(|| {
         batch.clear();
@@ -79,7 +90,13 @@ const PERSONS: [(&str, Content); 11] = [
     ("entry_marital", Content::Word(&["single", "widowed", "divorced", "married"])),
 ];
 
-fn persons(shard: &Shard, seed: Seed) -> impl Iterator<Item = Cells<11>> {
+fn persons<'a>(
+    shard: &'a Shard,
+    seed: Seed,
+    causes: Option<&'a Causes>,
+) -> impl Iterator<Item = Cells<12>> {
+    let mut deaths =
+        causes.into_iter().flat_map(move |causes| causes_of_death(shard, causes, seed)).peekable();
     shard.people.iter().map(move |(own, person)| {
         let (entered, left) = (person.entry != Entry::Ancestor, person.exit != Exit::NotYet);
         [
@@ -94,6 +111,7 @@ fn persons(shard: &Shard, seed: Seed) -> impl Iterator<Item = Cells<11>> {
             id(seed, person.mother),
             id(seed, person.father),
             entered.then_some(person.entry_marital as i64),
+            deaths.next_if(|death| death.0 == own).map(|death| death.1.into()),
         ]
     })
 }

@@ -48,8 +48,7 @@ pub fn intervals(
         q025,q10,q25,q50,q75,q90,q975,sd,sampling_sd,rates_sd,replications";
     let mut table = Table::new("intervals", header);
     let counts = Total::columns(layout).iter().map(|&(total, name)| (name, total, None));
-    let student = |n: usize| student_95(n as f64 - 1.0);
-    let usual_t = student(simulated.len());
+    let usual_t = student_95(simulated.len() as f64 - 1.0);
     for measure in counts.chain(HEADLINES) {
         for (index, year) in layout.years().enumerate() {
             let pairs = (0..simulated.len()).map(|r| {
@@ -58,25 +57,56 @@ pub fn intervals(
                     projected.map_or(0.0, |projected| value(measure, &projected[r][index])),
                 )
             });
-            let (mut values, expected): (Vec<_>, Vec<_>) =
-                pairs.filter(|(value, _)| value.is_finite()).unzip();
-            let n = values.len();
-            let (mean, sd) = mean_and_sd(values.iter().copied());
-            let sampling =
-                mean_and_sd(values.iter().zip(&expected).map(|(value, expected)| value - expected))
-                    .1;
-            let error = sd / (n as f64).sqrt();
-            let reach = error * if n == simulated.len() { usual_t } else { student(n) };
-            values.sort_by(f64::total_cmp);
-            table.cell(year).cell(measure.0).cells([mean, error, mean - reach, mean + reach]);
-            table.cells(QUANTILES.map(|share| quantile(&values, share)));
-            table
-                .cells([sd, sampling, mean_and_sd(expected.iter().copied()).1])
-                .cell(n as i64)
-                .end_row();
+            add_spread(table.cell(year).cell(measure.0), pairs, usual_t);
         }
     }
     table
+}
+
+/// Adds measures that the projection lacks to `measures.csv` and `intervals.csv`, among `tables`.
+/// `values` are by replication and year.
+pub fn add_measures<const N: usize>(
+    tables: &mut [Table],
+    layout: &Layout,
+    names: [&str; N],
+    values: &[Vec<[f64; N]>],
+    uncertain_rates: bool,
+) {
+    // Without a projection, the spread that uncertain rates cause cannot be told from the rest.
+    let projected = if uncertain_rates { f64::NAN } else { 0.0 };
+    let usual_t = student_95(values.len() as f64 - 1.0);
+    for table in tables {
+        if table.name() == "measures" {
+            let mut more = Table::new("measures", &names.join(","));
+            values.iter().flatten().for_each(|&year| more.cells(year).end_row());
+            *table = Table::of("measures", [table.columns(), more.columns()].concat());
+        } else if table.name() == "intervals" {
+            for (measure, name) in names.into_iter().enumerate() {
+                for (index, year) in layout.years().enumerate() {
+                    let pairs = values.iter().map(|years| (years[index][measure], projected));
+                    add_spread(table.cell(year).cell(name), pairs, usual_t);
+                }
+            }
+        }
+    }
+}
+
+/// Ends a row of `intervals.csv`. `pairs` are each replication's value and its own projection's,
+/// and `usual_t` is Student's for all of them.
+fn add_spread(table: &mut Table, pairs: impl ExactSizeIterator<Item = (f64, f64)>, usual_t: f64) {
+    let replications = pairs.len();
+    let (mut values, expected): (Vec<_>, Vec<_>) =
+        pairs.filter(|(value, _)| value.is_finite()).unzip();
+    let n = values.len();
+    let (mean, sd) = mean_and_sd(values.iter().copied());
+    let sampling =
+        mean_and_sd(values.iter().zip(&expected).map(|(value, expected)| value - expected)).1;
+    let error = sd / (n as f64).sqrt();
+    let reach = error * if n == replications { usual_t } else { student_95(n as f64 - 1.0) };
+    values.sort_by(f64::total_cmp);
+    table.cells([mean, error, mean - reach, mean + reach]);
+    table.cells(QUANTILES.map(|share| quantile(&values, share)));
+    table.cells([sd, sampling, mean_and_sd(expected.iter().copied()).1]).cell(n as i64).end_row();
 }
 
 /// The standard errors on either side of a mean that make its 95% interval.

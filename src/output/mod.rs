@@ -18,7 +18,7 @@ pub use couple_ages::couple_ages;
 pub use differences::{Difference, differences};
 pub use histories::shard_histories;
 pub use indicators::indicators;
-pub use intervals::{intervals, mean_and_sd, replications, student_95};
+pub use intervals::{add_measures, intervals, mean_and_sd, replications, student_95};
 pub use numbers::grouped;
 pub use population_status::{population_status, without_rounding_error};
 pub use schedules::schedules;

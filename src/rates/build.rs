@@ -1,5 +1,6 @@
 //! The steps from a scenario to its rates, in order.
 
+use super::causes::CauseTables;
 use super::scale::Scales;
 use super::tables::Tables;
 use super::{AdjustedPath, ObservedYear, PastYear, Process, Rates, Rules, Timing, YearRates};
@@ -29,6 +30,7 @@ pub struct Built {
     pub paths: Vec<AdjustedPath>,
     /// Until they are applied.
     scales: Scales,
+    pub causes: CauseTables,
 }
 
 /// The rates of a scenario that has no targets to calibrate.
@@ -50,7 +52,10 @@ pub fn yearly_values(scenario: &Scenario, series: &Series) -> Result<Vec<f64>> {
 pub fn unscaled(scenario: &Scenario) -> Result<Built> {
     let mut tables = Tables::new(scenario);
     let mut scales = Scales::read(&mut tables);
-    let rates = from_tables(&mut tables, &mut scales);
+    let deaths = tables.attempt(mortality::Schedule::read);
+    let causes =
+        deaths.as_ref().and_then(|deaths| tables.attempt(|t| CauseTables::read(t, deaths)));
+    let rates = from_tables(&mut tables, deaths, &mut scales);
     note_gaps_in_targets(&mut tables);
     let paths = [Process::Marriage, Process::Divorce]
         .map(|process| tables.attempt(|tables| age_adjusted::read(tables, process, &rates)));
@@ -59,7 +64,14 @@ pub fn unscaled(scenario: &Scenario) -> Result<Built> {
     tables.notes.extend(stand_ins(scenario));
     let mut seen = BTreeSet::new();
     tables.notes.retain(|note| seen.insert(note.clone()));
-    Ok(Built { rates, notes: tables.notes, observed: tables.observed, paths, scales })
+    Ok(Built {
+        rates,
+        notes: tables.notes,
+        observed: tables.observed,
+        paths,
+        scales,
+        causes: causes.unwrap_or_default(),
+    })
 }
 
 /// Names the invented tables in use, so that no result from them passes for an official one.
@@ -70,9 +82,12 @@ fn stand_ins(scenario: &Scenario) -> Option<String> {
 }
 
 /// A step that fails leaves its part empty, so that later steps can still check their tables.
-fn from_tables(tables: &mut Tables, scales: &mut Scales) -> Rates {
+fn from_tables(
+    tables: &mut Tables,
+    deaths: Option<mortality::Schedule>,
+    scales: &mut Scales,
+) -> Rates {
     let scenario = tables.scenario;
-    let deaths = tables.attempt(mortality::Schedule::read);
     let births = scenario.fertility.as_ref();
     let births = births.and_then(|keys| tables.attempt(|t| fertility::Schedule::read(t, keys)));
     let vital = |year: Year| YearRates {
@@ -113,6 +128,7 @@ fn from_tables(tables: &mut Tables, scales: &mut Scales) -> Rates {
         children: None,
         standard: None,
         past_reductions: None,
+        causes: None,
     };
     differentials::add(tables, &mut rates);
     if let Some(keys) = &scenario.marriage {

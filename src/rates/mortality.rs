@@ -152,6 +152,10 @@ impl Schedule {
         Error::all(problems)
     }
 
+    pub fn reductions(&self) -> Option<&Reductions> {
+        self.reductions.as_ref()
+    }
+
     pub fn first_year(&self) -> Option<Year> {
         let ordinary = self.values.0.iter().filter_map(|values| Some(values.span()?.0));
         // The first year holds for all before it, which an exceptional one must not.

@@ -43,6 +43,8 @@ pub(super) struct Reductions {
     pub base_year: Year,
     /// For each year after the base: its hazards over the base year's.
     factors: Vec<BySex<ByAge>>,
+    /// Each cause, if they have names, with its share of the deaths in the base year and each later one.
+    pub causes: Vec<(String, Vec<BySex<ByAge>>)>,
 }
 
 impl Reductions {
@@ -77,7 +79,9 @@ impl Reductions {
         };
         let years = approach.first.through(tables.scenario.end_year);
         let mut factors = vec![BySex([ByAge::ZERO; 2]); years.clone().count()];
+        let mut named = Vec::new();
         for (cause, mut hazards) in causes {
+            let mut course = vec![hazards];
             let last = of_cause(tables, &ultimate, &cause, &hazards, 1.0)?;
             let first = recent
                 .as_ref()
@@ -93,9 +97,16 @@ impl Reductions {
                         hazards[sex].zip(&kept, |hazard, kept| (hazard * kept).min(1e12));
                     factors[sex].add_scaled(&hazards[sex], 1.0);
                 }
+                course.push(hazards);
+            }
+            named.extend((cause != ALL_CAUSES).then_some((cause, course)));
+        }
+        for (_, course) in &mut named {
+            for (hazards, all) in course[1..].iter_mut().zip(&factors) {
+                *hazards = BySex::from_fn(|sex| hazards[sex].over(&all[sex]));
             }
         }
-        Ok(Self { base_year: keys.base_year, factors })
+        Ok(Self { base_year: keys.base_year, factors, causes: named })
     }
 
     /// The values of a year after the base, from those of the base.

@@ -1,6 +1,6 @@
 //! What both engines read. Unless a field says otherwise, ages are ages on 1 January.
 
-use super::{Differentials, FamilyRules};
+use super::{Causes, Differentials, FamilyRules};
 use super::{LegalStatus, Noninstitutional, StandardPopulation};
 use crate::demography::{AgeGroup, ByAge, BySex, Grid, Population, Sex, Year};
 use crate::input::Table;
@@ -27,6 +27,7 @@ pub struct Rates {
     pub standard: Option<Arc<StandardPopulation>>,
     /// The reductions in mortality that were estimated from past rates, in percent a year.
     pub past_reductions: Option<Arc<Table>>,
+    pub causes: Option<Arc<Causes>>,
 }
 
 impl Rates {

@@ -39,6 +39,23 @@ const KNOWN: &[(&str, &str, Unit)] = &[
         Percent("Per cent of those aged 65 and over"),
     ),
     ("mean_age_at_widowing", "Mean age at widowing", Plain("Years")),
+    ("children_losing_a_parent", "Children who lose a parent", Count("children under 18 a year")),
+    ("kin_bereaved_per_death", "Close kin bereaved by a death", Plain("People for each death")),
+    (
+        "share_over_55_no_partner_no_child",
+        "No partner and no child",
+        Percent("Per cent of those aged 55 and over"),
+    ),
+    (
+        "share_of_parents_lost_child",
+        "Parents who have lost a child",
+        Percent("Per cent of parents"),
+    ),
+    (
+        "share_of_adults_sandwiched",
+        "A minor child and an aged parent",
+        Percent("Per cent of adults"),
+    ),
     (
         "children_only_mother_alive",
         "Children with only their mother alive",

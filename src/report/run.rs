@@ -2,8 +2,8 @@
 
 use super::page::{Html, page};
 use super::sections::{
-    agreement, couples, family_size, kin, legal_status, lives, noninstitutional, orphanhood,
-    pyramids, spread, verdict, widowhood,
+    agreement, bereavement, couples, family_size, kin, legal_status, lives, noninstitutional,
+    orphanhood, pyramids, spread, verdict, widowhood,
 };
 use super::subject::Run;
 use crate::error::{Error, Result};
@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 type Section = fn(&Run, &mut Html) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 13] = [
+const SECTIONS: [(&str, Section); 14] = [
     ("Population", pyramids::section),
     ("Simulation against projection", agreement::stocks),
     ("Vital events", agreement::events),
@@ -23,6 +23,7 @@ const SECTIONS: [(&str, Section); 13] = [
     ("Orphanhood", orphanhood::section),
     ("Widowhood", widowhood::section),
     ("Kin", kin::section),
+    ("Bereavement", bereavement::section),
     ("Lives", lives::section),
     ("Legal status", legal_status::section),
     ("Civilians", noninstitutional::section),

@@ -7,6 +7,7 @@ use super::validation::validate;
 use crate::error::Result;
 use crate::folder::{Listed, Listing, Manifest, Results, Validated, hexadecimal};
 use crate::model::Layout;
+use crate::observe::bereavement::KinLosses;
 use crate::observe::{FinishedRun, OBSERVERS, Projected};
 use crate::output;
 use crate::rates::{Built, Rates};
@@ -49,6 +50,11 @@ pub fn finish(study: &Study, tally: &Tally) -> Result<Results> {
     let validation = validate(study, tally)?;
     let (mut tables, of_projection) =
         rayon::join(|| tally.observed.tables(&run), || projected_tables(rates, projected));
+    tally
+        .observed
+        .get::<KinLosses>()
+        .into_iter()
+        .for_each(|losses| losses.extend(&run, &mut tables));
     tables.push(output::validation(&validation));
     tables.extend(of_projection.into_iter().map(|table| {
         let name = format!("macro/{}", table.name());

@@ -130,6 +130,8 @@ impl Study {
     pub fn setup(&self, unit: Unit) -> Setup {
         let (agents, shards) = (self.design.agents, u64::from(self.design.shards));
         let shard = unit % shards;
+        // The sampled shards, and their like in later replications, for the headline measures.
+        let has_kin_counted = shard < self.design.kin.shards || self.design.histories.is_some();
         Setup {
             seed: Seed {
                 run: self.design.seed,
@@ -137,10 +139,8 @@ impl Study {
                 shard: shard as u32,
             },
             agents: (agents / shards + u64::from(shard < agents % shards)) as u32,
-            keep_unions: unit == 0
-                || unit < self.design.kin.shards
-                || self.design.histories.is_some(),
-            grandparents: unit < self.design.kin.shards || self.design.histories.is_some(),
+            keep_unions: has_kin_counted,
+            grandparents: has_kin_counted,
         }
     }
 }

@@ -88,7 +88,8 @@ impl ShardRunner {
         self.observe(study, replication, (setup, Some(unit)), &mut tally.observed);
         tally.units.insert(unit);
         if let Some(format) = study.design.histories {
-            for file in output::shard_histories(&self.shard, setup.seed, format) {
+            let causes = replication.plan.rates.causes.as_deref();
+            for file in output::shard_histories(&self.shard, setup.seed, causes, format) {
                 tally.files.insert(file.0.clone(), Sha256::digest(&file.1).into());
                 store(file)?;
             }

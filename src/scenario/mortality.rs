@@ -4,6 +4,7 @@ use super::differentials::{VARIANCE, by_years};
 use super::{Range, Reductions, Section, Series};
 use crate::demography::{BySex, Sex, Year};
 use crate::input::TableSpec;
+use toml::{Table, Value};
 
 #[derive(Clone, Debug)]
 pub struct Mortality {
@@ -23,6 +24,13 @@ pub struct Mortality {
     /// Targets at birth.
     pub life_expectancy: BySex<Option<Series>>,
     pub scale: Series,
+    pub causes: Option<TableSpec>,
+    /// Where the causes lie across columns: each one's name, and the entry that reads its column.
+    pub cause_columns: Vec<(String, TableSpec)>,
+    /// The causes to remove.
+    pub without: Vec<String>,
+    /// Each one's cause, and its extra deaths or rates.
+    pub shocks: Vec<(String, TableSpec)>,
 }
 
 impl Mortality {
@@ -44,7 +52,23 @@ impl Mortality {
                     .unwrap_or_default()
             });
         let scale = keys.scale();
+        let causes = keys.table("causes");
+        let cause_columns =
+            keys.read("cause_columns", |value| cause_columns(value, causes.as_ref()));
+        if cause_columns.is_some() && !keys.has("causes") {
+            keys.refuse("cause_columns", "needs the table that has them, as `causes`");
+        }
+        let without = keys.read("without", |value| {
+            let names = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+            let names: Option<_> = names.iter().map(|name| cause_name(name.as_str()?)).collect();
+            names.ok_or("a list of causes, such as [\"drugs\"]")
+        });
+        let shocks = shocks(keys);
         Some(Self {
+            causes,
+            cause_columns: cause_columns.unwrap_or_default(),
+            without: without.unwrap_or_default(),
+            shocks,
             table: table?,
             exceptional_years: exceptional_years.unwrap_or_default(),
             past_life_expectancy,
@@ -57,4 +81,50 @@ impl Mortality {
             scale,
         })
     }
+}
+
+/// In lower case, as a table's labels are read.
+fn cause_name(written: &str) -> Option<String> {
+    Some(written.trim().to_lowercase()).filter(|name| !name.is_empty())
+}
+
+fn cause_columns(
+    value: &Value,
+    causes: Option<&TableSpec>,
+) -> Result<Vec<(String, TableSpec)>, &'static str> {
+    const WANTED: &str = "different causes, each with its heading, like { drugs = \"n_drug\" }";
+    let columns = value.as_table().filter(|columns| !columns.is_empty()).ok_or(WANTED)?;
+    let mut found = Vec::<(String, _)>::new();
+    let Some(file) = causes.and_then(|spec| Value::try_from(spec).ok()) else { return Ok(found) };
+    for (cause, heading) in columns {
+        let column = Table::from_iter([("value".to_owned(), heading.clone())]);
+        let entry =
+            Table::from_iter([("file".into(), file.clone()), ("columns".into(), column.into())]);
+        let name = cause_name(cause).filter(|name| found.iter().all(|other| other.0 != *name));
+        found.push(name.zip(TableSpec::parse(entry.into()).ok()).ok_or(WANTED)?);
+    }
+    Ok(found)
+}
+
+fn shocks(keys: &mut Section) -> Vec<(String, TableSpec)> {
+    let written = keys.read("shocks", |value| {
+        let shock = |shock: &Value| {
+            let shock = shock.as_table().filter(|keys| keys.len() == 2)?;
+            Some((cause_name(shock.get("cause")?.as_str()?)?, shock.get("table")?.clone()))
+        };
+        let all = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+        let all: Option<Vec<_>> = all.iter().map(shock).collect();
+        all.ok_or("a list of [[mortality.shocks]], each with a `cause` and a `table` and no more")
+    });
+    let with_files = |(cause, table)| Some((cause, keys.table_in("shocks", table)?));
+    let shocks = Vec::from_iter(written.into_iter().flatten().filter_map(with_files));
+    let resolved = shocks.iter().filter_map(|(cause, spec): &(String, _)| {
+        let keys = [
+            ("cause".into(), cause.as_str().into()),
+            ("table".into(), Value::try_from(spec).ok()?),
+        ];
+        Some(Value::Table(Table::from_iter(keys)))
+    });
+    keys.record("shocks", (!shocks.is_empty()).then(|| Value::Array(resolved.collect())));
+    shocks
 }

@@ -125,7 +125,7 @@ impl<'s, 'a> Section<'s, 'a> {
     }
 
     /// Sets what the resolved scenario says for `key`.
-    fn record(&mut self, key: &'static str, value: Option<Value>) {
+    pub fn record(&mut self, key: &'static str, value: Option<Value>) {
         match self.known.iter_mut().find(|known| known.0 == key) {
             Some(known) => known.1 = value,
             None => self.known.push((key, value)),
@@ -241,8 +241,14 @@ impl<'s, 'a> Section<'s, 'a> {
     /// A table entry. Its files are read now, and its paths become their names in the bundle.
     pub fn table(&mut self, key: &'static str) -> Option<TableSpec> {
         self.record(key, None);
-        let parse = |value: Value| value.try_into::<TableSpec>();
-        let mut spec = parse(self.value(key)?)
+        let spec = self.table_in(key, self.value(key)?)?;
+        self.record(key, Value::try_from(&spec).ok());
+        Some(spec)
+    }
+
+    /// A table entry that is written somewhere within `key`.
+    pub fn table_in(&mut self, key: &str, written: Value) -> Option<TableSpec> {
+        let mut spec = (written.try_into::<TableSpec>())
             .map_err(|error| {
                 self.refuse(key, format!("is not a table entry: {}", error.message().trim_end()))
             })
@@ -256,7 +262,6 @@ impl<'s, 'a> Section<'s, 'a> {
             self.findings.problems.extend(source.as_ref().err().cloned());
             *path = self.findings.inputs.add(path, source);
         }
-        self.record(key, Value::try_from(&spec).ok());
         Some(spec)
     }
 

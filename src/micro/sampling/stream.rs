@@ -29,6 +29,7 @@ pub enum Purpose {
     RatePaths,
     LegalStatus,
     Traits,
+    Causes,
 }
 
 #[derive(Clone, Debug)]

@@ -1,6 +1,7 @@
 //! The parts of a run's report, one subject a file.
 
 pub mod agreement;
+pub mod bereavement;
 pub mod couples;
 pub mod family_size;
 pub mod kin;

@@ -27,7 +27,7 @@ impl Kindred {
     pub fn find(&mut self, network: &Network, id: PersonId) {
         self.find_close(network, id);
         self.find_distant(network, id);
-        self.find_by_unions(network, id);
+        self.find_by_unions(network, id, |id| network[id].spouse);
     }
 
     /// Lists only parents, grandparents, children, grandchildren and the kinds of siblings.
@@ -63,7 +63,8 @@ impl Kindred {
         self.set_known([Sibling, PaternalHalfSibling], hers & his);
     }
 
-    fn find_distant(&mut self, network: &Network, id: PersonId) {
+    /// After [`Kindred::find_close`], lists the other kinds by descent.
+    pub fn find_distant(&mut self, network: &Network, id: PersonId) {
         use Kind::*;
         let own = &network[id];
         let grandparents = own.parents.map(|parent| network[parent].parents);
@@ -98,26 +99,32 @@ impl Kindred {
         self.set_known([CousinByMothers], hers >= 2);
     }
 
-    fn find_by_unions(&mut self, network: &Network, id: PersonId) {
+    /// After [`Kindred::find_close`], lists the kinds by a union, with the spouses of any one time.
+    pub fn find_by_unions(
+        &mut self,
+        network: &Network,
+        id: PersonId,
+        spouse_of: impl Fn(PersonId) -> PersonId,
+    ) {
         use Kind::*;
-        let own = &network[id];
-        self.kin[Spouse as usize].extend(Some(own.spouse).filter(|id| id.is_somebody()));
+        let (own, spouse) = (&network[id], spouse_of(id));
+        self.kin[Spouse as usize].extend(Some(spouse).filter(|id| id.is_somebody()));
         self.set_known([Spouse], true);
 
-        let spouses = own.parents.into_iter().map(|parent| network[parent].spouse);
+        let spouses = own.parents.into_iter().map(&spouse_of);
         self.kin[StepParent as usize]
             .extend(spouses.filter(|spouse| spouse.is_somebody() & !own.parents.contains(spouse)));
         // Those who were never in the country have no unions on record.
         self.set_known([StepParent], own.parents.iter().all(|&id| network[id].generations >= 1));
 
-        let children = network.children(own.spouse).iter();
+        let children = network.children(spouse).iter();
         self.kin[StepChild as usize]
             .extend(children.filter(|&&child| !network[child].parents.contains(&id)));
-        let is_single = !own.spouse.is_somebody();
-        self.set_known([StepChild], is_single | (network[own.spouse].generations >= 1));
+        let is_single = !spouse.is_somebody();
+        self.set_known([StepChild], is_single | (network[spouse].generations >= 1));
         self.add_parents(network, Spouse, ParentInLaw, true);
 
-        let spouses = network.children(id).iter().map(|&child| network[child].spouse);
+        let spouses = network.children(id).iter().map(|&child| spouse_of(child));
         self.kin[ChildInLaw as usize].extend(spouses.filter(|spouse| spouse.is_somebody()));
         self.set_known([ChildInLaw], own.generations >= 2);
     }

@@ -38,6 +38,10 @@ pub struct Member {
 }
 
 impl Member {
+    pub fn has_known_children(&self) -> bool {
+        self.generations >= 1
+    }
+
     /// Whether the person is known to be alive on 1 January, if born by then.
     #[inline(always)]
     pub fn is_alive(&self, year: Year) -> bool {
