@@ -32,7 +32,7 @@ class Request:
         given: dict[str, Any] = {
             name: _option(name, value) for name, value in options.items() if value is not None
         }
-        self._is_text = isinstance(scenario, Mapping)
+        self._is_text = not isinstance(scenario, str | os.PathLike)
         if isinstance(scenario, str):
             self._scenario = scenario
         elif isinstance(scenario, os.PathLike):

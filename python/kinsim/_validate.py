@@ -85,6 +85,6 @@ def validate(
             error.args = tuple(problem.replace(copy, "the table") for problem in error.problems)
             raise
     details = json.loads(text)
-    warn(details["warnings"])
+    warn(warning.replace(copy, "the table") for warning in details["warnings"])
     summary = reworded(summary.replace(copy, "the table"))
     return Validation(details["verdict"], summary.rstrip(), _tables.to_arrow(table), details)

@@ -23,7 +23,7 @@ def test_a_run_agrees_with_its_hazard_and_not_with_another(frames):
     assert wrong.summary.startswith("FAIL: the run differs from the table")
     assert "differs" in wrong.table["verdict"].to_pylist()
     assert kinsim.validate(results, against=survivors(0.025), margin=0.2)
-    with pytest.raises(kinsim.InputError, match=r"^the table, line 1: `people` is not a column"):
+    with pytest.warns(kinsim.KinsimWarning, match=r"^the table: did not read .* `people`"):
         kinsim.validate(results, against=survivors(0.02).assign(people=1))
     deadlier = kinsim.project(frames, set={"mortality.scale": 1.25})
     assert kinsim.validate(results, against=deadlier).verdict == "differs"

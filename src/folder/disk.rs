@@ -33,7 +33,7 @@ pub fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
     let paths = fs::read_dir(folder)
         .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<io::Result<_>>());
     let mut paths: Vec<_> = match paths {
-        Err(cause) if cause.kind() == ErrorKind::NotFound => Vec::new(),
+        Err(_) if !is_taken(folder) => Vec::new(),
         other => other.map_err(|cause| {
             Error::input(format!("{} cannot be the output folder: {cause}", folder.display()))
         })?,
