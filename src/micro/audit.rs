@@ -115,7 +115,11 @@ impl Shard {
             ensure!(other.is_somebody() == is_listed[id], "the link of {id:?} is not listed");
             ensure!(!other.is_somebody() || traits.link[other] == id, "{id:?} is linked one way");
             let is_linked_woman = other.is_somebody() && person.sex() == Sex::Female;
-            ensure!(traits.childbearing[id].is_linked == is_linked_woman, "{id:?} is out of step");
+            ensure!(
+                (traits.childbearing[id].link_mark > 0) == is_linked_woman
+                    && self.links.has(id) == other.is_somebody(),
+                "{id:?} is out of step"
+            );
         }
         Ok(())
     }

@@ -55,7 +55,7 @@ pub fn deaths(state: &mut State, year: &ThisYear, aligned: Option<Alignment>, st
         false => state.risk_set.sample(
             living,
             (categories.only(|of| of == cell.category()), cell.age(), deaths),
-            risk,
+            (risk, None),
             stream,
             &mut dying,
         ),

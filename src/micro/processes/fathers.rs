@@ -7,7 +7,7 @@ use crate::demography::{Age, Group, wide};
 use crate::micro::plan::ThisYear;
 use crate::micro::risks::FathersAges;
 use crate::micro::sampling::{SLOTS, Stream, by_age};
-use crate::micro::store::{Individual, Link, PersonId, State, Unpartnered, ages_among};
+use crate::micro::store::{Individual, PersonId, State, Unpartnered, ages_among};
 use crate::model::births::{self, YOUNGEST_FATHER};
 
 /// Men of one age who are tried for one who is not linked yet.
@@ -27,7 +27,7 @@ pub fn with_fathers(
         let links = &state.people.traits.link;
         parents.extend(
             alone
-                .extract_if(.., |mother| links[mother.id].is_somebody())
+                .extract_if(.., |mother| state.links.has(mother.id))
                 .map(|mother| [mother.id, links[mother.id]]),
         );
     }
@@ -85,7 +85,7 @@ fn link_to_father(
     stream: &mut Stream,
 ) -> PersonId {
     let men = state.categories.only(|of| of.group() == Group::Men && !of.has_partner());
-    let (links, hers) = (&state.people.traits.link, mother.cell.category());
+    let (links, hers) = (&state.links, mother.cell.category());
     // In a small shard the next ages stand in for one that has nobody.
     let ages = (0..2 * TRIES as i16).map(|tries| {
         age + (tries + 1 - TRIES as i16).max(0) / 2 * if tries % 2 == 0 { 1 } else { -1 }
@@ -93,16 +93,13 @@ fn link_to_father(
     let mut men = ages
         .filter(|age| (YOUNGEST_FATHER..=Age::OLDEST).contains(age))
         .filter_map(|age| state.living.pick(men, age, stream.word()));
-    let Some(man) = men
-        .find(|man| !links[man.id].is_somebody() && !state.people.are_close_kin(mother.id, man.id))
+    let Some(man) =
+        men.find(|man| !links.has(man.id) && !state.people.are_close_kin(mother.id, man.id))
     else {
         return any_father(state, mother.id, age, stream);
     };
-    if hers.group() == Group::Women && !links[mother.id].is_somebody() {
-        state.link(
-            Link { ids: [man.id, mother.id], categories: [man.cell.category(), hers] },
-            state.year,
-        );
+    if hers.group() == Group::Women && !links.has(mother.id) {
+        state.link([man.id, mother.id], [man.cell.category(), hers], state.year);
     }
     man.id
 }

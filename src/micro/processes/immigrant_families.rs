@@ -132,7 +132,7 @@ impl Abroad<'_> {
         let is_woman = adult.cell.category().group().sex() == Sex::Female;
         if is_woman {
             people.traits.childbearing[adult.id] =
-                Childbearing { is_linked: false, ..people.traits.childbearing[model.id] };
+                Childbearing { link_mark: 0, ..people.traits.childbearing[model.id] };
         }
         let is_alive = |&child: &PersonId| {
             !people.fates[child].is_death() && people.traits.died_abroad[child] >= now

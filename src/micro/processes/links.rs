@@ -44,10 +44,10 @@ pub fn favour_own_partners(
     couples: &mut [[Individual; 2]],
     stream: &mut Stream,
 ) {
-    let (links, living) = (&state.people.traits.link, &mut *state.living);
+    let (links, living) = (&state.links, &mut *state.living);
     for person in couples.as_flattened_mut() {
-        if links[person.id].is_somebody() && !stream.chance(Lasting::MARRYING_OTHERS) {
-            *person = living.exchange(*person, TRIES, |other| !links[other].is_somebody(), stream);
+        if links.has(person.id) && !stream.chance(Lasting::MARRYING_OTHERS) {
+            *person = living.exchange(*person, TRIES, |other| !links.has(other), stream);
         }
     }
     for person in couples.as_flattened() {
@@ -56,11 +56,14 @@ pub fn favour_own_partners(
     let (mut places, mut engaged) =
         (Places::new(couples), std::mem::take(&mut state.links.engaged));
     engaged.retain(|link| {
-        let pair = [0, 1].map(|side| {
+        let partner = |side: usize| {
             let age = state.year.age_of(state.people.origins[link.ids[side]].born());
             Individual { id: link.ids[side], cell: link.categories[side].aged(age) }
-        });
-        state.lasts(link) && !places.take(state, couples, pair)
+        };
+        state.lasts(link) && {
+            let pair = [partner(0), partner(1)];
+            !places.take(state, couples, pair)
+        }
     });
     state.links.engaged = engaged;
 }
@@ -69,7 +72,7 @@ pub fn favour_own_partners(
 pub fn end_links(state: &mut State, couples: &[[Individual; 2]], kind: UnionKind) {
     let own = if kind == UnionKind::Marriage { LinkEnd::Marriage } else { LinkEnd::Cohabitation };
     for &[first, second] in couples {
-        let is_own = state.people.traits.link[second.id] == first.id;
+        let is_own = state.links.has(second.id) && state.people.traits.link[second.id] == first.id;
         state.unlink(second.id, if is_own { own } else { LinkEnd::Separation });
         state.unlink(first.id, LinkEnd::Separation);
     }

@@ -123,7 +123,7 @@ fn by_relative_fertility(
         state.risk_set.sample(
             &state.living,
             (women, age, deliveries[age.slot()] as usize),
-            risk,
+            (risk, Some(relative.ceiling())),
             stream,
             &mut chosen,
         );

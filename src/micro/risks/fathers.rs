@@ -17,6 +17,8 @@ pub struct FathersAges(Vec<[f32; SLOTS]>);
 impl FathersAges {
     /// The place among a mother's weights that is always 1.
     pub const NO_PARTNER: usize = SLOTS - 1;
+    /// The place of the highest of them.
+    pub const HIGHEST: usize = SLOTS - 2;
 
     /// Weights that fall by `decline` with each year that he is the older.
     pub fn declining(rates: &Rates, decline: f64) -> Self {
@@ -57,13 +59,15 @@ impl FathersAges {
         let of_mother = |mother| {
             let weights = ByAge::from_fn(|father| weight(mother, father));
             let mean = partners.row(mother).times(&weights).total();
-            std::array::from_fn(|slot| {
+            let mut weights: [f32; SLOTS] = std::array::from_fn(|slot| {
                 weights
                     .0
                     .get(slot)
                     .filter(|_| mean > 0.0)
                     .map_or(1.0, |weight| (weight / mean) as f32)
-            })
+            });
+            weights[Self::HIGHEST] = weights.into_iter().fold(0.0, f32::max);
+            weights
         };
         Self(Age::all().map(of_mother).collect())
     }

@@ -10,7 +10,7 @@ use crate::rates::{Differentials, Rates};
 use std::sync::Arc;
 
 /// Later entries of these lists are never read.
-const PARITIES: usize = 32;
+const PARITIES: usize = 16;
 const INTERVALS: usize = 64;
 static EVERY_FATHER: [f32; SLOTS] = [1.0; SLOTS];
 
@@ -26,6 +26,10 @@ pub(super) fn differs(rates: &Rates) -> bool {
 #[derive(Clone, Debug)]
 pub struct RelativeFertility {
     differentials: Arc<Differentials>,
+    /// With what is added to the product: a second birth in one year is the very last resort.
+    by_interval: [[f32; 2]; INTERVALS],
+    /// The highest weight for an interval, times a multiplier that hardly anyone exceeds.
+    highest_of_own: f32,
     pub fathers: Option<Arc<FathersAges>>,
 }
 
@@ -54,8 +58,29 @@ impl RelativeFertility {
                     .2
                     .clone()
             });
+            let differentials = differentials.unwrap_or(&neutral).clone();
+            let by_interval = |years: usize| {
+                differentials
+                    .by_interval
+                    .get(years - 1)
+                    .or(differentials.by_interval.last())
+                    .map_or(1.0, |&weight| weight as f32)
+            };
+            let by_interval = std::array::from_fn(|years| {
+                if years == 0 {
+                    [0.0, LAST_RESORT * LAST_RESORT]
+                } else {
+                    [by_interval(years), LAST_RESORT]
+                }
+            });
+            // Of any gamma distribution with a mean of 1, about one in a thousand or fewer is above this.
+            let variance = rates.rules.families.fertility_variance;
+            let multiplier = (1.0 + 3.0 * variance.sqrt() + 3.0 * variance) as f32;
+            let highest_of_own = multiplier * highest(by_interval.iter().map(|[weight, _]| weight));
             Self {
-                differentials: differentials.unwrap_or(&neutral).clone(),
+                differentials,
+                by_interval,
+                highest_of_own,
                 fathers: following.or_else(|| declining.clone()),
             }
         };
@@ -69,7 +94,7 @@ impl RelativeFertility {
 
     /// For women of `age` on 1 January of `year`, who would give birth at the age `at_birth`.
     pub fn at(&self, year: Year, age: Age, at_birth: Age) -> FertilityAtAge<'_> {
-        let (Differentials { by_status, linked, by_parity, by_interval, .. }, at_birth) =
+        let (Differentials { by_status, linked, by_parity, .. }, at_birth) =
             (&*self.differentials, at_birth.min(Age::OLDEST));
         let of_status =
             |status: usize| by_status.get(status).map_or(0.0, |weights| weights[at_birth] as f32);
@@ -84,16 +109,8 @@ impl RelativeFertility {
                     .or(by_parity.last())
                     .map_or(1.0, |weights| weights[at_birth] as f32)
             }),
-            by_interval: std::array::from_fn(|years| match years {
-                0 => [0.0, LAST_RESORT * LAST_RESORT],
-                _ => [
-                    by_interval
-                        .get(years - 1)
-                        .or(by_interval.last())
-                        .map_or(1.0, |&weight| weight as f32),
-                    LAST_RESORT,
-                ],
-            }),
+            by_interval: &self.by_interval,
+            highest_of_own: self.highest_of_own,
             by_father: self
                 .fathers
                 .as_ref()
@@ -107,8 +124,8 @@ pub struct FertilityAtAge<'a> {
     /// By whether she is linked, and by `Status`.
     by_union: [[f32; 8]; 2],
     by_parity: [f32; PARITIES],
-    /// With what is added to the product: a second birth in one year is the very last resort.
-    by_interval: [[f32; 2]; INTERVALS],
+    by_interval: &'a [[f32; 2]; INTERVALS],
+    highest_of_own: f32,
     by_father: &'a [f32; SLOTS],
 }
 
@@ -118,18 +135,26 @@ impl FertilityAtAge<'_> {
     pub fn of(&self, status: Status, births: Childbearing, partner: usize) -> f32 {
         let [by_interval, least] = self.by_interval
             [((self.year - births.latest_birth) as u16 as usize).min(INTERVALS - 1)];
-        let by_union = self.by_union[usize::from(births.is_linked)][status as usize];
+        let by_union = self.by_union[usize::from(births.link_mark != 0)][status as usize];
         let by_parity = self.by_parity[usize::from(births.parity).min(PARITIES - 1)];
         (by_union * by_parity) * (by_interval * births.multiplier) * self.by_father[partner % SLOTS]
             + least
     }
 
-    /// No weight is above this, where the multiplier is 1 and the partner's age does not count.
-    pub fn highest(&self) -> f32 {
-        let highest = |weights: &mut dyn Iterator<Item = f32>| weights.fold(0.0, f32::max);
-        highest(&mut self.by_union[0].into_iter())
-            * highest(&mut self.by_parity.into_iter())
-            * highest(&mut self.by_interval.iter().map(|[weight, _]| *weight))
+    /// Hardly any weight is above this.
+    pub fn ceiling(&self) -> f32 {
+        let by_father = self.by_father[FathersAges::HIGHEST];
+        highest(self.by_union.as_flattened())
+            * highest(&self.by_parity)
+            * self.highest_of_own
+            * by_father
             + LAST_RESORT
     }
+}
+
+#[inline]
+fn highest<'a>(weights: impl IntoIterator<Item = &'a f32>) -> f32 {
+    weights
+        .into_iter()
+        .fold(0.0, |highest, &weight| if weight > highest { weight } else { highest })
 }

@@ -1,35 +1,81 @@
 //! Systematic sampling with chances in proportion to weights (Madow, 1949).
 //!
 //! The weights are laid end to end, and evenly spaced points from one random start pick the items.
-//! Each item's chance is exactly its share of the sample, none is picked twice, and the cost does
-//! not depend on how much the weights differ.
+//! Each item's chance is its share of the sample, and none is picked twice.
+//!
+//! Where few are wanted and no weight is far above the mean, weighing everyone would be waste. The
+//! items are then thinned first, to every second, third or tenth from a random start, as far as that
+//! still leaves the heaviest its full chance. Wide weights are all scanned.
 
+use super::age_counts::SLOTS;
 use super::stream::Stream;
-use crate::demography::wide;
+use crate::demography::Age;
 
-/// Weights are added up, and passed over, this many at a time.
-const STRETCH: usize = 32;
 const LANES: usize = 8;
 /// A chance this near to 1 is taken as 1, so that rounding cannot pick an item twice.
 const NEARLY_CERTAIN: f64 = 1.0 - 1e-5;
+/// Thinning leaves at least this many items, since a share of their sum is biased by one part in so many.
+const FEWEST_WEIGHED: f64 = 64.0;
+/// It also leaves this many times what the heaviest item needs, for the chance in their sum.
+const MARGIN: f64 = 1.25;
+
+/// Which items are to be weighed: from the `first`, every so many.
+#[derive(Clone, Copy, Debug)]
+pub struct Thinning {
+    pub first: usize,
+    pub step: usize,
+}
 
 /// Keeps its memory from one sample to the next.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct WeightedSampler {
     /// None is negative. Sampling uses them up.
     pub weights: Vec<f32>,
-    totals: Vec<f64>,
     picked: Vec<u32>,
+    /// By age: the mean weight as a share of the ceiling, as lately seen, or zero.
+    fullness: [f64; SLOTS],
+    /// The age and the ceiling of the sample at hand, if it has one.
+    bounded: Option<(Age, f64)>,
+}
+
+impl Default for WeightedSampler {
+    fn default() -> Self {
+        Self { weights: Vec::new(), picked: Vec::new(), fullness: [0.0; SLOTS], bounded: None }
+    }
 }
 
 impl WeightedSampler {
-    /// The places of so many items in rising order, or of all whose weight is above zero.
+    /// Begins a sample of `count` out of so many `items` of an `age`, whose weights are under a
+    /// `ceiling` if one is known. The weights of those that it names are to be added next.
+    #[inline]
+    pub fn begin(
+        &mut self,
+        (count, items): (usize, usize),
+        age: Age,
+        ceiling: Option<f32>,
+        stream: &mut Stream,
+    ) -> Thinning {
+        self.weights.clear();
+        self.bounded = ceiling.map(|ceiling| (age, ceiling.into()));
+        let fullness = ceiling.map_or(0.0, |_| self.fullness[age.slot()]);
+        let needed = (MARGIN * count as f64 / fullness).max(FEWEST_WEIGHED);
+        let step = ((items as f64 / needed) as usize).max(1);
+        Thinning { first: if step > 1 { stream.below(step) } else { 0 }, step }
+    }
+
+    /// The places among the weights of so many items, in rising order, or of all above zero.
     #[inline(never)]
     pub fn sample(&mut self, mut count: usize, stream: &mut Stream) -> &[u32] {
         self.picked.clear();
-        self.weights.resize(self.weights.len().next_multiple_of(STRETCH), 0.0);
         while count > 0 {
             let (total, highest) = self.add_up();
+            if let Some((age, ceiling)) = self.bounded.take() {
+                let (seen, fullness) = (
+                    total / (ceiling * self.weights.len().max(1) as f64),
+                    &mut self.fullness[age.slot()],
+                );
+                *fullness = if *fullness > 0.0 { 0.7 * *fullness + 0.3 * seen } else { seen };
+            }
             let spacing = total / count as f64;
             if total <= 0.0 {
                 break;
@@ -53,52 +99,31 @@ impl WeightedSampler {
         &self.picked
     }
 
-    /// Fills in the total of each stretch, and returns their sum and the highest weight.
-    fn add_up(&mut self) -> (f64, f64) {
-        self.totals.clear();
-        wide(
-            #[inline(always)]
-            || {
-                let (mut total, mut highest) = (0.0, [0.0f32; LANES]);
-                for stretch in self.weights.as_chunks::<STRETCH>().0 {
-                    let mut sums = [0.0f32; LANES];
-                    for weights in stretch.as_chunks::<LANES>().0 {
-                        for lane in 0..LANES {
-                            sums[lane] += weights[lane];
-                            highest[lane] = if weights[lane] > highest[lane] {
-                                weights[lane]
-                            } else {
-                                highest[lane]
-                            };
-                        }
-                    }
-                    let [a, b, c, d] = [0, 1, 2, 3].map(|lane| sums[lane] + sums[lane + 4]);
-                    total += f64::from((a + c) + (b + d));
-                    self.totals.push(total);
-                }
-                (total, highest.into_iter().fold(0.0, f32::max).into())
-            },
-        )
+    /// The sum of the weights, and the highest.
+    fn add_up(&self) -> (f64, f64) {
+        let (blocks, rest) = self.weights.as_chunks::<LANES>();
+        let (mut sums, mut highest, mut last) = ([0.0; LANES], [0.0f32; LANES], [0.0; LANES]);
+        last[..rest.len()].copy_from_slice(rest);
+        for weights in blocks.iter().chain([&last]) {
+            for lane in 0..LANES {
+                sums[lane] += f64::from(weights[lane]);
+                highest[lane] =
+                    if weights[lane] > highest[lane] { weights[lane] } else { highest[lane] };
+            }
+        }
+        (sums.iter().sum(), highest.into_iter().fold(0.0, f32::max).into())
     }
 
+    /// Each item is written at the number of points passed, and stays there if it passes the next.
     fn walk(&mut self, count: usize, spacing: f64, start: f64) {
-        let (stretches, mut nth) = (self.weights.as_chunks::<STRETCH>().0, 0);
-        for point in (0..count).map(|passed| (start + passed as f64) * spacing) {
-            while nth + 1 < self.totals.len() && self.totals[nth] <= point {
-                nth += 1;
-            }
-            let (weights, before) =
-                (&stretches[nth], nth.checked_sub(1).map_or(0.0, |nth| self.totals[nth]));
-            let (within, mut sum, mut place) = ((point - before) as f32, 0.0, 0);
-            for weight in weights {
-                sum += weight;
-                place += usize::from(sum <= within);
-            }
-            if place == STRETCH {
-                place = weights.iter().rposition(|&weight| weight > 0.0).unwrap_or(0);
-            }
-            self.picked.push((nth * STRETCH + place) as u32);
+        let (certain, per_weight) = (self.picked.len(), 1.0 / spacing);
+        self.picked.resize(certain + count + 1, 0);
+        let (picked, mut passed) = (&mut self.picked[certain..], start);
+        for (place, &weight) in (0..).zip(&self.weights) {
+            picked[(passed as u32 as usize).min(count)] = place;
+            passed += f64::from(weight) * per_weight;
         }
+        self.picked.pop();
     }
 }
 
@@ -131,5 +156,31 @@ mod tests {
         }
         sampler.weights = vec![0.0, 1.0, 1e-30];
         assert_eq!(sampler.sample(5, &mut stream), [1, 2]);
+    }
+
+    #[test]
+    fn thinning_first_leaves_the_chances_in_proportion() {
+        // The first fifth of 2,000 items weigh 4 and the others 1, so half of the picks are theirs.
+        let (mut stream, mut sampler, trials) =
+            (Stream::for_tests(), WeightedSampler::default(), 2000);
+        let (mut heavy, mut widest) = (0.0, 0);
+        for _ in 0..trials {
+            let Thinning { first, step } =
+                sampler.begin((40, 2000), Age(30), Some(4.0), &mut stream);
+            sampler
+                .weights
+                .extend((first..2000).step_by(step).map(|item| if item < 400 { 4.0 } else { 1.0 }));
+            heavy += sampler
+                .sample(40, &mut stream)
+                .iter()
+                .filter(|&&place| first + step * (place as usize) < 400)
+                .count() as f64;
+            widest = widest.max(step);
+        }
+        let picks = 40.0 * f64::from(trials);
+        assert!(
+            widest > 10 && (heavy - picks / 2.0).abs() < 4.5 * (picks / 4.0).sqrt(),
+            "{heavy} {widest}"
+        );
     }
 }

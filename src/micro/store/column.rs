@@ -91,7 +91,12 @@ impl Marks {
 
     #[inline(always)]
     pub fn contains(&self, id: PersonId) -> bool {
-        self.0[id.index() / 64] >> (id.0 % 64) & 1 == 1
+        self.0.get(id.index() / 64).is_some_and(|word| word >> (id.0 % 64) & 1 == 1)
+    }
+
+    #[inline(always)]
+    pub fn remove(&mut self, id: PersonId) {
+        self.0[id.index() / 64] &= !(1 << (id.0 % 64));
     }
 
     /// Returns whether `id` is new to the set.

@@ -2,6 +2,7 @@
 //! their own pools, and a trait points from each to the other.
 
 use super::cell::Category;
+use super::column::Marks;
 use super::person::PersonId;
 use super::state::State;
 use super::union_log::LinkEnd;
@@ -12,6 +13,7 @@ use crate::demography::Year;
 pub struct Link {
     pub ids: [PersonId; 2],
     pub categories: [Category; 2],
+    mark: u8,
 }
 
 /// A link that has ended stays listed until it is next drawn.
@@ -20,32 +22,53 @@ pub struct Links {
     pub all: Vec<Link>,
     /// Those who mean to marry, and wait for a place among the market's unions.
     pub engaged: Vec<Link>,
+    /// Most who are asked about have no link, and this says so from the cache.
+    people: Marks,
+}
+
+impl Links {
+    #[inline]
+    pub fn has(&self, id: PersonId) -> bool {
+        self.people.contains(id)
+    }
 }
 
 impl State {
-    pub(in crate::micro) fn link(&mut self, link: Link, began: Year) {
-        let (traits, [man, woman]) = (&mut self.people.traits, link.ids);
+    pub(in crate::micro) fn link(
+        &mut self,
+        ids: [PersonId; 2],
+        categories: [Category; 2],
+        began: Year,
+    ) {
+        self.links.people.make_room_for(self.people.rows());
+        // A woman begins one link a year at most.
+        let (traits, [man, woman], mark) =
+            (&mut self.people.traits, ids, began.0.rem_euclid(255) as u8 + 1);
         (traits.link[man], traits.link[woman]) = (woman, man);
-        traits.childbearing[woman].is_linked = true;
-        self.links.all.push(link);
+        traits.childbearing[woman].link_mark = mark;
+        ids.into_iter().for_each(|id| _ = self.links.people.insert(id));
+        self.links.all.push(Link { ids, categories, mark });
         if let Some(log) = &mut self.log {
-            log.begin_link(link.ids, began, self.people.rows());
+            log.begin_link(ids, began, self.people.rows());
         }
     }
 
     #[inline]
-    pub(in crate::micro) fn lasts(&self, link: &Link) -> bool {
-        self.people.traits.link[link.ids[1]] == link.ids[0]
+    pub(in crate::micro) fn lasts(&self, &Link { ids: [man, woman], mark, .. }: &Link) -> bool {
+        let traits = &self.people.traits;
+        self.links.has(woman)
+            && traits.link[woman] == man
+            && traits.childbearing[woman].link_mark == mark
     }
 
     /// Ends a person's link, if there is one.
     #[inline]
     pub(in crate::micro) fn unlink(&mut self, id: PersonId, end: LinkEnd) {
-        let traits = &mut self.people.traits;
-        let other = traits.link[id];
-        if other.is_somebody() {
-            for id in [id, other] {
-                (traits.link[id], traits.childbearing[id].is_linked) = (PersonId::NOBODY, false);
+        if self.links.has(id) {
+            let traits = &mut self.people.traits;
+            for id in [id, traits.link[id]] {
+                (traits.link[id], traits.childbearing[id].link_mark) = (PersonId::NOBODY, 0);
+                self.links.people.remove(id);
             }
             self.log.iter_mut().for_each(|log| log.end_link(id, self.year, end));
         }

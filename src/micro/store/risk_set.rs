@@ -1,9 +1,8 @@
 //! Relative risks: who, among the people of one age, has that age's events.
 //!
 //! A process draws the number of events as if all were alike, so totals stay what the rates say.
-//! The people are then scanned once for their weights, and sampled in proportion to them. A scan
-//! is needed in any case, to know what the weights add up to, and its cost is the same however
-//! wide they are. A step in which nobody differs does not come here.
+//! The people are then weighed, and sampled in proportion to their weights: all of them, or where the
+//! weights have a ceiling only as many as that needs. A step in which nobody differs does not come here.
 
 use super::bands::Class;
 use super::cell::{CELLS, Categories, Cell};
@@ -12,11 +11,20 @@ use super::living::{Living, Resident};
 use super::person::PersonId;
 use super::pools::Pool;
 use crate::demography::Age;
-use crate::micro::sampling::{Stream, WeightedSampler};
+use crate::micro::sampling::{Stream, Thinning, WeightedSampler};
 
 /// People of one cell who are listed side by side.
 #[derive(Clone, Copy, Debug)]
-enum Stretch {
+struct Stretch {
+    kind: Kind,
+    cell: Cell,
+    /// The place of the first who is weighed, among these people and among the weights.
+    first: usize,
+    start: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Kind {
     Unpartnered,
     SecondPartners(Pool),
     FirstPartners,
@@ -26,8 +34,7 @@ enum Stretch {
 #[derive(Debug, Default)]
 pub struct RiskSet {
     sampler: WeightedSampler,
-    /// Each with its cell and its start among the weights.
-    stretches: Vec<(Stretch, Cell, usize)>,
+    stretches: Vec<Stretch>,
     /// By [`Cell::index`]. Couples are pooled by the second partner's age, so the first must be listed.
     first_partners: Vec<Vec<Resident>>,
 }
@@ -50,45 +57,65 @@ impl RiskSet {
         }
     }
 
-    /// Adds so many people of some categories and an age to `chosen`, each with a chance in proportion to their `risk`.
-    /// That is given the person, and the partner of one who is second in a couple.
+    /// Adds so many people of some categories and an age to `chosen`, each with a chance in proportion
+    /// to their `risk`, which may have a `ceiling`. It is given the person, and the partner of one who
+    /// is second in a couple.
     #[inline(always)]
     pub fn sample(
         &mut self,
         living: &Living,
         (categories, age, count): (Categories, Age, usize),
-        risk: impl Fn(Individual, Option<Individual>) -> f32,
+        (risk, ceiling): (impl Fn(Individual, Option<Individual>) -> f32, Option<f32>),
         stream: &mut Stream,
         chosen: &mut Vec<Resident>,
     ) {
         if count == 0 {
             return;
         }
+        let Thinning { mut first, step } =
+            self.sampler.begin((count, living.total(categories, age)), age, ceiling, stream);
         let (weights, stretches) = (&mut self.sampler.weights, &mut self.stretches);
-        weights.clear();
         stretches.clear();
+        // Notes a stretch of so many people, and gives the places of those who are to be weighed.
+        let mut places = |kind, cell, people: usize, start| {
+            let (own, weighed) = (first, people.saturating_sub(first).div_ceil(step));
+            first = own + weighed * step - people;
+            stretches.push(Stretch { kind, cell, first: own, start });
+            (0..weighed).map(move |nth| own + nth * step)
+        };
         for cell in categories.map(|category| category.aged(age)) {
             if !cell.category().has_partner() {
-                stretches.push((Stretch::Unpartnered, cell, weights.len()));
-                let members = living.unpartnered.members(cell.pool()).iter();
-                weights.extend(members.map(|&id| risk(Individual { id, cell }, None)));
+                let members = living.unpartnered.members(cell.pool());
+                let places = places(Kind::Unpartnered, cell, members.len(), weights.len());
+                weigh(
+                    weights,
+                    places,
+                    #[inline(always)]
+                    |place| risk(Individual { id: members[place], cell }, None),
+                );
                 continue;
             }
             let is_second = |class: &Class| class.categories()[1] == cell.category();
             for band in living.couples.classes().filter(is_second).flat_map(Class::bands) {
                 let (pool, cells) = (Pool::new(band.row(), age), band.cells);
-                stretches.push((Stretch::SecondPartners(pool), cell, weights.len()));
-                weights.extend(living.couples.pools.members(pool).iter().map(|couple| {
-                    let [first, second] = couple.partners_from(cells, age.slot());
-                    risk(Individual { cell, ..second }, Some(first))
-                }));
+                let couples = living.couples.pools.members(pool);
+                let places = places(Kind::SecondPartners(pool), cell, couples.len(), weights.len());
+                weigh(
+                    weights,
+                    places,
+                    #[inline(always)]
+                    |place| {
+                        let [first, second] = couples[place].partners_from(cells, age.slot());
+                        risk(Individual { cell, ..second }, Some(first))
+                    },
+                );
             }
             if let Some(firsts) = self.first_partners.get(cell.index()) {
-                stretches.push((Stretch::FirstPartners, cell, weights.len()));
-                weights.extend(firsts.iter().map(|first| risk(first.individual(), None)));
+                let places = places(Kind::FirstPartners, cell, firsts.len(), weights.len());
+                weigh(weights, places, |place| risk(firsts[place].individual(), None));
             }
         }
-        self.pick(living, count, stream, chosen);
+        self.pick(living, (count, step), stream, chosen);
     }
 
     /// Draws again, by their `risk`, the couples of a class who have `ended`. Each pair of ages keeps
@@ -121,27 +148,52 @@ impl RiskSet {
     fn pick(
         &mut self,
         living: &Living,
-        count: usize,
+        (count, step): (usize, usize),
         stream: &mut Stream,
         chosen: &mut Vec<Resident>,
     ) {
-        let mut nth = 0;
-        chosen.extend(self.sampler.sample(count, stream).iter().map(|&place| {
-            while self.stretches.get(nth + 1).is_some_and(|&(.., start)| start <= place as usize) {
-                nth += 1;
+        let mut picked = self.sampler.sample(count, stream);
+        for (nth, &Stretch { kind, cell, first, start }) in self.stretches.iter().enumerate() {
+            let end = self.stretches.get(nth + 1).map_or(usize::MAX, |next| next.start);
+            let own;
+            (own, picked) =
+                picked.split_at(picked.partition_point(|&place| (place as usize) < end));
+            let places = own.iter().map(|&place| first + (place as usize - start) * step);
+            match kind {
+                Kind::Unpartnered => {
+                    let members = living.unpartnered.members(cell.pool());
+                    chosen.extend(places.map(|place| Resident {
+                        id: members[place],
+                        cell,
+                        position: cell.pool().position(place),
+                    }));
+                }
+                Kind::SecondPartners(pool) => {
+                    let couples = living.couples.pools.members(pool);
+                    chosen.extend(places.map(|place| Resident {
+                        id: couples[place].ids()[1],
+                        cell,
+                        position: pool.position(place),
+                    }));
+                }
+                Kind::FirstPartners => {
+                    chosen.extend(places.map(|place| self.first_partners[cell.index()][place]))
+                }
             }
-            let (stretch, cell, start) = self.stretches[nth];
-            let place = place as usize - start;
-            let (id, pool) = match stretch {
-                Stretch::Unpartnered => {
-                    (living.unpartnered.members(cell.pool())[place], cell.pool())
-                }
-                Stretch::SecondPartners(pool) => {
-                    (living.couples.pools.members(pool)[place].ids()[1], pool)
-                }
-                Stretch::FirstPartners => return self.first_partners[cell.index()][place],
-            };
-            Resident { id, cell, position: pool.position(place) }
-        }));
+        }
+    }
+}
+
+/// A plain loop, in which what is the same for a whole stretch is worked out once.
+#[inline(always)]
+fn weigh(
+    weights: &mut Vec<f32>,
+    places: impl ExactSizeIterator<Item = usize>,
+    risk: impl Fn(usize) -> f32,
+) {
+    let start = weights.len();
+    weights.resize(start + places.len(), 0.0);
+    for (weight, place) in weights[start..].iter_mut().zip(places) {
+        *weight = risk(place);
     }
 }

@@ -74,7 +74,7 @@ impl State {
         self.log.iter_mut().for_each(UnionLog::clear);
         // Room that is never used costs no memory.
         self.people.reset(5 * agents as usize, keep);
-        self.links = Links::default();
+        (self.links, self.risk_set) = Default::default();
         self.living.unpartnered.clear();
         self.living.couples.clear(self.layout.year_count());
         self.this_years_mothers = Marks::default();

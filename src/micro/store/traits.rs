@@ -83,13 +83,13 @@ pub struct Childbearing {
     pub multiplier: f32,
     pub latest_birth: Year,
     pub parity: u8,
-    /// Whether she has a [`Traits::link`].
-    pub is_linked: bool,
+    /// Zero, unless she has a [`Traits::link`]. It then tells that link from her earlier ones.
+    pub link_mark: u8,
 }
 
 impl Childbearing {
     pub const NONE: Self =
-        Self { multiplier: 1.0, latest_birth: Year(i16::MIN / 2), parity: 0, is_linked: false };
+        Self { multiplier: 1.0, latest_birth: Year(i16::MIN / 2), parity: 0, link_mark: 0 };
 
     #[inline(always)]
     pub fn add_birth(&mut self, year: Year) {

@@ -6,8 +6,8 @@ use super::past::Man;
 use super::records::{Genealogy, Kind, NO_SPELL};
 use crate::demography::{Age, ByAge, Group, Marital, Sex, Status, Year};
 use crate::micro::risks::{FathersAges, fertility_multiplier};
-use crate::micro::sampling::{Rounding, WeightedSampler};
-use crate::micro::store::{Childbearing, LinkEnd, PersonId};
+use crate::micro::sampling::{Rounding, Thinning, WeightedSampler};
+use crate::micro::store::{Childbearing, LinkEnd, NEVER, PersonId};
 use crate::model::births::YOUNGEST_FATHER;
 use crate::model::marital_past::OLDEST_COHORT;
 
@@ -16,7 +16,7 @@ const TRIES: usize = 12;
 /// A birth that a cohort has no woman for passes to the next younger, down to this age.
 const YOUNGEST_STAND_IN: Age = Age(15);
 
-/// A woman, as she is in the year at hand.
+/// A woman, as she was when she was last weighed.
 #[derive(Clone, Copy)]
 struct Woman {
     births: Childbearing,
@@ -27,6 +27,7 @@ struct Woman {
     spell: u32,
     /// The first year for which this is out of date.
     changes: Year,
+    died: Year,
     status: Status,
     /// The years by which her partner is older, or so many that they reach no age.
     gap: i8,
@@ -118,7 +119,7 @@ impl Births {
         }
         for woman in &self.women {
             genealogy.state.people.traits.childbearing[woman.id] =
-                Childbearing { is_linked: false, ..woman.births };
+                Childbearing { link_mark: 0, ..woman.births };
         }
     }
 
@@ -148,6 +149,7 @@ impl Births {
                         man: PersonId::NOBODY,
                         spell,
                         changes: Year(i16::MIN),
+                        died: people.fates[id].exit_year(),
                         status: Status::Single,
                         gap: i8::MAX,
                     }
@@ -159,25 +161,20 @@ impl Births {
     fn bear(&mut self, genealogy: &mut Genealogy, (year, age): (Year, Age), babies: u32) -> u32 {
         let children = genealogy.start.age_of(year).0 as usize;
         let fertility = &genealogy.past.fertility[children];
-        let mut place = 0;
-        while let Some(found) = self.women[place..].iter().position(|woman| woman.changes <= year) {
-            place += found;
-            if genealogy.state.people.fates[self.women[place].id].exit_year() < year {
-                let dead = self.women.swap_remove(place);
-                genealogy.state.people.traits.childbearing[dead.id].multiplier =
-                    dead.births.multiplier;
-            } else {
-                self.women[place].catch_up(genealogy, year);
-            }
-        }
         let relative = fertility.at(year, age, age + i16::from(genealogy.stream.chance(0.5)));
-        let partner = |woman: &Woman| {
-            (age.slot().wrapping_add_signed(woman.gap.into())).min(FathersAges::NO_PARTNER)
-        };
-        self.sampler.weights.clear();
-        self.sampler.weights.extend(
-            self.women.iter().map(|woman| relative.of(woman.status, woman.births, partner(woman))),
-        );
+        let sizes = (babies as usize, self.women.len());
+        let Thinning { first, step } =
+            self.sampler.begin(sizes, age, Some(relative.ceiling()), genealogy.stream);
+        for woman in self.women.iter_mut().skip(first).step_by(step) {
+            if woman.changes <= year {
+                woman.catch_up(genealogy, year);
+            }
+            let partner =
+                age.slot().wrapping_add_signed(woman.gap.into()).min(FathersAges::NO_PARTNER);
+            self.sampler.weights.push(
+                relative.of(woman.status, woman.births, partner) * f32::from(year <= woman.died),
+            );
+        }
 
         let twins = fertility.twins(age) / (1.0 + fertility.twins(age));
         let mut twins = (Rounding::new(genealogy.stream).next(f64::from(babies) * twins) as u32)
@@ -185,7 +182,7 @@ impl Births {
         let (mothers, mut borne) =
             (self.sampler.sample((babies - twins) as usize, genealogy.stream), 0);
         for (left, &place) in (1..=mothers.len()).rev().zip(mothers) {
-            let woman = &mut self.women[place as usize];
+            let woman = &mut self.women[first + step * place as usize];
             let parents = [woman.id, woman.father(genealogy, year)];
             let has_twins = twins > 0 && genealogy.stream.below(left) < twins as usize;
             for _ in 0..1 + u32::from(has_twins) {
@@ -204,8 +201,9 @@ impl Woman {
     /// divorces and deaths, and half after them.
     fn catch_up(&mut self, genealogy: &Genealogy, year: Year) {
         let (lag, people) = (i16::from(self.id.0.is_multiple_of(2)), &genealogy.state.people);
-        (self.man, self.gap, self.births.is_linked) = (PersonId::NOBODY, i8::MAX, false);
-        self.changes = people.fates[self.id].exit_year() + 1;
+        let born = people.origins[self.id].born();
+        (self.man, self.gap, self.births.link_mark) = (PersonId::NOBODY, i8::MAX, 0);
+        self.changes = NEVER;
         while let Some(spell) = genealogy.records.spells.get(self.spell as usize) {
             if year < spell.began + lag {
                 self.changes = self.changes.min(spell.began + lag);
@@ -223,8 +221,7 @@ impl Woman {
                     && man.group() == Group::Men
                     && year.age_of(man.born()) >= YOUNGEST_FATHER
                 {
-                    (self.man, self.gap) =
-                        (spell.ids[0], (genealogy.born(self.id) - man.born()) as i8);
+                    (self.man, self.gap) = (spell.ids[0], (born - man.born()) as i8);
                 }
                 return;
             }
@@ -247,8 +244,7 @@ impl Woman {
         let next = (self.spell != NO_SPELL).then(|| genealogy.records.spells[self.spell as usize]);
         let (man, until) = link_to_father(genealogy, self.id, year, next);
         if until > year {
-            (self.man, self.births.is_linked, self.changes) =
-                (man, true, self.changes.min(until + 1));
+            (self.man, self.births.link_mark, self.changes) = (man, 1, self.changes.min(until + 1));
         }
         man
     }

@@ -40,11 +40,8 @@ pub fn link_to_father(
     // That they did not marry is known, so both rates end it.
     let rate = genealogy.past.lasting.parting + genealogy.past.lasting.marrying;
     let years = (genealogy.stream.exponential() / rate + 0.5).min(f64::from(years_free - 1)) as i16;
-    let died = [man, mother]
-        .map(|id| genealogy.state.people.fates[id].exit_year())
-        .into_iter()
-        .min()
-        .unwrap_or(NEVER);
+    let fates = &genealogy.state.people.fates;
+    let died = fates[man].exit_year().min(fates[mother].exit_year());
     let ended = (year + years).min(her_end).min(died).max(year);
     let end = if ended == died { LinkEnd::Death } else { LinkEnd::Separation };
     link(genealogy, [man, mother], year, (if ended < genealogy.start { ended } else { NEVER }, end))

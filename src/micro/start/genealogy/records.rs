@@ -4,7 +4,7 @@ use super::past::Past;
 use crate::demography::{Age, BySex, Sex, Year};
 use crate::micro::sampling::Stream;
 use crate::micro::start::founders::Founders;
-use crate::micro::store::{Category, Exit, Fate, Link, LinkEnd, NEVER, OtherLink, PersonId, State};
+use crate::micro::store::{Category, Exit, Fate, LinkEnd, NEVER, OtherLink, PersonId, State};
 use crate::model::marital_past::OLDEST_COHORT;
 
 /// A man's unions are marked from this age on, for 64 years.
@@ -138,9 +138,8 @@ impl Genealogy<'_> {
     /// Draws whether a man who was alive on 1 January of `year` has died by the start.
     #[inline]
     pub fn has_died(&mut self, born: Year, year: Year) -> bool {
-        let [then, now] =
-            [year, self.start].map(|year| self.past.survival.share_alive(Sex::Male, born, year));
-        self.stream.luck() * then >= now
+        let alive = |year| self.past.survival.share_alive(Sex::Male, born, year);
+        self.stream.luck() * alive(year) >= alive(self.start)
     }
 
     /// Whether the starting population lacks a cohort, whose members are then unknown.
@@ -197,7 +196,7 @@ impl Genealogy<'_> {
                 let origins = ids.map(|id| self.state.people.origins[id]);
                 let categories =
                     origins.map(|origin| Category::new(origin.group(), origin.marital().into()));
-                self.state.link(Link { ids, categories }, began);
+                self.state.link(ids, categories, began);
             } else if let Some(log) = self.state.log.as_mut().filter(|_| ended != NEVER) {
                 let ([man, woman], is_marriage) = (ids, kind == Kind::Marriage);
                 log.others.push(OtherLink {

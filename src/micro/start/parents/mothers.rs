@@ -61,7 +61,7 @@ impl Search<'_> {
             let at_birth = her_age + (motherhood.alive_in - self.year);
             let relative = years[self.state.year.age_of(self.year).0 as usize]
                 .at(self.year, her_age, at_birth);
-            (relative.highest(), relative)
+            (relative.ceiling(), relative)
         });
         for mother in mothers.iter_mut() {
             *mother = (cohort.start + below(*mother, cohort.len())) as u32;
