@@ -28,11 +28,11 @@ pub(super) const FAMILY_KEYS: [(&str, &[&str]); 3] = [
     ("divorce", &["by_duration"]),
 ];
 
-pub(super) type Layer<'a> = BTreeMap<String, Entry<'a>>;
+pub(super) type Layer<'a> = BTreeMap<String, Setting<'a>>;
 
 /// A key's value, and where it was written.
 #[derive(Clone, Debug)]
-pub(super) struct Entry<'a> {
+pub(super) struct Setting<'a> {
     pub value: Value,
     /// The same value key by key, if it is a TOML table.
     pub keys: Option<Layer<'a>>,
@@ -40,14 +40,32 @@ pub(super) struct Entry<'a> {
     pub amends: bool,
     /// Whether it is a process's section that only carries keys from `families.extends`.
     pub is_borrowed: bool,
-    /// A file and line, or a flag.
-    pub place: String,
+    pub place: Place,
     pub folder: Rc<Folder<'a>>,
 }
 
-impl Entry<'_> {
+/// Where something was written.
+#[derive(Clone, Debug)]
+pub(super) enum Place {
+    File(String),
+    Line(String, usize),
+    /// A flag, or whatever else is no file.
+    Named(String),
+}
+
+impl Place {
     pub fn error(&self, cause: impl Display) -> Error {
-        Error::input(format!("{}: {cause}", self.place))
+        match self {
+            Self::File(file) => Error::of_file(file, cause),
+            Self::Line(file, line) => Error::at(file, *line, cause),
+            Self::Named(name) => Error::input(format!("{name}: {cause}")),
+        }
+    }
+}
+
+impl Setting<'_> {
+    pub fn error(&self, cause: impl Display) -> Error {
+        self.place.error(cause)
     }
 }
 
@@ -87,14 +105,14 @@ pub(super) fn of_setting(
         .rev()
         .fold(value, |inner, &key| Value::Table([(key.to_owned(), inner)].into_iter().collect()));
 
-    fn entry(value: &Value, flag: &str, dots: usize) -> Entry<'static> {
+    fn entry(value: &Value, flag: &str, dots: usize) -> Setting<'static> {
         let child = |(key, value): (&String, _)| (key.clone(), entry(value, flag, dots.max(1) - 1));
-        Entry {
+        Setting {
             value: value.clone(),
             keys: value.as_table().map(|table| table.iter().map(child).collect()),
             amends: dots > 0,
             is_borrowed: false,
-            place: flag.into(),
+            place: Place::Named(flag.into()),
             folder: Rc::new(Folder::Disk("".into())),
         }
     }
@@ -194,7 +212,7 @@ impl<'w> Chain<'w> {
             if lent.iter().rev().find_map(|p| p.get(name)).is_none_or(|top| top.keys.is_none()) {
                 return Err(extends.error(format!("{} has no [{name}] to extend", extends.value)));
             }
-            let switched_off = Entry { value: false.into(), ..extends };
+            let switched_off = Setting { value: false.into(), ..extends };
             layers.push([(name.clone(), switched_off)].into());
             layers.extend(lent);
         }
@@ -203,13 +221,13 @@ impl<'w> Chain<'w> {
         Ok(layers)
     }
 
-    fn follow<'a>(&mut self, extends: &Entry<'a>) -> Result<Vec<Layer<'a>>> {
+    fn follow<'a>(&mut self, extends: &Setting<'a>) -> Result<Vec<Layer<'a>>> {
         let Some(target) = extends.value.as_str() else {
             return Err(extends.error("`extends` must be a built-in name or a path, in quotes"));
         };
         let (source, folder) = extends.folder.scenario(target).map_err(|e| extends.error(e))?;
         let shadowed = extends.folder.shadowed(target);
-        self.warnings.extend(shadowed.map(|warning| format!("{}: {warning}", extends.place)));
+        self.warnings.extend(shadowed.map(|warning| extends.error(warning).to_string()));
         let identity = identity(&source);
         if let Some(start) = self.open.iter().position(|file| file.0 == identity) {
             let cycle: Vec<&str> = self.open[start..].iter().map(|file| &*file.1).collect();
@@ -227,11 +245,11 @@ impl<'w> Chain<'w> {
 }
 
 /// The layers of a lender, cut down to its family behaviour, over one that clears the borrower's.
-fn family_behaviour<'a>(lent: Vec<Layer<'a>>, extends: &Entry<'a>) -> Vec<Layer<'a>> {
-    let off = Entry { value: false.into(), keys: None, ..extends.clone() };
+fn family_behaviour<'a>(lent: Vec<Layer<'a>>, extends: &Setting<'a>) -> Vec<Layer<'a>> {
+    let off = Setting { value: false.into(), keys: None, ..extends.clone() };
     let sections = ["families"].into_iter().chain(FAMILY_KEYS.map(|(section, _)| section));
     let cleared = sections.map(|section| (section.to_owned(), off.clone())).collect();
-    let cut_down = |(section, entry): (String, Entry<'a>)| {
+    let cut_down = |(section, entry): (String, Setting<'a>)| {
         if section == "families" {
             return Some((section, entry));
         }
@@ -240,7 +258,7 @@ fn family_behaviour<'a>(lent: Vec<Layer<'a>>, extends: &Entry<'a>) -> Vec<Layer<
         let all_off = || names.iter().map(|&name| (name.to_owned(), off.clone())).collect();
         let mut keys = entry.keys.unwrap_or_else(all_off);
         keys.retain(|key, _| names.contains(&key.as_str()));
-        Some((section, Entry { keys: Some(keys), is_borrowed: true, ..entry }))
+        Some((section, Setting { keys: Some(keys), is_borrowed: true, ..entry }))
     };
     let layers = [cleared].into_iter().chain(lent);
     layers.map(|layer: Layer| layer.into_iter().filter_map(cut_down).collect()).collect()
@@ -254,7 +272,7 @@ fn identity(source: &Source) -> String {
 fn parse<'a>(source: &Source, folder: &Rc<Folder<'a>>, chain: &mut Chain) -> Result<Layer<'a>> {
     let name = &source.name;
     if source.bytes.len() > LARGEST_FILE {
-        return Err(Error::input(format!("{name}: a scenario file is limited to 1 MB")));
+        return Err(Error::of_file(name, "a scenario file is limited to 1 MB"));
     }
     let text = decode_text(name, &source.bytes)?;
     let file = File { name, breaks: text.match_indices('\n').map(|at| at.0).collect(), folder };
@@ -289,13 +307,13 @@ impl<'a> File<'_, 'a> {
 
     fn layer(&self, table: &DeTable) -> Result<Layer<'a>> {
         let entry = |line: usize, value: &Spanned<DeValue>| {
-            Ok(Entry {
+            Ok(Setting {
                 value: Value::deserialize(ValueDeserializer::from(value.clone()))
                     .map_err(|error| Error::at(self.name, line, error.message()))?,
                 keys: value.get_ref().as_table().map(|table| self.layer(table)).transpose()?,
                 amends: false,
                 is_borrowed: false,
-                place: format!("{}, line {line}", self.name),
+                place: Place::Line(self.name.into(), line),
                 folder: self.folder.clone(),
             })
         };

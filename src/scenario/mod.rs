@@ -121,7 +121,7 @@ pub struct Scenario {
 struct Record {
     resolved: Vec<(&'static str, toml::Value)>,
     inputs: Inputs,
-    places: BTreeMap<String, String>,
+    places: BTreeMap<String, layers::Place>,
     warnings: Vec<String>,
 }
 
@@ -306,8 +306,9 @@ impl Scenario {
 
     /// Bad input at the line of a dotted key. `cause` follows the key's name.
     pub fn error(&self, key: &str, cause: impl Display) -> Error {
-        let place = self.record.places.get(key).unwrap_or(&self.name);
-        Error::input(format!("{place}: `{key}` {cause}"))
+        let unplaced = layers::Place::Named(self.name.clone());
+        let place = self.record.places.get(key).unwrap_or(&unplaced);
+        place.error(format!("`{key}` {cause}")).with_key(key)
     }
 }
 

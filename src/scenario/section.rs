@@ -3,7 +3,7 @@
 //! A method that meets a bad value records the problem and carries on, so that one pass finds all.
 
 use super::inputs::Inputs;
-use super::layers::{Entry, Layer};
+use super::layers::{Layer, Place, Setting};
 use crate::demography::Year;
 use crate::error::Error;
 use crate::input::{Source, TableSpec, nearest};
@@ -61,7 +61,7 @@ pub(super) struct Findings<'a> {
     pub given: &'a [Source],
     pub inputs: Inputs,
     /// Where each dotted key was written.
-    pub places: BTreeMap<String, String>,
+    pub places: BTreeMap<String, Place>,
     pub problems: Vec<Error>,
 }
 
@@ -69,7 +69,7 @@ pub(super) struct Section<'s, 'a> {
     /// The dotted path, with its last dot; empty at the top.
     prefix: String,
     /// Where the section starts.
-    place: String,
+    place: Place,
     layers: Vec<Layer<'a>>,
     /// Every key asked for, in order, and the value that it resolved to.
     known: Vec<(&'static str, Option<Value>)>,
@@ -79,7 +79,7 @@ pub(super) struct Section<'s, 'a> {
 impl<'s, 'a> Section<'s, 'a> {
     pub fn top(file: &str, layers: Vec<Layer<'a>>, findings: &'s mut Findings<'a>) -> Self {
         let known = vec![("format", None), ("extends", None)];
-        Self { prefix: String::new(), place: file.into(), layers, known, findings }
+        Self { prefix: String::new(), place: Place::File(file.into()), layers, known, findings }
     }
 
     /// Reports the keys that nobody asked for, and returns the others' values in order.
@@ -92,7 +92,9 @@ impl<'s, 'a> Section<'s, 'a> {
                 None => format!("the keys here are {}", known().collect::<Vec<_>>().join(", ")),
             };
             let cause = format!("unknown key `{}{key}`; {hint}", self.prefix);
-            self.findings.problems.push(entry.error(cause));
+            self.findings
+                .problems
+                .push(entry.error(cause).with_key(&format!("{}{key}", self.prefix)));
         }
         self.known.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
     }
@@ -100,8 +102,8 @@ impl<'s, 'a> Section<'s, 'a> {
     /// Records a problem with `key`, at its line if it was given. `cause` follows the key's name.
     pub fn refuse(&mut self, key: &str, cause: impl Display) {
         let place = self.entries(key).next().map_or(&self.place, |entry| &entry.place);
-        let problem = format!("{place}: `{}{key}` {cause}", self.prefix);
-        self.findings.problems.push(Error::input(problem));
+        let key = format!("{}{key}", self.prefix);
+        self.findings.problems.push(place.error(format!("`{key}` {cause}")).with_key(&key));
     }
 
     /// Whether `key` is given and not switched off with `false`.
@@ -116,11 +118,11 @@ impl<'s, 'a> Section<'s, 'a> {
     }
 
     /// The entries for `key`, from the top layer down.
-    fn entries(&self, key: &str) -> impl Iterator<Item = &Entry<'a>> {
+    fn entries(&self, key: &str) -> impl Iterator<Item = &Setting<'a>> {
         self.layers.iter().rev().filter_map(move |layer| layer.get(key))
     }
 
-    fn top_entry(&self, key: &str) -> Option<&Entry<'a>> {
+    fn top_entry(&self, key: &str) -> Option<&Setting<'a>> {
         self.entries(key).find(|entry| !entry.is_borrowed)
     }
 
@@ -253,12 +255,13 @@ impl<'s, 'a> Section<'s, 'a> {
                 self.refuse(key, format!("is not a table entry: {}", error.message().trim_end()))
             })
             .ok()?;
-        let entries: Vec<Entry> = self.entries(key).cloned().collect();
+        let entries: Vec<Setting> = self.entries(key).cloned().collect();
         for path in spec.paths_mut() {
             let entry = entries.iter().find(|e| mentions(&e.value, path)).unwrap_or(&entries[0]);
             let given = self.findings.given.iter().find(|table| table.name == *path).cloned();
             let source = given.map_or_else(|| entry.folder.table(path, self.findings.data), Ok);
-            let source = source.map_err(|cause| entry.error(cause));
+            let source = source
+                .map_err(|cause| entry.error(cause).with_key(&format!("{}{key}", self.prefix)));
             self.findings.problems.extend(source.as_ref().err().cloned());
             *path = self.findings.inputs.add(path, source);
         }
@@ -323,8 +326,8 @@ impl<'s, 'a> Section<'s, 'a> {
     }
 
     /// The entries that make up the section `key`: from the top, down to one that is no section.
-    fn merged(&self, key: &str) -> impl Iterator<Item = &Entry<'a>> {
-        let was_table = |entry: &Entry| !entry.amends && entry.value.get("file").is_some();
+    fn merged(&self, key: &str) -> impl Iterator<Item = &Setting<'a>> {
+        let was_table = |entry: &Setting| !entry.amends && entry.value.get("file").is_some();
         let entries = self.entries(key).enumerate();
         entries
             .take_while(move |(depth, e)| e.keys.is_some() && (*depth == 0 || !was_table(e)))
@@ -334,7 +337,7 @@ impl<'s, 'a> Section<'s, 'a> {
     fn within<T>(
         &mut self,
         key: &'static str,
-        place: String,
+        place: Place,
         read: impl FnOnce(&mut Section<'_, 'a>) -> Option<T>,
     ) -> Option<T> {
         let mut layers: Vec<Layer> = self.merged(key).filter_map(|e| e.keys.clone()).collect();
@@ -354,7 +357,7 @@ fn year(number: i64) -> Option<Year> {
 }
 
 /// Replaces `value` by the entry's, or only the part that a dotted `--set` names.
-fn amend(value: &mut Value, entry: &Entry) {
+fn amend(value: &mut Value, entry: &Setting) {
     let Some(keys) = entry.keys.as_ref().filter(|_| entry.amends) else {
         return *value = entry.value.clone();
     };
