@@ -6,6 +6,10 @@ mod worlds;
 use common::Folder;
 use worlds::*;
 
+const INDEPENDENT: &str = "--set families.model=independent";
+/// For the formulas that hold whoever the fathers are.
+const BOTH_MODELS: [&str; 2] = [INDEPENDENT, "--set families.model=lasting"];
+
 /// Holds one column of both engines' totals to a share of `people`, which is binomial in the simulation.
 fn assert_share(
     folder: &Folder,
@@ -130,9 +134,13 @@ fn a_stationary_population_stays_so() {
 
 #[test]
 fn living_mothers_follow_goodman_keyfitz_and_pullum() {
+    BOTH_MODELS.into_iter().for_each(assert_living_mothers);
+}
+
+fn assert_living_mothers(model: &str) {
     let growth = 0.005;
     let folder = stable(2150, growth);
-    folder.succeed("run world.toml --agents 250k --out run");
+    folder.succeed(&format!("run world.toml --agents 250k {model} --out run"));
     let weight = folder.table("run/totals.csv")[0].number("population") / 250_000.0;
     let mothers = |x: f64, years: f64| (-growth * x).exp() * gompertz(x + years);
     let formula = |age: f64| {
@@ -146,26 +154,27 @@ fn living_mothers_follow_goodman_keyfitz_and_pullum() {
             let row = row(&orphans, &[("year", year), ("age", &age.to_string())]);
             let alive = row.number("both_alive") + row.number("only_mother_alive");
             let known = alive + row.number("only_father_alive") + row.number("neither_alive");
-            assert!(row.number("unknown") < 0.01 * known, "unknown parents at {age} in {year}");
+            assert!(row.number("unknown") < 0.01 * known, "unknown at {age} in {year}, {model}");
             // No two people of one age share a mother, so each age's count is binomial.
             let (p, agents) = (formula(f64::from(age)), known / weight);
             assert_near(
                 alive / known,
                 p,
                 4.0 * (p * (1.0 - p) / agents).sqrt() + 1.0 / agents,
-                &format!("age {age} in {year}"),
+                &format!("age {age} in {year}, {model}"),
             );
             deviation += (alive / known - p) / 75.0;
         }
         // A year's slip in age would show here as 0.013, against a standard error under 0.001.
-        assert_near(deviation, 0.0, 0.004, year);
+        assert_near(deviation, 0.0, 0.004, &format!("{year}, {model}"));
     }
 }
 
 #[test]
 fn founders_have_the_sisters_of_goodman_keyfitz_and_pullum() {
     let folder = stable(2000, 0.0);
-    folder.succeed("run world.toml --agents 2M --kin-agents full --out run");
+    folder
+        .succeed(&format!("run world.toml --agents 2M --kin-agents full {INDEPENDENT} --out run"));
     let mothers = integral(20.0, 40.0, gompertz);
     // The mother was x at the person's birth and y at the sister's, which was in another year.
     let sisters_given = |age: f64, x: f64| {
@@ -220,6 +229,10 @@ fn with_four_men_to_each_woman_the_women_run_out() {
 
 #[test]
 fn widowhood_follows_the_joint_life_formulas() {
+    BOTH_MODELS.into_iter().for_each(assert_joint_lives);
+}
+
+fn assert_joint_lives(model: &str) {
     let hazards = [0.12f64, 0.08];
     let emigration = "age,sex,persons\n30-49,male,-4000\n30-49,female,-4000\n";
     let folder = world(
@@ -231,7 +244,7 @@ fn widowhood_follows_the_joint_life_formulas() {
         ],
     );
     // Emigration censors marriages and spells, and must not move the estimates.
-    folder.succeed("run world.toml --agents 400k --out run");
+    folder.succeed(&format!("run world.toml --agents 400k {model} --out run"));
     let cohorts = folder.table("run/widowhood_cohorts.csv");
     let survival = hazards.map(|hazard| (-hazard).exp());
     for (sex, own, spouse) in

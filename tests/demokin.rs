@@ -34,7 +34,10 @@ fn swedish_kin_are_those_of_demokin() {
         ],
     );
     // At this size a mean has a standard error of about 0.002. Sisters have a known gap of 0.05 too.
-    folder.succeed("run world.toml --agents 80M --kin-agents full --kin-every 50 --out run");
+    folder.succeed(
+        "run world.toml --set families.model=independent --agents 80M --kin-agents full \
+         --kin-every 50 --out run",
+    );
     let (kin, expected) = (
         folder.table("run/kin.csv"),
         read_table(&demokin.join("expected/sweden_2015_one_sex.csv")),

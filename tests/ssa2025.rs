@@ -374,10 +374,11 @@ fn a_prepared_grid_can_take_the_place_of_its_counts() {
     let blocks = (0..64usize).map(|cell| {
         let (his, hers) = (cell / 8, cell % 8);
         let marriages = 400_000 >> (2 * his.abs_diff(hers) + his.abs_diff(2));
-        format!("1995,{},{},{marriages}\n", groups[his], groups[hers])
+        format!("1994,{},{},{marriages}\n", groups[his], groups[hers])
     });
+    // The prepared grid is the last observed year's. An earlier year of a run would have its own.
     let scenario = "extends = 'ssa-1997'\nend_year = 1996\n[marriage]\ntable = 'counts.csv'\n\
-        observed = { exposure = 'builtin:study112/population.csv', totals = { 1996 = 2.3e6 } }";
+        observed = { exposure = 'builtin:study112/population.csv', totals = { 1995 = 2.3e6 } }";
     folder
         .write(
             "counts.csv",
