@@ -255,7 +255,7 @@ fn the_lives_are_those_of_the_histories() {
     let folder = everything();
     folder.succeed("run . --agents 1k --to 2050 --histories csv --out run");
     let lives = folder.table("run/lives.csv");
-    let [persons, unions] = ["persons", "unions"]
+    let [persons, unions, links] = ["persons", "unions", "other_links"]
         .map(|table| folder.table(&format!("run/histories/{table}/r0001-s00001.csv")));
     let person = |id: &str| persons.iter().find(|row| row.text("person") == id);
     let ids: BTreeSet<_> = lives.iter().map(|row| row.text("person")).collect();
@@ -281,6 +281,9 @@ fn the_lives_are_those_of_the_histories() {
         for (parent, event) in [("mother", "mother_death"), ("father", "father_death")] {
             let children = persons.iter().filter(|child| child.text(parent) == id);
             expected.extend(children.map(|child| (child.text("birth_year"), "child_birth")));
+            let others =
+                links.iter().filter(|of| (of.text("kind"), of.text("first")) == (parent, id));
+            expected.extend(others.map(|link| (link.text("start_year"), "child_birth")));
             let dead = person(own.text(parent)).filter(|parent| parent.text("exit") == "death");
             expected.extend(dead.map(|parent| (parent.text("exit_year"), event)));
         }

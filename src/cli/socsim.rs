@@ -95,7 +95,8 @@ pub fn export(ExportTo::Socsim { run, out, replication }: &ExportTo) -> Result<(
     if !(1..=simulation.replications).contains(replication) {
         return Err(refuse(&format!("its replications are 1 to {}", simulation.replications)));
     }
-    let names = (0..simulation.shards).flat_map(|shard| history_files(*replication, shard, format));
+    let names =
+        (0..simulation.shards).flat_map(|shard| history_files::<2>(*replication, shard, format));
     let names: BTreeSet<_> = names.collect();
     let changes = Listing::of_run(&manifest).changes(run, |name| names.contains(name));
     tolerate_edits(changes, "make the run again")?.iter().for_each(|edit| warn(edit));

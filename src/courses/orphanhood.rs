@@ -1,6 +1,10 @@
 //! The survival of parents. A person counts as known while both parents are linked and neither
 //! has gone abroad, so an unknown or absent parent is never taken for dead.
 
+mod abroad;
+
+pub use abroad::ParentsAbroad;
+
 use super::lexis::PLACES;
 use super::{Cohort, Lexis};
 use crate::demography::{Age, Year, wide};

@@ -89,7 +89,7 @@ impl Listing {
             let shards = u64::from(design.shards);
             for unit in design.units(manifest.part) {
                 let names =
-                    history_files((unit / shards) as u32 + 1, (unit % shards) as u32, format);
+                    history_files::<2>((unit / shards) as u32 + 1, (unit % shards) as u32, format);
                 names.iter().for_each(|name| add(name, None));
             }
         }

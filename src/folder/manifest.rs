@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::input;
 use crate::model::Layout;
 use crate::scenario::{Input, Scenario, built_in_names};
-use crate::table::{File, Format};
+use crate::table::{ColumnType, ColumnTypes, File, Format};
 use crate::validate::{Outcome, Standard};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -92,10 +92,20 @@ impl Simulation {
     }
 }
 
-/// The paths, within a run folder, of one shard's persons and unions.
-pub fn history_files(replication: u32, shard: u32, format: Format) -> [String; 2] {
+/// The tables of the histories. Release 0.1.0 wrote the first two.
+pub const HISTORIES: [&str; 4] =
+    ["histories/persons", "histories/unions", "histories/others", "histories/other_links"];
+
+/// The types of the histories' columns that their names do not tell.
+pub fn history_types() -> ColumnTypes {
+    let years = ["began", "died_abroad", "death_year"].map(|name| (name.into(), ColumnType::Int32));
+    years.into_iter().chain([("cause".into(), ColumnType::Text)]).collect()
+}
+
+/// The paths, within a run folder, of one shard's files of the first `N` of [`HISTORIES`].
+pub fn history_files<const N: usize>(replication: u32, shard: u32, format: Format) -> [String; N] {
     let name = format!("r{replication:04}-s{:05}.{}", shard + 1, format.extension());
-    ["persons", "unions"].map(|folder| format!("histories/{folder}/{name}"))
+    std::array::from_fn(|table| format!("{}/{name}", HISTORIES[table]))
 }
 
 /// Kin are counted in the first and last year and every so many years, in the first few shards.

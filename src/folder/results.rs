@@ -1,5 +1,6 @@
 //! The tables of a run or a projection, whether just made or stored.
 
+use super::manifest::{HISTORIES, history_types};
 use super::{Changed, Contents, Listing, Manifest};
 use crate::demography::Year;
 use crate::error::{Error, Result};
@@ -30,9 +31,10 @@ pub struct Results {
 impl Results {
     pub(crate) fn new(manifest: Manifest, tables: Vec<Table>) -> Self {
         let made = tables.into_iter().map(|table| (table.name().to_owned(), Ok(table).into()));
-        let has_histories = manifest.simulation.is_some_and(|design| design.histories.is_some());
-        let histories =
-            ["histories/persons", "histories/unions"].into_iter().filter(|_| has_histories);
+        let listed = manifest.files.iter().flat_map(|listing| listing.0.keys());
+        let histories = HISTORIES
+            .into_iter()
+            .filter(|name| listed.clone().any(|file| Path::new(file).starts_with(name)));
         let tables = made.chain(histories.map(|name| (name.into(), OnceLock::new()))).collect();
         Self { manifest, validation: None, folder: None, files: BTreeMap::new(), tables }
     }
@@ -112,8 +114,9 @@ impl Results {
         let mut shards = listing.0.keys().filter(|file| Path::new(file).starts_with(name));
         let first =
             shards.next().ok_or_else(|| Error::input(format!("the run wrote no {name}")))?;
-        let mut all = read(first, &usual)?;
-        shards.try_for_each(|file| all.append(&read(file, &usual)?))?;
+        let types = history_types();
+        let mut all = read(first, &types)?;
+        shards.try_for_each(|file| all.append(&read(file, &types)?))?;
         Ok(all)
     }
 

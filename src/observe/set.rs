@@ -141,9 +141,18 @@ impl Observed {
         self.0.iter().filter(|slot| slot.tally.is_none()).map(|slot| slot.of.name).collect()
     }
 
+    /// A table with the name of an earlier observer's holds further columns of it.
     pub fn tables(&self, run: &FinishedRun) -> Vec<Table> {
         let tallies = Vec::from_iter(self.tallies().map(|(_, tally)| tally));
-        tallies.par_iter().with_max_len(1).flat_map_iter(|tally| tally.tables(run)).collect()
+        let parts = tallies.par_iter().with_max_len(1).flat_map_iter(|tally| tally.tables(run));
+        let mut tables = Vec::<Table>::new();
+        for part in parts.collect::<Vec<_>>() {
+            match tables.iter_mut().find(|table| table.name() == part.name()) {
+                Some(table) => table.widen(part),
+                None => tables.push(part),
+            }
+        }
+        tables
     }
 
     pub fn notes(&self, run: &FinishedRun) -> Vec<String> {

@@ -1,4 +1,6 @@
-//! Every person and union of one shard.
+//! Every person and union of one shard, and their relatives outside the population.
+
+mod others;
 
 use crate::courses::causes::causes_of_death;
 use crate::demography::{UnionKind, Year};
@@ -6,6 +8,7 @@ use crate::folder::history_files;
 use crate::micro::{Entry, Exit, PersonId, Seed, Shard};
 use crate::rates::Causes;
 use crate::table::{Column, ColumnType, File, Format, Table};
+use others::{Cast, OTHER_LINKS, OTHERS, other_links, others};
 
 /// A person's id is the shard's number times this, plus the person's row in the shard.
 const PEOPLE_PER_SHARD: i64 = 100_000_000;
@@ -26,20 +29,24 @@ enum Content<'a> {
 /// A person's or a union's cells. What is unknown, or has not happened, is `None`.
 type Cells<const N: usize> = [Option<i64>; N];
 
-/// The files of a shard's persons and unions.
+/// A shard's file of each table.
 pub fn shard_histories(
     shard: &Shard,
     seed: Seed,
     causes: Option<&Causes>,
     format: Format,
-) -> [File; 2] {
+) -> [File; 4] {
     let names = Vec::from_iter(causes.iter().flat_map(|causes| &causes.names).map(String::as_str));
     let cause = causes.map(|_| ("cause", Content::Word(&names)));
     let columns = Vec::from_iter(PERSONS.into_iter().chain(cause));
-    let [of_persons, of_unions] = history_files(seed.replication, seed.shard, format);
+    let [of_persons, of_unions, of_others, of_links] =
+        history_files(seed.replication, seed.shard, format);
+    let cast = Cast::of(shard);
     [
-        (of_persons, encode(format, &columns, persons(shard, seed, causes))),
+        (of_persons, encode(format, &columns, persons(shard, &cast, seed, causes))),
         (of_unions, encode(format, &UNIONS, unions(shard, seed))),
+        (of_others, encode(format, &OTHERS, others(shard, &cast, seed))),
+        (of_links, encode(format, &OTHER_LINKS, other_links(shard, &cast, seed))),
     ]
 }
 
@@ -76,7 +83,14 @@ fn number(year: Year) -> i64 {
     year.0.into()
 }
 
-const PERSONS: [(&str, Content); 11] = [
+/// The year of a death abroad, if such deaths are followed and this one comes within the run.
+fn died_abroad(shard: &Shard, person: PersonId) -> Option<i64> {
+    let years = &shard.people.traits.died_abroad;
+    let year = years.is_kept().then(|| years[person]);
+    year.filter(|&year| year <= shard.layout.end_year).map(number)
+}
+
+const PERSONS: [(&str, Content); 12] = [
     ("replication", Content::Number),
     ("person", Content::Id),
     ("sex", Content::Word(&["male", "female"])),
@@ -88,16 +102,19 @@ const PERSONS: [(&str, Content); 11] = [
     ("mother", Content::Id),
     ("father", Content::Id),
     ("entry_marital", Content::Word(&["single", "widowed", "divorced", "married"])),
+    ("died_abroad", Content::Number),
 ];
 
 fn persons<'a>(
     shard: &'a Shard,
+    cast: &'a Cast,
     seed: Seed,
     causes: Option<&'a Causes>,
-) -> impl Iterator<Item = Cells<12>> {
+) -> impl Iterator<Item = Cells<13>> {
     let mut deaths =
         causes.into_iter().flat_map(move |causes| causes_of_death(shard, causes, seed)).peekable();
-    shard.people.iter().map(move |(own, person)| {
+    let parent = move |parent| id(seed, parent).filter(|_| cast.persons.contains(parent));
+    shard.people.iter().filter(|(own, _)| cast.persons.contains(*own)).map(move |(own, person)| {
         let (entered, left) = (person.entry != Entry::Ancestor, person.exit != Exit::NotYet);
         [
             Some(seed.replication.into()),
@@ -108,15 +125,16 @@ fn persons<'a>(
             Some(person.entry as i64),
             left.then_some(number(person.exit_year)),
             left.then_some(person.exit as i64 - 1),
-            id(seed, person.mother),
-            id(seed, person.father),
+            parent(person.mother),
+            parent(person.father),
             entered.then_some(person.entry_marital as i64),
+            died_abroad(shard, own),
             deaths.next_if(|death| death.0 == own).map(|death| death.1.into()),
         ]
     })
 }
 
-const UNIONS: [(&str, Content); 8] = [
+const UNIONS: [(&str, Content); 9] = [
     ("replication", Content::Number),
     ("first", Content::Id),
     ("second", Content::Id),
@@ -125,9 +143,10 @@ const UNIONS: [(&str, Content); 8] = [
     ("end_year", Content::Number),
     ("end", Content::Word(&["death", "divorce", "separation", "marriage", "emigration"])),
     ("union", Content::Id),
+    ("began", Content::Number),
 ];
 
-fn unions(shard: &Shard, seed: Seed) -> impl Iterator<Item = Cells<8>> {
+fn unions(shard: &Shard, seed: Seed) -> impl Iterator<Item = Cells<9>> {
     let (mut latest, mut place) = (None, 0);
     shard.unions().iter().map(move |union| {
         // Couples who were there at the start come first; those who immigrate join their year's.
@@ -146,6 +165,7 @@ fn unions(shard: &Shard, seed: Seed) -> impl Iterator<Item = Cells<8>> {
             union.end.map(|(year, _)| number(year)),
             union.end.map(|(_, end)| end as i64),
             Some((year * SHARDS_PER_YEAR + i64::from(seed.shard)) * UNIONS_PER_SHARD + place),
+            union.began.map(number),
         ]
     })
 }

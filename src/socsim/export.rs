@@ -9,6 +9,7 @@ use crate::demography::{Marital, Sex, UnionKind, Year};
 use crate::micro::UnionEnd;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 /// The `nev` of someone with no event scheduled.
@@ -118,7 +119,13 @@ impl Export {
 
     /// Dates the births, and chains each parent's children from the youngest to the oldest.
     fn births(&mut self, lives: &[Life]) -> Vec<OpopFields> {
-        let born = lives.iter().map(|life| self.month(life.born, 0));
+        // A mother's children of one year are twins.
+        let mut deliveries = BTreeMap::new();
+        let born = lives.iter().map(|life| {
+            let month = self.month(life.born, 0);
+            let of_mother = |mother| *deliveries.entry((mother, life.born)).or_insert(month);
+            life.parents[0].map_or(month, of_mother)
+        });
         let mut rows: Vec<_> =
             born.map(|born| OpopFields { born, latest: born, ..OpopFields::default() }).collect();
         let mut order: Vec<_> = (0..lives.len()).collect();

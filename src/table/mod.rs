@@ -124,6 +124,12 @@ impl Table {
         Self { name: name.into(), ..self }
     }
 
+    /// Adds the columns of a table with the same rows.
+    pub(crate) fn widen(&mut self, other: Table) {
+        assert_eq!(self.len(), other.len(), "further columns of {} have its rows", self.name);
+        self.columns.extend(other.columns);
+    }
+
     /// Adds the rows of a table with the same columns.
     pub(crate) fn append(&mut self, other: &Table) -> Result<()> {
         if self.header() != other.header() {

@@ -98,11 +98,11 @@ impl<'a> Tree<'a> {
                 self.relatives[grandparent].grandchildren += children;
                 standings = 2 * standings + self.relatives[grandparent].own;
             }
-            // An ancestor too old to have been given parents has none alive.
+            // The unknown parents of so old an ancestor are not alive.
             let origin = self.people.origins[id];
             let too_old = origin.entered_by(Entry::Ancestor)
                 & (start_year.age_of(origin.born()) > OLDEST_ANCESTOR_WITH_PARENTS);
-            self.relatives[id].parents = if too_old { 0 } else { standings };
+            self.relatives[id].parents = if too_old && standings >= ABROAD { 0 } else { standings };
             // Each list is filled from its end, and so ends up pointing at its start.
             listed += children * u32::from(self.is_woman(id));
             self.relatives[id].fathers = listed;

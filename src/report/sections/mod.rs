@@ -3,6 +3,7 @@
 pub mod agreement;
 pub mod bereavement;
 pub mod couples;
+pub mod families;
 pub mod family_size;
 pub mod kin;
 pub mod legal_status;
