@@ -40,6 +40,7 @@ observers! {
     causes::DeathsByCause,
     bereavement::KinLosses,
     families::Families,
+    parents_abroad::ParentsAbroad,
 }
 
 /// The variable that has this name in `validation.csv`.

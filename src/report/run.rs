@@ -2,8 +2,8 @@
 
 use super::page::{Html, page};
 use super::sections::{
-    agreement, bereavement, couples, family_size, kin, legal_status, lives, noninstitutional,
-    orphanhood, pyramids, spread, verdict, widowhood,
+    agreement, bereavement, couples, families, family_size, kin, legal_status, lives,
+    noninstitutional, orphanhood, pyramids, spread, verdict, widowhood,
 };
 use super::subject::Run;
 use crate::error::{Error, Result};
@@ -14,12 +14,13 @@ use rayon::prelude::*;
 
 type Section = fn(&Run, &mut Html) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 14] = [
+const SECTIONS: [(&str, Section); 15] = [
     ("Population", pyramids::section),
     ("Simulation against projection", agreement::stocks),
     ("Vital events", agreement::events),
     ("Replications", spread::section),
     ("Couples", couples::section),
+    ("Families", families::section),
     ("Orphanhood", orphanhood::section),
     ("Widowhood", widowhood::section),
     ("Kin", kin::section),
