@@ -125,7 +125,8 @@ impl Survivors {
                     let divorces =
                         || before.iter().filter(|spell| spell.end == Some(UnionEnd::Divorce));
                     let former = |spell: &Spell| &network[spell.partner_of(id)];
-                    let is_unknown = (next == past && divorces().next().is_none())
+                    let is_unknown = (person.entry_marital == Marital::Divorced
+                        && divorces().all(|spell| spell.until >= first))
                         || divorces().any(|spell| !former(spell).is_traced);
                     let first_death = divorces().map(|spell| former(spell).died).min();
                     let from = if is_unknown {

@@ -84,6 +84,7 @@ impl<'a> Body<'a> {
             .map_err(|cause| frame.error(format!("`sum`: {cause}")))?;
         if !summed.is_empty()
             && unit.measure != Measure::Counts
+            && unit.name != "deaths"
             && schema.purpose != Purpose::Mortality
         {
             return Err(
