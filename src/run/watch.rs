@@ -2,13 +2,15 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+type Warn<'a> = Box<dyn Fn(&str) + Sync + 'a>;
+
 /// Follows a simulation, and can stop it. The default does neither.
 ///
 /// Its functions may be called from any of the run's threads.
 #[derive(Default)]
 pub struct Watch<'a> {
     progress: Option<Box<dyn Fn(u64, u64) + Sync + 'a>>,
-    warning: Option<Box<dyn Fn(&str) + Sync + 'a>>,
+    warning: Option<Warn<'a>>,
     stop: Option<&'a AtomicBool>,
 }
 

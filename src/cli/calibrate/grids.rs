@@ -45,8 +45,7 @@ pub fn report(args: &Args) -> Result<()> {
 
 /// The 87 by 87 rates, in the layout of a scenario's `table`.
 fn grid(latest: &ObservedYear) -> Table {
-    let name = format!("{}", latest.process.name());
-    let mut table = Table::new(&name, "husband_age,wife_age,per_100000");
+    let mut table = Table::new(latest.process.name(), "husband_age,wife_age,per_100000");
     let ages = ObservedYear::AGES;
     let label = |age| format!("{age}{}", if Some(age) == ages.last { "+" } else { "" });
     for (his, hers) in ages.ages().flat_map(|his| ages.ages().map(move |hers| (his, hers))) {

@@ -114,7 +114,7 @@ struct Chunk<'a> {
     rows: usize,
 }
 
-fn plain_text(word: &String) -> impl Iterator<Item = u8> {
+fn plain_text(word: &str) -> impl Iterator<Item = u8> {
     (word.len() as u32).to_le_bytes().into_iter().chain(word.bytes())
 }
 
@@ -131,7 +131,7 @@ impl<'a> Chunk<'a> {
         let mut chunk = Self { encoding, words, pages, first_data: 0, rows: 0 };
         if encoding == Encoding::RLE_DICTIONARY {
             chunk.write(Page::DictionaryPage {
-                buf: words.iter().flat_map(plain_text).collect(),
+                buf: words.iter().flat_map(|word| plain_text(word)).collect(),
                 num_values: words.len() as u32,
                 encoding: Encoding::PLAIN,
                 is_sorted: false,
