@@ -14,7 +14,7 @@ pub(super) struct Choice<'a> {
     pub population: Set<'a>,
     /// What deaths and births are divided by.
     pub exposure: Set<'a>,
-    /// The best set, and then those that carry it on into later years.
+    /// The best set, and then those that add earlier or later years.
     pub mortality: Vec<Set<'a>>,
     pub fertility: Vec<Set<'a>>,
     pub migration: Vec<Set<'a>>,
@@ -74,6 +74,14 @@ pub(super) fn choose<'a>(downloads: &'a [Download], wanted: Option<&str>) -> Res
                     .unwrap_or_else(|| sets(&tables, counts))
             },
         );
+    let unread = || downloads.iter().filter_map(|file| file.found.as_ref().err());
+    let advice = if wanted.is_none() && unread().any(|cause| cause.contains("`country =")) {
+        ". A file above has several countries: choose one with --country"
+    } else if unread().next().is_some() {
+        ". To use a file that needs keys, give it to a scenario from plain `kinsim init`"
+    } else {
+        ""
+    };
     let needed = SOURCES.iter().zip([&populations, &mortality, &fertility]);
     Error::all(needed.filter(|(_, sets)| sets.is_empty()).map(|((kind, source), _)| {
         let lone =
@@ -82,7 +90,7 @@ pub(super) fn choose<'a>(downloads: &'a [Download], wanted: Option<&str>) -> Res
             lone.map_or(String::new(), |sex| format!(" (there is one of {}s alone)", sex.name()));
         let place = wanted.map_or(String::new(), |country| format!(" for {country}"));
         Error::input(format!(
-            "no table of {}{place} was found{whose}: download {source} {ANYWHERE}",
+            "no table of {}{place} was found{whose}: download {source} {ANYWHERE}{advice}",
             kind.name()
         ))
     }))?;
@@ -129,12 +137,18 @@ pub(super) fn years(set: &Set) -> Option<[Year; 2]> {
     Some([spans().map(|span| span[0]).max()?, spans().map(|span| span[1]).min()?])
 }
 
+/// The years that a succession of sets spans.
+pub(super) fn span(sets: &[Set]) -> Option<[Year; 2]> {
+    sets.iter().filter_map(years).reduce(|one, other| [one[0].min(other[0]), one[1].max(other[1])])
+}
+
 fn in_succession(sets: Vec<Set>) -> Vec<Set> {
     let mut chain: Vec<Set> = Vec::new();
     for set in sets {
-        let goes_further =
-            |last: &Set| years(last).zip(years(&set)).is_some_and(|(old, new)| new[1] > old[1]);
-        if chain.last().is_none_or(|last| goes_further(last) && !set[0].origin.is_unsexed) {
+        let adds_years = span(&chain)
+            .zip(years(&set))
+            .is_some_and(|(old, new)| new[0] < old[0] || new[1] > old[1]);
+        if chain.is_empty() || (adds_years && !set[0].origin.is_unsexed) {
             chain.push(set);
         }
     }

@@ -1,6 +1,6 @@
 //! The text of a scenario on the chosen downloads.
 
-use super::choose::{Choice, Set, years};
+use super::choose::{Choice, Set, span, years};
 use super::identify::{Found, Kind};
 use crate::demography::Year;
 use crate::error::{Error, Result};
@@ -64,8 +64,7 @@ pub(super) fn write(
 
 /// The first year, the year of the last count, and why the first is what it is.
 fn start(choice: &Choice) -> Result<(Year, Year, &'static str)> {
-    let spans =
-        || [&choice.mortality, &choice.fertility].into_iter().filter_map(|sets| years(&sets[0]));
+    let spans = || [&choice.mortality, &choice.fertility].into_iter().filter_map(|sets| span(sets));
     let Some([first, last]) = years(&choice.population) else {
         let year = spans().map(|span| span[1]).min().ok_or_else(|| {
             Error::input("none of the tables has a year, so there is none to start in: give the population table a column `year`")
@@ -93,17 +92,26 @@ struct Draft<'a> {
 impl Draft<'_> {
     fn section(&mut self, name: &str, sets: &[Set]) {
         let _ = writeln!(self.text, "\n[{name}]");
-        let (mut entries, mut until) = (Vec::new(), None::<Year>);
-        for set in sets {
+        let mut entries = Vec::new();
+        for (at, set) in sets.iter().enumerate() {
             for table in set {
                 let _ =
                     writeln!(self.text, "# {}", table.describe().replace(char::is_control, " "));
                 let mut entry = table.entry.clone();
-                if let Some((until, [_, last])) =
-                    until.zip(table.years).filter(|(until, span)| span[0] <= *until)
+                // Of years that two sets have, the better one's are read.
+                let spans = span(&sets[..at]).zip(table.years);
+                if let Some((held, own)) =
+                    spans.filter(|(held, own)| own[0] <= held[1] && held[0] <= own[1])
                 {
-                    entry
-                        .insert("years".into(), vec![i64::from(until.0) + 1, last.0.into()].into());
+                    let years = if own[1] > held[1] {
+                        [held[1] + 1, own[1]]
+                    } else {
+                        [own[0], held[0] + -1]
+                    };
+                    entry.insert(
+                        "years".into(),
+                        years.map(|year| i64::from(year.0)).to_vec().into(),
+                    );
                 }
                 if matches!(table.kind, Kind::Deaths | Kind::Births) {
                     let people = self
@@ -115,7 +123,6 @@ impl Draft<'_> {
                 }
                 entries.push(shortest(entry));
             }
-            until = set.iter().filter_map(|table| Some(table.years?[1])).max();
         }
         let table = one_or_all(entries);
         let _ = writeln!(self.text, "table = {table}");

@@ -159,6 +159,9 @@ pub(super) fn tables_in(
         .retain(|fault| !fault.1.contains("this is a table of") || fault.1.contains("percentages"));
     let fault = faults.iter().find(|fault| is_hinted(fault.0)).or(faults.first());
     let cause = fault.map_or("it is no table that kinsim uses", |fault| &fault.1);
+    if cause.contains("there is no column `age`") {
+        return Err("it has no column of ages that is recognised".into());
+    }
     Err(cause.strip_prefix(&file.name).unwrap_or(cause).trim_start_matches([':', ',', ' ']).into())
 }
 

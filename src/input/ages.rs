@@ -11,6 +11,8 @@ pub(super) enum Unplaced {
     /// Everyone older than the other rows.
     Remaining,
     Unknown,
+    /// The total fertility that the table states.
+    Total,
 }
 
 /// Ages up to 999, which the caller brings within those of the model.

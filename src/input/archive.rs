@@ -12,6 +12,8 @@ use zip::ZipArchive;
 
 /// The most that is unpacked of a `.gz` of which only one country's lines are kept.
 const MAX_SIFTED: u64 = 2 << 30;
+/// An `.xls` or `.ods` is held whole, empty cells included, at 32 bytes each.
+pub(super) const MAX_HELD_CELLS: usize = 10_000_000;
 const TABLE_ENDINGS: [&str; 9] =
     [".csv", ".tsv", ".txt", ".tab", ".dat", ".xlsx", ".xls", ".ods", ".gz"];
 
@@ -181,5 +183,39 @@ pub(super) fn check_workbook(source: &Source) -> Result<()> {
             }
         }
     }
+    let Ok(content) = archive.by_name("content.xml") else { return Ok(()) };
+    if cells_in_ods(&String::from_utf8_lossy(&read_within_limit(source, content)?)) > MAX_HELD_CELLS
+    {
+        return Err(refusal(
+            source,
+            format!("its sheets are over the limit of {MAX_HELD_CELLS} cells"),
+        ));
+    }
     Ok(())
+}
+
+/// The cells up to each sheet's last row and column with a value. A few bytes can repeat a row a million times.
+fn cells_in_ods(content: &str) -> usize {
+    let repeats = |tag: &str, attribute: &str| {
+        let number = tag.split_once(attribute).and_then(|parts| parts.1.split(['"', '\'']).nth(1));
+        number.and_then(|number| number.parse::<u32>().ok()).map_or(1, |count| count as usize)
+    };
+    let (mut total, mut place, mut extent) = (0_usize, [0, 0], [0_usize, 0]);
+    for tag in content.split('<') {
+        match tag.split([' ', '>']).next().unwrap_or_default() {
+            "table:table-row" => place = [place[0] + repeats(tag, "number-rows-repeated"), 0],
+            "table:table-cell" | "table:covered-table-cell" => {
+                place[1] += repeats(tag, "number-columns-repeated");
+                if tag.contains("value") {
+                    extent = [place[0], extent[1].max(place[1])];
+                }
+            }
+            "/table:table" => {
+                total = total.saturating_add(extent[0].saturating_mul(extent[1]));
+                (place, extent) = ([0, 0], [0, 0]);
+            }
+            _ => {}
+        }
+    }
+    total
 }

@@ -7,6 +7,7 @@ use super::publisher::{self, CLOSING_LINES, OPENING_LINES, Opening, Recognition}
 use super::sheet::{Line, Sheet};
 use super::source::{Source, decode_text};
 use super::spec::FileEntry;
+use super::unit::Unit;
 use super::vocabulary::{BOTH_SEXES, FEMALE, MALE};
 use super::words::{listed, quoted, simplify, suggestion};
 use super::workbook::{self, Workbook};
@@ -107,7 +108,7 @@ impl Frame {
         let lines = text.lines().take(OPENING_LINES).chain(text.lines().rev().take(CLOSING_LINES));
         let known = publisher::recognise(&Opening::of(lines.chain([file_name])), entry, schema);
         let sheet = header::split(&source.name, &text, &known.keys, schema)?;
-        Ok(vec![Attempt::new(sheet, known, "", schema)?.finish(file_name)?])
+        Ok(vec![Attempt::new(sheet, known, "", schema)?.finish(file_name, schema)?])
     }
 
     fn in_workbook(
@@ -133,7 +134,11 @@ impl Frame {
             };
             match among[..] {
                 [] => return Err(refuse("the workbook is empty".into())),
-                [only] => return attempt(only)?.finish(file_name).map(|frame| frames.push(frame)),
+                [only] => {
+                    return attempt(only)?
+                        .finish(file_name, schema)
+                        .map(|frame| frames.push(frame));
+                }
                 _ if among.len() > MOST_SHEETS_SEARCHED => return Err(ask(among)),
                 _ => {}
             }
@@ -145,7 +150,7 @@ impl Frame {
                 );
             }
             let found: Vec<_> = tables.iter().map(|table| table.name.clone()).collect();
-            let family = family(tables, file_name, entry)?;
+            let family = family(tables, file_name, entry, schema)?;
             let choices = if found.is_empty() { among } else { found.iter().collect() };
             frames.extend(family.ok_or_else(|| ask(choices))?);
             Ok(())
@@ -212,6 +217,7 @@ fn family(
     mut tables: Vec<Attempt>,
     file_name: &str,
     entry: &FileEntry,
+    schema: &Schema,
 ) -> Result<Option<Vec<Frame>>> {
     let mut narrow = |test: &dyn Fn(&Attempt) -> bool| {
         if tables.iter().any(test) {
@@ -235,8 +241,10 @@ fn family(
     if tables.iter().map(unnumbered).collect::<BTreeSet<_>>().len() != 1 {
         return Ok(None);
     }
-    let mut frames =
-        tables.into_iter().map(|table| table.finish(file_name)).collect::<Result<Vec<_>>>()?;
+    let mut frames = tables
+        .into_iter()
+        .map(|table| table.finish(file_name, schema))
+        .collect::<Result<Vec<_>>>()?;
     let marks: BTreeSet<_> = frames.iter().map(|frame| (frame.sexes(), frame.tab.period)).collect();
     if marks.len() < frames.len() {
         return Ok(None);
@@ -264,10 +272,17 @@ impl Attempt {
         self.header.as_ref().map(|header| header.rank)
     }
 
-    fn finish(self, file_name: &str) -> Result<Frame> {
+    fn finish(self, file_name: &str, schema: &Schema) -> Result<Frame> {
         let Self { sheet, known, header, name } = self;
         let refuse = |cause: &str| Err(Error::of_file(&sheet.name, cause));
-        if let Some(cause) = &known.mismatch {
+        // A table of one's own may only cite the publisher, and then its heading says what it holds.
+        let is_named = |columns: &Columns| {
+            let name = columns.names.get(columns.values[0].index);
+            name.is_some_and(|name| Unit::of_column(name, schema).is_some())
+        };
+        let is_named =
+            header.as_ref().is_some_and(|header| header.columns.as_ref().is_ok_and(is_named));
+        if let Some(cause) = known.mismatch.as_ref().filter(|_| !is_named) {
             return refuse(cause);
         }
         let Some(Candidate { lines: header, columns, .. }) = header else {

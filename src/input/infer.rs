@@ -22,9 +22,10 @@ pub(super) fn column_of(
     let labels = || headings.labels.iter().flatten();
     let holds: fn(&Headings, usize) -> bool = match dimension {
         _ if headings.sample.is_empty() => return None,
-        Dimension::Age if schema.age == Need::Required => {
+        // In a grid, only a heading can tell whose ages they are.
+        Dimension::Age if schema.age == Need::Required && schema.second_age == Need::Never => {
             let run_across = labels().filter(|label| is_age_heading(label)).nth(1).is_some();
-            if run_across && schema.second_age == Need::Never {
+            if run_across {
                 return None;
             }
             holds_ages
@@ -35,8 +36,11 @@ pub(super) fn column_of(
         Dimension::Sex if schema.sex == Need::Required => holds_sexes,
         _ => return None,
     };
-    let mut found = (0..headings.own.len().min(MOST_COLUMNS))
-        .filter(|&column| free(column) && holds(headings, column));
+    // A line that starts with an age or a sex is a row, and not its own heading.
+    let is_datum = |text: &str| ages::age(text).is_some() || cell::sex(text).is_some();
+    let mut found = (0..headings.own.len().min(MOST_COLUMNS)).filter(|&column| {
+        free(column) && !is_datum(&headings.own[column]) && holds(headings, column)
+    });
     let first = found.next()?;
     // Tables side by side repeat their ages, and a column of codes may stand beside their labels.
     let meaning = |text| (ages::age(text), dates::period(text), cell::sex(text));
@@ -56,11 +60,13 @@ fn is_age_heading(text: &str) -> bool {
     ages::age(text).is_some_and(|age| age.first.0 <= 150)
 }
 
-/// Whether every cell but totals passes `test`. Empty cells may stand for the one above.
-fn all_are(headings: &Headings, column: usize, test: impl Fn(&str) -> bool) -> bool {
+/// Whether two in three cells, totals apart, pass `test`. The others get their message when they
+/// are read. Empty cells may stand for the one above.
+fn most_are(headings: &Headings, column: usize, test: impl Fn(&str) -> bool) -> bool {
     let is_aside =
         |text: &str| text.is_empty() || cell::is_total(text) || SUMMARY.has(&simplify(text));
-    headings.below(column).map(cell::code).filter(|text| !is_aside(text)).all(test)
+    let cells = headings.below(column).map(cell::code).filter(|text| !is_aside(text));
+    3 * cells.clone().filter(|text| test(text)).count() >= 2 * cells.count()
 }
 
 /// Bare numbers may be those of the rows, so they need a heading that speaks of age.
@@ -68,7 +74,7 @@ fn holds_ages(headings: &Headings, column: usize) -> bool {
     let is_named = AGE_HEADING.found_in(&simplify(&headings.own[column])).is_some();
     let is_clear = |text: &str| is_age_heading(text) && (is_named || !is_number(text));
     headings.below(column).map(cell::code).any(is_clear)
-        && all_are(headings, column, |text| {
+        && most_are(headings, column, |text| {
             ages::age(text).is_some() || ages::unplaced(text).is_some()
         })
 }
@@ -78,7 +84,7 @@ fn holds_years(headings: &Headings, column: usize) -> bool {
     let is_named = YEAR_HEADING.found_in(&name).is_some() && OTHER_YEAR.found_in(&name).is_none();
     (is_named || (name.is_empty() && column < 3))
         && headings.below(column).any(is_year)
-        && all_are(headings, column, is_year)
+        && most_are(headings, column, is_year)
 }
 
 /// Single letters may be flags, and other codes get their message when the rows are read.
@@ -90,5 +96,5 @@ fn holds_sexes(headings: &Headings, column: usize) -> bool {
         (is_sex(text) && (is_named || text.len() > 1)) || (is_named && cell::is_total(text))
     };
     (SEX_HEADING.has(&name) && headings.below(column).any(|text| text.len() <= 2))
-        || (headings.below(column).any(is_clear) && all_are(headings, column, is_sex))
+        || (headings.below(column).any(is_clear) && most_are(headings, column, is_sex))
 }

@@ -35,6 +35,7 @@ pub(super) struct Publisher {
     pub country: Option<String>,
     pub mid_year_periods: bool,
     pub unsexed_is_both: bool,
+    pub states_total_fertility: bool,
     table: Vec<Publisher>,
 }
 

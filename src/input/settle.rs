@@ -14,6 +14,12 @@ use std::collections::{BTreeMap, BTreeSet};
 /// A set of ages, as a bit for each slot.
 type Ages = u128;
 
+/// Entries with their places in the file.
+type Rows = Vec<(usize, Entry)>;
+
+/// How far, in births per woman, rates may be from the total that their file states.
+const ROUNDING: f64 = 0.005;
+
 fn bits(group: AgeGroup) -> Ages {
     (2 << group.oldest().slot()) - (1 << group.first.slot())
 }
@@ -48,19 +54,33 @@ pub(super) fn settle(
         .enumerate()
         .for_each(|(at, entry)| places.entry(series(entry)).or_default().push(at));
     let mut given = BTreeSet::new();
-    given.extend(entries.iter().filter(|entry| !is_missing(entry)).map(|entry| entry.period));
+    given.extend(
+        entries
+            .iter()
+            .filter(|entry| !is_missing(entry) && entry.unplaced != Some(Unplaced::Total))
+            .map(|entry| entry.period),
+    );
     let (mut kept, mut holes, mut unknown) = (Vec::new(), BTreeMap::new(), 0.0_f64);
     let (mut empty, mut edge) = (BTreeSet::new(), None);
+    let mut disputed = Vec::new();
     for places in places.into_values() {
         let mut rows: Vec<_> = places.into_iter().map(|at| (at, entries[at].clone())).collect();
         let period = rows[0].1.period;
         place_remaining(&mut rows);
         let (missing, mut rows): (Vec<_>, Vec<_>) =
             rows.into_iter().partition(|row| is_missing(&row.1));
+        let stated = rows.iter().position(|row| row.1.unplaced == Some(Unplaced::Total));
+        let stated = stated.map(|at| rows.remove(at).1.row.value);
         let unplaced = rows.extract_if(.., |row| row.1.unplaced.is_some());
         let of_unknown_age: f64 = unplaced.map(|row| row.1.row.value).sum();
         if keys.finest_ages && schema.purpose != Purpose::Grid {
-            rows = finest(rows);
+            let miss =
+                |rows: &Rows| stated.map_or(0.0, |stated| (total_fertility(rows) - stated).abs());
+            let parts = without_overlaps(rows.clone(), true);
+            // In some years an office made its total from the groups, and its single ages disagree.
+            let groups = (miss(&parts) > ROUNDING).then(|| without_overlaps(rows, false));
+            rows = groups.filter(|groups| miss(groups) <= ROUNDING).unwrap_or(parts);
+            disputed.extend((miss(&rows) > ROUNDING && !rows.is_empty()).then_some(period));
         }
         let covered = rows.iter().fold(0, |all, row| all | ages_of(&row.1));
         let lacking = missing.iter().fold(0, |all, row| all | ages_of(&row.1)) & !covered;
@@ -111,10 +131,17 @@ pub(super) fn settle(
                 .map(|period: super::dates::Period| period.first.to_string()),
         )
     };
+    disputed.retain(|period| !holes.contains_key(period));
     if !holes.is_empty() {
         notes.push(format!(
             "left out the year(s) {}, in which some ages have no value",
             years(holes.into_keys().collect())
+        ));
+    }
+    if !disputed.is_empty() {
+        notes.push(format!(
+            "its rates for {} do not add up to the total fertility that it states",
+            years(disputed)
         ));
     }
     // Years before the first figures and after the last are no gap.
@@ -140,6 +167,11 @@ pub(super) fn settle(
     Ok(kept.into_iter().map(|row| row.1).collect())
 }
 
+fn total_fertility(rows: &Rows) -> f64 {
+    let width = |age: AgeGroup| if age.last.is_some() { age.width() as f64 } else { 1.0 };
+    rows.iter().map(|row| row.1.row.value * row.1.row.age.map_or(0.0, width)).sum()
+}
+
 /// The open group starts after the last age that has a value.
 fn place_remaining(rows: &mut [(usize, Entry)]) {
     let given = rows.iter().filter(|row| row.1.unplaced.is_none() && !is_missing(&row.1));
@@ -151,8 +183,8 @@ fn place_remaining(rows: &mut [(usize, Entry)]) {
     }
 }
 
-/// The rows that cover the most ages without overlapping, and of those the most rows.
-fn finest(mut rows: Vec<(usize, Entry)>) -> Vec<(usize, Entry)> {
+/// The rows that cover the most ages without overlapping, and of those the most or the fewest rows.
+fn without_overlaps(mut rows: Rows, most: bool) -> Rows {
     if rows.iter().any(|row| row.1.row.age.is_none()) {
         return rows;
     }
@@ -163,7 +195,7 @@ fn finest(mut rows: Vec<(usize, Entry)>) -> Vec<(usize, Entry)> {
     for (at, row) in rows.iter().enumerate() {
         before.push(rows.partition_point(|other| group(other).oldest() < group(row).first));
         let (ages, count) = best[before[at]];
-        best.push(best[at].max((ages + group(row).width(), count + 1)));
+        best.push(best[at].max((ages + group(row).width(), count + if most { 1 } else { -1 })));
     }
     let (mut chosen, mut left) = (Vec::new(), rows.len());
     while left > 0 {

@@ -8,12 +8,13 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     let close = |candidate: &'a str| {
         let known = candidate.chars().take(80).collect::<String>().to_lowercase();
         let distance = strsim::osa_distance(&word, &known);
-        let shorter = word.len().min(known.len());
+        let lengths = [&word, &known].map(|text| text.chars().count());
+        let shorter = lengths[0].min(lengths[1]);
         let part = shorter >= 3 && (known.contains(&word) || word.contains(&known));
         // Another number is another meaning: per_1000 is no slip for per_10000000.
         let digits = |text: &str| text.replace(|c: char| !c.is_ascii_digit(), "");
         let is_scale = word.starts_with("per") && digits(&word) != digits(&known);
-        (!is_scale && (part || distance <= word.len().max(known.len()).div_ceil(3)))
+        (!is_scale && (part || distance <= lengths[0].max(lengths[1]).div_ceil(3)))
             .then_some((distance, candidate))
     };
     candidates.into_iter().filter_map(close).min_by_key(|found| found.0).map(|found| found.1)

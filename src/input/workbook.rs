@@ -9,9 +9,6 @@ use calamine::{Data, DataRef, Ods, Range, Reader, Xls, XlsOptions, Xlsx};
 use std::io::Cursor;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-/// An `.xls` sheet is held whole, empty cells included, at 32 bytes each.
-const MAX_XLS_CELLS: usize = 10_000_000;
-
 type Bytes<'a> = Cursor<&'a [u8]>;
 
 enum Format<'a> {
@@ -37,7 +34,7 @@ impl<'a> Workbook<'a> {
         let format = guarded(source, || {
             if !archive::is_zip(source) {
                 let mut options = XlsOptions::default();
-                options.max_cells = MAX_XLS_CELLS;
+                options.max_cells = archive::MAX_HELD_CELLS;
                 let book = Xls::new_with_options(bytes(), options);
                 return Ok(Format::Xls(book.map_err(|cause| damaged(source, cause))?.into()));
             }

@@ -102,7 +102,17 @@ impl Columns {
                     || super::dates::period(label).is_some()
             })
         };
-        if header.is_stacked && columns.dimensions.iter().any(is_row) {
+        let leads_with_age = || {
+            let first = header.sample.first()?;
+            let at = (0..first.width()).find(|&at| !first.cell(at).is_empty())?;
+            let has_heading = header.labels.get(at)?.len() > 1;
+            ages::age(first.cell(at))
+                .and(ages::age(header.labels[at].last()?))
+                .filter(|_| has_heading && keys.first_age.is_none())
+        };
+        if header.is_stacked
+            && (columns.dimensions.iter().any(is_row) || leads_with_age().is_some())
+        {
             return Err("this is a row of figures, not a `header`".to_owned().into());
         }
         let lacking = |columns: &Columns| {

@@ -9,7 +9,7 @@ use crate::input::number::is_number;
 use crate::input::sheet::{Line, Separator};
 use crate::input::vocabulary::{NOTES_HEADING, SUMMARY};
 use crate::input::words::{listed, quoted, simplify};
-use crate::input::{MaritalLabel, cell, dates};
+use crate::input::{MaritalLabel, Measure, Purpose, cell, dates};
 
 impl Body<'_> {
     pub(super) fn has_number(&self, line: Line) -> bool {
@@ -36,6 +36,13 @@ impl Body<'_> {
     pub(super) fn is_remark(&self, line: Line) -> bool {
         let columns = &self.frame.columns;
         let start = line.filled().next().unwrap_or_default().to_lowercase();
+        // A spreadsheet's error, such as #DIV/0!, is no comment.
+        if ["#div/0", "#n/a", "#ref!", "#value!", "#name?", "#num!", "#null!"]
+            .iter()
+            .any(|error| start.starts_with(error))
+        {
+            return false;
+        }
         let mut header = self.frame.sheet.lines(self.frame.header.clone().unwrap_or_default());
         let repeats_header = header.any(|header| line.filled().eq(header.filled()));
         if repeats_header
@@ -189,6 +196,9 @@ impl Body<'_> {
                 })?;
                 (about.period, about.day) = (Some(when.0), when.1);
             }
+            Dimension::Age if self.states_total_fertility() && cell::is_total(text) => {
+                (about.age, about.unplaced) = (Some(AgeGroup::open(0)), Some(Unplaced::Total));
+            }
             Dimension::Age => match self.age(text).map_err(|cause| (cause, ages::unplaced(text))) {
                 Ok(age) => about.age = Some(age),
                 Err((_, Some(Unplaced::Unknown))) if !self.keys.prorate_unknown => {
@@ -218,6 +228,12 @@ impl Body<'_> {
             Dimension::Label(_) => {}
         }
         Ok(())
+    }
+
+    fn states_total_fertility(&self) -> bool {
+        self.schema.purpose == Purpose::Fertility
+            && self.unit.measure == Measure::Rates
+            && self.frame.known.publisher.is_some_and(|publisher| publisher.states_total_fertility)
     }
 
     pub(super) fn allows(&self, marital: MaritalLabel) -> bool {

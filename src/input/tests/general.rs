@@ -156,6 +156,8 @@ fn doubt_is_refused_with_the_key_that_settles_it() {
         ("age,sex,persons\n0-4,m,5\n0,m,5", "`finest_ages = true`"),
         ("age,sex,persons\nunknown,m,5", "`prorate_unknown = true`"),
         ("age,persons\n0,5", "`male_share`"),
+        ("age,sex,persons\n0,m,5\n#DIV/0!,m,5", "line 3: `#DIV/0!` is not an age"),
+        (",sex,persons\n0-4,m,5\n5-9,m,5\nten,m,5", "line 4: `ten` is not an age"),
         ("age:sex:persons\n0:m:5", "`separator`"),
         // Numbers without a heading may be those of the rows.
         (",male,female\n1,5,5\n2,5,5", "`columns = { age"),
@@ -168,6 +170,13 @@ fn doubt_is_refused_with_the_key_that_settles_it() {
         let message = refusal_of(file, "", &POPULATION);
         assert!(message.contains(key), "{file}\n{message}");
     }
+    // A first row is never more of the header.
+    let one_sex = "age,sex,per_1000\n15-19,male,20\n20-24,male,90";
+    assert!(refusal_of(one_sex, "", &GRID).contains("line 1: there is no column `husband_age`"));
+    assert!(
+        refusal_of("age,rate\n15-24,x\n25-34,1", "", &FERTILITY)
+            .contains("line 2: `x` is not a number")
+    );
     // Labels that are centred over their columns would give women's rates to men.
     let centred = "Age,,Males,,,Females,\nx,mx,qx,lx,mx,qx,lx\n0,0.1,0.1,9,0.2,0.2,9";
     assert!(refusal_of(centred, "", &MORTALITY).contains("give the columns by number"));
@@ -270,7 +279,8 @@ fn one_list_joins_a_history_and_a_projection() {
     assert_eq!(rows(&chosen.unwrap())[1], "2021 50 male 0.105360516");
     let same_years = [("h", history), ("f", future.rsplit_once('\n').unwrap().0)];
     assert!(
-        outcome(read_all("file = ['h', 'f']", &same_years, &MORTALITY)).contains("a duplicate")
+        outcome(read_all("file = ['h', 'f']", &same_years, &MORTALITY))
+            .contains("overlaps age 50+")
     );
 }
 
@@ -297,6 +307,12 @@ fn too_much_is_refused() {
     // Each part of this archive declares only its own megabyte.
     let bomb = gzipped(&[b'\n'; 1 << 20]).repeat(257);
     assert!(refusal_of(bomb, "", &POPULATION).ends_with("over the limit of 256 MB"));
+    let repeated = br#"<table:table><table:table-row table:number-rows-repeated="90000">
+        <table:table-cell table:number-columns-repeated="999" office:value="1"/></table:table-row></table:table>"#;
+    assert!(
+        refusal_of(zipped(&[("content.xml", repeated)]), "", &POPULATION)
+            .ends_with("10000000 cells")
+    );
     let cell = "7".repeat(3 << 20);
     for file in [
         format!("age,rate\n20,{cell}").into(),

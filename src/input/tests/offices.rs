@@ -47,6 +47,10 @@ fn eurostat() {
     assert!(
         refusal_of(life, "filter = { indic_de = 'LIFEXP' }", &MORTALITY).contains("set `unit`")
     );
+    // In 1961 only the group agrees with the stated total.
+    let births = "unit,age,agedef,geo\\time\t1960\t1961\nNR,TOTAL,COMPLET,CZ\t0.3\t0.4\n\
+        NR,Y20,COMPLET,CZ\t0.1\t0.1\nNR,Y21,COMPLET,CZ\t0.2\t0.2\nNR,Y20-21,COMPLET,CZ\t0.15\t0.2";
+    all_give(&FERTILITY, &[("t.tsv", births, "", "1960 20 0.1; 1960 21 0.2; 1961 20-21 0.2")]);
     let deaths = read_one("estat_demo_magec.tsv", people, "country = 'BE'", &POPULATION);
     assert!(outcome(deaths).ends_with("this is a table of deaths, not of population"));
 }
@@ -238,4 +242,10 @@ fn human_fertility_collection() {
             ("t.txt", file, "filter = { RefCode = 'EST_01' }", "2000 25-29 0.1"),
         ],
     );
+}
+
+#[test]
+fn a_table_that_only_cites_an_office_is_read_by_its_own_headings() {
+    let file = "Lebendgeborene je Frau\nage,rate\n20,0.1\nQuelle: Destatis";
+    assert_eq!(rows_of(file, "", &FERTILITY), ["20 0.1"]);
 }
