@@ -345,6 +345,20 @@ fn persons_keeps_its_kinds_of_row_and_the_others_are_close_kin() {
 }
 
 #[test]
+fn exported_twins_are_born_in_one_month() {
+    let folder = run("");
+    folder.succeed("export socsim run");
+    let mut months: BTreeMap<_, Vec<u32>> = BTreeMap::new();
+    for line in folder.read("run/socsim/result.opop").lines() {
+        let [born, mother] =
+            [4, 5].map(|field| line.split_whitespace().nth(field).unwrap().parse::<u32>().unwrap());
+        months.entry((mother, (born - 1) / 12)).or_default().push(born);
+    }
+    months.retain(|&(mother, _), months| mother > 0 && months.len() > 1);
+    assert!(!months.is_empty() && months.values().all(|months| months[0] == months[1]));
+}
+
+#[test]
 fn what_cannot_be_known_is_absent() {
     let measures = |folder: &Folder, year: &str| {
         let rows = folder.table("run/families.csv");

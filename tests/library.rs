@@ -48,7 +48,9 @@ fn the_library_writes_the_commands_bytes_and_reads_back_its_own_tables() {
         stored.write(Destination::new(folder.path("copy")).force(true)).unwrap();
         assert_same_bytes(&folder, "copy", "command");
     }
-    for name in ["histories/persons", "histories/unions"] {
+    for name in
+        ["histories/persons", "histories/unions", "histories/others", "histories/other_links"]
+    {
         let [csv, parquet] = [1, 2].map(|run| all[run].0.as_ref().unwrap().table(name).unwrap());
         assert!(csv == parquet && csv.len() > 2_000);
     }

@@ -213,7 +213,9 @@ fn everything() -> Folder {
         [children]\n";
     let moves = "age,sex,stream,thousands\n20-39,male,visitor,900\n20-39,female,visitor,900\n40-69,male,settler,-1500\n";
     folder.write("scenario.toml", scenario).write("moves.csv", moves);
-    folder.write("civilians.csv", "age,sex,thousands\n20-39,male,40000\n20-39,female,40000\n");
+    let civilians =
+        ["male", "female"].map(|sex| format!("16-19,{sex},0\n20-39,{sex},40000\n40+,{sex},0\n"));
+    folder.write("civilians.csv", format!("age,sex,thousands\n{}", civilians.concat()));
     folder.write("people.csv", "age,sex,thousands\n20-39,male,9000\n20-39,female,9000\n");
     folder
 }
@@ -233,6 +235,9 @@ fn optional_processes_have_their_charts_and_the_grids_hold_every_couple() {
     ] {
         chart(&page, id);
     }
+    let mut remarried = folder.table("run/families.csv");
+    remarried.retain(|row| row.text("measure") == "share_of_married_who_married_before");
+    assert_drawn(chart(&page, "married-before"), "#0072b2", 0.01, column(&remarried, "value"));
     let [grids, markets, totals] = ["couple_ages", "couples", "totals"]
         .map(|name| folder.table(&format!("run/macro/{name}.csv")));
     let assert_holds = |key: [&str; 3], couples: f64| {
