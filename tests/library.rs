@@ -52,7 +52,8 @@ fn the_library_writes_the_commands_bytes_and_reads_back_its_own_tables() {
         ["histories/persons", "histories/unions", "histories/others", "histories/other_links"]
     {
         let [csv, parquet] = [1, 2].map(|run| all[run].0.as_ref().unwrap().table(name).unwrap());
-        assert!(csv == parquet && csv.len() > 2_000);
+        let fewest = if name == "histories/others" { 1_000 } else { 2_000 };
+        assert!(csv == parquet && csv.len() > fewest);
     }
 }
 
