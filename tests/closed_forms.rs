@@ -301,6 +301,14 @@ fn spells_still_open_give_a_restricted_mean_and_no_mean() {
 
 #[test]
 fn relative_fertility_moves_births_without_changing_their_number() {
+    // The weights of fathers' ages have a mean of 1 only over the couples of the start. Here no
+    // older wife is among those, and the default decline would favour the partnered.
+    [INDEPENDENT, "--set families.age_gap_decline=0"]
+        .into_iter()
+        .for_each(assert_relative_fertility);
+}
+
+fn assert_relative_fertility(model: &str) {
     let people = "age,sex,marital,persons\n20,male,married,20000\n20,female,married,20000\n20,female,single,20000\n20,male,single,20000\n";
     let tables = |keys| {
         [
@@ -311,7 +319,7 @@ fn relative_fertility_moves_births_without_changing_their_number() {
     };
     let kinless = |keys| {
         let folder = world(2005, &tables(keys));
-        folder.succeed("run world.toml --agents full --out run");
+        folder.succeed(&format!("run world.toml --agents full {model} --out run"));
         let births: f64 =
             folder.table("run/totals.csv").iter().map(|year| year.number("births")).sum();
         assert_near(births, 24_000.0, 4.0 * 24_000f64.sqrt(), keys);

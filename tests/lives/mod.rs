@@ -48,39 +48,55 @@ impl History {
         let mut names = Vec::from_iter(shards.map(|entry| entry.unwrap().file_name()));
         names.sort();
         names.into_iter().map(move |name| {
-            Self::read(|kind| fs::read_to_string(folder.join(kind).join(&name)).unwrap_or_default())
+            Self::read(|kind| fs::read_to_string(folder.join(kind).join(&name)).unwrap())
         })
     }
 
     fn read(file: impl Fn(&str) -> String) -> Self {
-        let (persons, others) = (file("persons"), file("others"));
-        let columns =
-            ["person", "sex", "birth_year", "entry", "exit", "exit_year", "mother", "father"];
-        let people = Vec::from_iter(rows(&persons, columns).chain(rows(&others, columns)));
-        let numbers: HashMap<_, _> = people.iter().map(|row| row[0]).zip(0..).collect();
+        let [persons, others, unions, links] =
+            ["persons", "others", "unions", "other_links"].map(file);
+        let ids = rows(&persons, ["person"]).chain(rows(&others, ["person"]));
+        let numbers: HashMap<_, _> = ids.map(|[id]| id).zip(0..).collect();
         let number = |id: &str| (!id.is_empty()).then(|| numbers[id]);
-        let lives = people.iter().map(|&[_, sex, born, entry, exit, year, mother, father]| Life {
-            female: sex == "female",
-            born: born.parse().unwrap(),
-            resident: ["founder", "birth", "immigration"].contains(&entry),
-            died: year.parse().ok().filter(|_| exit == "death"),
-            emigrated: year.parse().ok().filter(|_| exit == "emigration"),
-            mother: number(mother),
-            father: number(father),
-        });
-        let (unions, links) = (file("unions"), file("other_links"));
-        let columns = ["kind", "first", "second", "start_year", "end", "end_year"];
-        let marriages = rows(&unions, columns)
-            .chain(rows(&links, columns))
-            .filter(|row| row[0] == "marriage")
-            .map(|[_, husband, wife, began, end, ended]| Marriage {
-                husband: numbers[husband],
-                wife: numbers[wife],
-                began: began.parse().ok(),
-                ended: ended.parse().ok(),
-                divorced: end == "divorce",
+
+        let columns = ["sex", "birth_year", "entry", "exit", "exit_year", "mother", "father"];
+        let persons =
+            rows(&persons, columns).map(|[sex, born, entry, exit, year, mother, father]| Life {
+                female: sex == "female",
+                born: born.parse().unwrap(),
+                resident: entry != "ancestor",
+                died: year.parse().ok().filter(|_| exit == "death"),
+                emigrated: year.parse().ok().filter(|_| exit == "emigration"),
+                mother: number(mother),
+                father: number(father),
             });
-        Self { lives: lives.collect(), marriages: marriages.collect() }
+        let others = rows(&others, ["sex", "birth_year", "death_year"]).map(|[sex, born, died]| {
+            let (born, died) = (born.parse().unwrap(), died.parse().ok());
+            Life { female: sex == "female", born, died, ..Life::default() }
+        });
+        let mut history = Self { lives: persons.chain(others).collect(), marriages: Vec::new() };
+
+        let columns = |began| ["kind", "first", "second", began, "end", "end_year"];
+        let all = rows(&unions, columns("began")).chain(rows(&links, columns("start_year")));
+        for [kind, first, second, began, end, ended] in all {
+            match kind {
+                "mother" => history.lives[numbers[second]].mother = number(first),
+                "father" => history.lives[numbers[second]].father = number(first),
+                "marriage" => history.marriages.push(Marriage {
+                    // An unknown former husband gets a blank life.
+                    husband: number(first).unwrap_or_else(|| {
+                        history.lives.push(Life::default());
+                        history.lives.len() - 1
+                    }),
+                    wife: numbers[second],
+                    began: began.parse().ok(),
+                    ended: ended.parse().ok(),
+                    divorced: end == "divorce",
+                }),
+                _ => {}
+            }
+        }
+        history
     }
 
     /// Each person's children, living or dead, from the eldest.
@@ -111,14 +127,13 @@ fn rows<'a, const N: usize>(
     columns: [&str; N],
 ) -> impl Iterator<Item = [&'a str; N]> {
     let mut lines = text.lines();
-    let places = lines.next().map(|header| {
-        columns.map(|name| header.split(',').position(|cell| cell == name).expect(name))
-    });
+    let header = lines.next().unwrap();
+    let places = columns.map(|name| header.split(',').position(|cell| cell == name).expect(name));
     let mut cells = Vec::new();
     lines.map(move |line| {
         cells.clear();
         cells.extend(line.split(','));
-        places.unwrap().map(|place| cells[place])
+        places.map(|place| cells[place])
     })
 }
 
