@@ -1,7 +1,7 @@
 //! A shard's CSV histories, with people numbered from 0.
 #![allow(dead_code, reason = "each test file uses its own part of this")]
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
@@ -56,7 +56,7 @@ impl History {
         let [persons, others, unions, links] =
             ["persons", "others", "unions", "other_links"].map(file);
         let ids = rows(&persons, ["person"]).chain(rows(&others, ["person"]));
-        let numbers: HashMap<_, _> = ids.map(|[id]| id).zip(0..).collect();
+        let numbers: BTreeMap<_, _> = ids.map(|[id]| id).zip(0..).collect();
         let number = |id: &str| (!id.is_empty()).then(|| numbers[id]);
 
         let columns = ["sex", "birth_year", "entry", "exit", "exit_year", "mother", "father"];
@@ -139,7 +139,7 @@ fn rows<'a, const N: usize>(
 
 /// Named means, each over its own cases.
 #[derive(Default)]
-pub struct Means(std::collections::BTreeMap<&'static str, (f64, f64)>);
+pub struct Means(BTreeMap<&'static str, (f64, f64)>);
 
 impl Means {
     pub fn add(&mut self, name: &'static str, value: impl Into<f64>) {
