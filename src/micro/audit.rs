@@ -104,7 +104,7 @@ impl Shard {
             for (id, category) in link.ids.into_iter().zip(link.categories) {
                 let cell = category.aged(self.year.age_of(self.people.origins[id].born()));
                 ensure!(
-                    !category.has_partner() && self.living.has(Individual { id, cell }),
+                    !category.has_partner() && self.living.find(Individual { id, cell }).is_some(),
                     "{link:?} has moved"
                 );
                 is_listed[id] = true;

@@ -102,7 +102,16 @@ impl Arrivals {
                 for _ in 0..TRIES {
                     let her_age = ages.draw(stream.word());
                     let drawn = starts[her_age] as usize + stream.below(numbers[her_age] as usize);
-                    if women[drawn].has_child != Some(age) {
+                    let people = &state.people;
+                    let has_one_abroad = || {
+                        people
+                            .traits
+                            .children(women[drawn].id)
+                            .any(|child| people.origins[child].born() == born)
+                    };
+                    if women[drawn].has_child != Some(age)
+                        && !(people.traits.siblings.is_kept() && has_one_abroad())
+                    {
                         place = Some(drawn);
                         break;
                     }

@@ -64,14 +64,12 @@ pub fn choose_families(
         }
         children.clear();
         children.extend(dependants(state, woman.id));
-        children.retain(|child| {
+        children.retain(|&child| {
             let left = &mut places[child.cell.category().group().sex()][child.cell.age()];
-            *left > 0 && state.living.has(*child) && {
-                *left -= 1;
-                true
-            }
+            let position = (*left > 0).then(|| state.living.find(child)).flatten();
+            *left -= usize::from(position.is_some());
+            position.map(|position| state.living.take(position)).is_some()
         });
-        children.iter().for_each(|&child| state.living.take_individual(child));
         record_exits(state, &children, Exit::Emigration);
         children_left -= children.len();
         families.alone.extend(&children);

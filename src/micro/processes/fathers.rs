@@ -6,7 +6,7 @@ use super::mothers::Mothers;
 use crate::demography::{Age, Group, wide};
 use crate::micro::plan::ThisYear;
 use crate::micro::risks::FathersAges;
-use crate::micro::sampling::{SLOTS, Stream, by_age};
+use crate::micro::sampling::{Stream, by_age};
 use crate::micro::store::{Individual, PersonId, State, Unpartnered, ages_among};
 use crate::model::births::{self, YOUNGEST_FATHER};
 
@@ -110,11 +110,7 @@ fn renew_ages_of_fathers(state: &mut State, mother: Age, weights: Option<&Father
     wide(
         #[inline(always)]
         || {
-            let mut partners = [0; SLOTS];
-            for class in couples.classes().filter(|class| class.categories()[1].has_husband()) {
-                let more = couples.by_first_age(class, mother);
-                partners.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
-            }
+            let partners = couples.male_partners(mother);
             let has_partners = partners.iter().sum::<u32>() > 0;
             if has_partners && weights.is_none() {
                 return ages.renew_from_counts(&partners);

@@ -10,9 +10,9 @@ use crate::micro::store::{CELLS, Cell, Individual, Link, LinkEnd, State};
 use crate::rates::Lasting;
 
 /// The most years by which a partner who is left over may differ from the one whose place is taken.
-const LEEWAY: i16 = 3;
-/// People who are tried for one who is not linked.
-const TRIES: usize = 4;
+const LEEWAY: i16 = 4;
+/// People who are tried in place of one who is linked.
+const TRIES: usize = 8;
 const END_OF_LIST: u32 = u32::MAX;
 
 /// A year's partings, and the decisions to marry.
@@ -21,20 +21,24 @@ pub fn part_or_engage(
     Lasting { parting, marrying, .. }: Lasting,
     stream: &mut Stream,
 ) {
-    let mut links = std::mem::take(&mut state.links.all);
-    let count = binomial(links.len() as u32, chance_of(parting + marrying), stream);
-    let drawn = Vec::from_iter((0..count).map(|_| links.swap_remove(stream.below(links.len()))));
+    let take = |links: &mut Vec<Link>, rate, stream: &mut Stream| {
+        let count = binomial(links.len() as u32, chance_of(rate), stream);
+        Vec::from_iter((0..count).map(|_| links.swap_remove(stream.below(links.len()))))
+    };
     // The engaged can still part.
-    let mut engaged = std::mem::take(&mut state.links.engaged);
-    let mut part = |link: &Link, chance| {
-        if state.lasts(link) && stream.chance(chance) {
+    let mut parted = take(&mut state.links.engaged, parting, stream);
+    for link in take(&mut state.links.all, parting + marrying, stream) {
+        if stream.chance(parting / (parting + marrying)) {
+            parted.push(link)
+        } else {
+            state.links.engaged.push(link)
+        }
+    }
+    for link in parted {
+        if state.lasts(&link) {
             state.unlink(link.ids[1], LinkEnd::Separation);
         }
-        !state.lasts(link)
-    };
-    engaged.retain(|link| !part(link, chance_of(parting)));
-    engaged.extend(drawn.iter().filter(|link| !part(link, parting / (parting + marrying))));
-    (state.links.all, state.links.engaged) = (links, engaged);
+    }
 }
 
 /// Changes who is in the `couples` that the market has drawn, and who have left their pools. The
@@ -45,25 +49,17 @@ pub fn favour_own_partners(
     stream: &mut Stream,
 ) {
     let (links, living) = (&state.links, &mut *state.living);
+    let is_willing =
+        |id, stream: &mut Stream| !links.has(id) || stream.chance(Lasting::MARRYING_OTHERS);
     for person in couples.as_flattened_mut() {
-        if links.has(person.id) && !stream.chance(Lasting::MARRYING_OTHERS) {
-            *person = living.exchange(*person, TRIES, |other| !links.has(other), stream);
+        if !is_willing(person.id, stream) {
+            *person = living.exchange(*person, TRIES, is_willing, stream);
         }
-    }
-    for person in couples.as_flattened() {
-        state.unlink(person.id, LinkEnd::Separation);
     }
     let (mut places, mut engaged) =
         (Places::new(couples), std::mem::take(&mut state.links.engaged));
     engaged.retain(|link| {
-        let partner = |side: usize| {
-            let age = state.year.age_of(state.people.origins[link.ids[side]].born());
-            Individual { id: link.ids[side], cell: link.categories[side].aged(age) }
-        };
-        state.lasts(link) && {
-            let pair = [partner(0), partner(1)];
-            !places.take(state, couples, pair)
-        }
+        state.lasts(link) && !places.take(state, couples, link.partners(state.year))
     });
     state.links.engaged = engaged;
 }
@@ -78,68 +74,77 @@ pub fn end_links(state: &mut State, couples: &[[Individual; 2]], kind: UnionKind
     }
 }
 
-/// The drawn couples, listed by the cell of each partner.
+/// The places of the grooms and brides who have been drawn, listed by their cells. A place has the
+/// number of its couple as first drawn. Grooms stay there, and brides move.
 struct Places {
-    /// By [`Cell::index`]: the first couple in its list.
+    /// By [`Cell::index`]: the first place in its list.
     firsts: Vec<u32>,
-    /// By couple and side: the next.
+    /// By place and side: the next.
     next: Vec<[u32; 2]>,
-    is_changed: Vec<bool>,
+    /// By place and side: the couple that it is in, unless a linked pair has taken it.
+    couple_of: Vec<[Option<usize>; 2]>,
+    /// By couple: its bride's place.
+    brides: Vec<usize>,
 }
 
 impl Places {
     fn new(couples: &[[Individual; 2]]) -> Self {
         let mut firsts = vec![END_OF_LIST; CELLS];
-        let list = |(place, couple): (u32, &[Individual; 2])| {
-            couple.map(|partner| std::mem::replace(&mut firsts[partner.cell.index()], place))
-        };
-        let next = (0..).zip(couples).map(list).collect();
-        Self {
-            firsts,
-            next,
-            is_changed: couples.iter().map(|[_, second]| !second.id.is_somebody()).collect(),
-        }
+        let mut list =
+            |person: Individual, place| std::mem::replace(&mut firsts[person.cell.index()], place);
+        let next = (0..)
+            .zip(couples)
+            .map(|(place, &[groom, bride])| [list(groom, place), list(bride, place)])
+            .collect();
+        let couple_of = couples
+            .iter()
+            .enumerate()
+            .map(|(couple, [_, bride])| [bride.id.is_somebody().then_some(couple); 2]);
+        Self { firsts, next, couple_of: couple_of.collect(), brides: (0..couples.len()).collect() }
     }
 
-    /// The unchanged couple with a partner of `cells[side]` whose other partner is nearest to the other cell.
+    /// The couple with a free place of `cells[side]` whose other partner is nearest to the other cell.
     fn nearest(&self, couples: &[[Individual; 2]], cells: [Cell; 2], side: usize) -> Option<usize> {
-        let (mut next, mut best) = (self.firsts[cells[side].index()], None);
-        while let Some(couple) = couples.get(next as usize) {
-            let (other, wanted) = (couple[1 - side].cell, cells[1 - side]);
-            let distance = 2 * (other.age().0 - wanted.age().0).abs() + i16::from(other != wanted);
-            if !self.is_changed[next as usize]
-                && distance <= best.map_or(2 * LEEWAY + 1, |(least, _)| least - 1)
-            {
-                best = Some((distance, next as usize));
-                if distance == 0 {
-                    break;
-                }
+        let (mut place, mut best) =
+            (self.firsts[cells[side].index()] as usize, (2 * LEEWAY + 2, None));
+        while let Some(couple) = self.couple_of.get(place).filter(|_| best.0 > 0) {
+            if let Some(couple) = couple[side] {
+                let (other, wanted) = (couples[couple][1 - side].cell, cells[1 - side]);
+                let distance =
+                    2 * (other.age().0 - wanted.age().0).abs() + i16::from(other != wanted);
+                best = if distance < best.0 { (distance, Some(couple)) } else { best };
             }
-            next = self.next[next as usize][side];
+            place = self.next[place][side] as usize;
         }
-        best.map(|(_, place)| place)
+        best.1
     }
 
-    /// Puts a linked `pair` among the couples, if there are places for both.
+    /// Puts a linked `pair` among the couples, if there are places for both and neither has been drawn.
     fn take(
         &mut self,
         state: &mut State,
         couples: &mut [[Individual; 2]],
         pair: [Individual; 2],
     ) -> bool {
-        let cells = pair.map(|partner| partner.cell);
+        let cells = [pair[0].cell, pair[1].cell];
         let Some(his) = self.nearest(couples, cells, 0) else { return false };
         let is_alike = couples[his][1].cell == cells[1];
         let Some(hers) = (if is_alike { Some(his) } else { self.nearest(couples, cells, 1) })
         else {
             return false;
         };
-        pair.into_iter().for_each(|partner| state.living.take_individual(partner));
-        state.living.add(couples[his][0]);
-        state.living.add(couples[hers][1]);
+        let Some((man, woman)) = state.living.find(pair[0]).zip(state.living.find(pair[1])) else {
+            return false;
+        };
+        for (position, displaced) in [(man, couples[his][0]), (woman, couples[hers][1])] {
+            state.living.take(position);
+            state.living.add(displaced);
+        }
         couples[hers][1] = couples[his][1];
         couples[his] = pair;
-        (self.is_changed[his], self.is_changed[hers]) = (true, true);
+        let (left_over, taken) = (self.brides[his], self.brides[hers]);
+        (self.brides[hers], self.couple_of[left_over][1]) = (left_over, Some(hers));
+        (self.couple_of[his][0], self.couple_of[taken][1]) = (None, None);
         true
     }
 }

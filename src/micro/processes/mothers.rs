@@ -113,7 +113,11 @@ fn by_relative_fertility(
     state.risk_set.begin(&state.living, women);
     let childbearing = &state.people.traits.childbearing;
     for age in Age::all().filter(|age| deliveries[age.slot()] > 0) {
-        let relative = relative.at(state.year, age, age + i16::from(half == Half::Second));
+        let has_fathers_ages = relative.fathers.is_some();
+        let mut relative = relative.at(state.year, age, age + i16::from(half == Half::Second));
+        if has_fathers_ages {
+            relative.normalise(&state.living.couples.male_partners(age));
+        }
         let risk = |woman: Individual, partner: Option<Individual>| {
             let husband = partner.filter(|_| woman.cell.category().has_husband());
             let his_age = husband.map_or(FathersAges::NO_PARTNER, |husband| husband.cell.slot());

@@ -4,7 +4,7 @@
 use super::LAST_RESORT;
 use super::fathers::FathersAges;
 use crate::demography::{Age, ByAge, Status, Year};
-use crate::micro::sampling::SLOTS;
+use crate::micro::sampling::{AgeCounts, SLOTS};
 use crate::micro::store::Childbearing;
 use crate::rates::{Differentials, Rates};
 use std::sync::Arc;
@@ -111,6 +111,7 @@ impl RelativeFertility {
             }),
             by_interval: &self.by_interval,
             highest_of_own: self.highest_of_own,
+            per_father: 1.0,
             by_father: self
                 .fathers
                 .as_ref()
@@ -127,23 +128,34 @@ pub struct FertilityAtAge<'a> {
     by_interval: &'a [[f32; 2]; INTERVALS],
     highest_of_own: f32,
     by_father: &'a [f32; SLOTS],
+    per_father: f32,
 }
 
 impl FertilityAtAge<'_> {
+    /// Gives the weights for fathers' ages a mean of 1 over these women's own `partners`.
+    pub fn normalise(&mut self, partners: &AgeCounts) {
+        let weights = partners.iter().zip(self.by_father).filter(|(count, _)| **count > 0);
+        let (all, weighted) = weights.fold((0.0, 0.0), |(all, sum), (&count, weight)| {
+            (all + count as f32, sum + count as f32 * weight)
+        });
+        self.per_father = if weighted > 0.0 { all / weighted } else { 1.0 };
+    }
+
     /// `partner` is the slot of her male partner's age, or [`FathersAges::NO_PARTNER`].
     #[inline(always)]
     pub fn of(&self, status: Status, births: Childbearing, partner: usize) -> f32 {
         let [by_interval, least] = self.by_interval
             [((self.year - births.latest_birth) as u16 as usize).min(INTERVALS - 1)];
+        let per_father = if partner == FathersAges::NO_PARTNER { 1.0 } else { self.per_father };
+        let by_father = per_father * self.by_father[partner % SLOTS];
         let by_union = self.by_union[usize::from(births.link_mark != 0)][status as usize];
         let by_parity = self.by_parity[usize::from(births.parity).min(PARITIES - 1)];
-        (by_union * by_parity) * (by_interval * births.multiplier) * self.by_father[partner % SLOTS]
-            + least
+        (by_union * by_parity) * (by_interval * births.multiplier) * by_father + least
     }
 
     /// Hardly any weight is above this.
     pub fn ceiling(&self) -> f32 {
-        let by_father = self.by_father[FathersAges::HIGHEST];
+        let by_father = (self.per_father * self.by_father[FathersAges::HIGHEST]).max(1.0);
         highest(self.by_union.as_flattened())
             * highest(&self.by_parity)
             * self.highest_of_own

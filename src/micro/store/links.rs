@@ -3,6 +3,7 @@
 
 use super::cell::Category;
 use super::column::Marks;
+use super::couples::Individual;
 use super::person::PersonId;
 use super::state::State;
 use super::union_log::LinkEnd;
@@ -13,7 +14,19 @@ use crate::demography::Year;
 pub struct Link {
     pub ids: [PersonId; 2],
     pub categories: [Category; 2],
+    born: [Year; 2],
     mark: u8,
+}
+
+impl Link {
+    #[inline]
+    pub fn partners(&self, year: Year) -> [Individual; 2] {
+        let partner = |side: usize| Individual {
+            id: self.ids[side],
+            cell: self.categories[side].aged(year.age_of(self.born[side])),
+        };
+        [partner(0), partner(1)]
+    }
 }
 
 /// A link that has ended stays listed until it is next drawn.
@@ -47,7 +60,8 @@ impl State {
         (traits.link[man], traits.link[woman]) = (woman, man);
         traits.childbearing[woman].link_mark = mark;
         ids.into_iter().for_each(|id| _ = self.links.people.insert(id));
-        self.links.all.push(Link { ids, categories, mark });
+        let born = [self.people.origins[man].born(), self.people.origins[woman].born()];
+        self.links.all.push(Link { ids, categories, born, mark });
         if let Some(log) = &mut self.log {
             log.begin_link(ids, began, self.people.rows());
         }

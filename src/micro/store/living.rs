@@ -99,26 +99,18 @@ impl Living {
         Individual::from_pool(position.pool(), self.unpartnered.take(position))
     }
 
-    /// Whether someone is in the pool of an unpartnered cell.
-    pub fn has(&self, person: Individual) -> bool {
-        self.place_of(person).is_some()
-    }
-
-    /// Takes out a given person without a partner, by a search through the pool.
-    pub fn take_individual(&mut self, person: Individual) {
-        let place =
-            self.place_of(person).expect("everyone without a partner is in their cell's pool");
-        self.unpartnered.take(person.cell.pool().position(place));
-    }
-
-    fn place_of(&self, Individual { id, cell }: Individual) -> Option<usize> {
+    /// Looks for a given person in the pool of an unpartnered cell.
+    pub fn find(&self, Individual { id, cell }: Individual) -> Option<Position> {
         let members = self.unpartnered.members(cell.pool());
         // Whether a stretch has them vectorises.
-        let start = 32
-            * members
-                .chunks(32)
-                .position(|ids| ids.iter().fold(false, |has, &other| has | (other == id)))?;
-        Some(start + members[start..].iter().position(|&other| other == id)?)
+        let has =
+            |ids: &[PersonId]| ids.iter().map(|&other| u32::from(other == id)).sum::<u32>() > 0;
+        let start = 64
+            * wide(
+                #[inline(always)]
+                || members.chunks(64).position(has),
+            )?;
+        Some(cell.pool().position(start + members[start..].iter().position(|&other| other == id)?))
     }
 
     /// Puts back someone who has been drawn, and takes any other of the pool for whom `fits` holds.
@@ -127,12 +119,15 @@ impl Living {
         &mut self,
         drawn: Individual,
         tries: usize,
-        fits: impl Fn(PersonId) -> bool,
+        fits: impl Fn(PersonId, &mut Stream) -> bool,
         stream: &mut Stream,
     ) -> Individual {
         let (pool, members) = (drawn.cell.pool(), self.unpartnered.members(drawn.cell.pool()));
-        let mut places = (0..tries.min(2 * members.len())).map(|_| stream.below(members.len()));
-        let Some(place) = places.find(|&place| fits(members[place])) else { return drawn };
+        let mut try_one =
+            |_| Some(stream.below(members.len())).filter(|&place| fits(members[place], stream));
+        let Some(place) = (0..tries.min(2 * members.len())).find_map(&mut try_one) else {
+            return drawn;
+        };
         let other = self.take(pool.position(place));
         self.add(drawn);
         other

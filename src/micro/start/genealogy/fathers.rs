@@ -35,10 +35,15 @@ pub fn link_to_father(
     }
     let (man, years_free) = any_man(genealogy, mother, year);
     if years_free == 0 {
-        return (man, year);
+        let end = (year, LinkEnd::Separation);
+        return if man.is_somebody() {
+            link(genealogy, [man, mother], year, end)
+        } else {
+            (man, year)
+        };
     }
-    // That they did not marry is known, so both rates end it.
-    let rate = genealogy.past.lasting.parting + genealogy.past.lasting.marrying;
+    // Those who would have married, had that not been settled already, stay together unmarried.
+    let rate = genealogy.past.lasting.parting;
     let years = (genealogy.stream.exponential() / rate + 0.5).min(f64::from(years_free - 1)) as i16;
     let fates = &genealogy.state.people.fates;
     let died = fates[man].exit_year().min(fates[mother].exit_year());

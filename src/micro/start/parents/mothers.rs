@@ -6,7 +6,7 @@ use super::search::{Death, Search};
 use super::women::Woman;
 use crate::demography::Group;
 use crate::micro::risks::FathersAges;
-use crate::micro::sampling::{Rounding, below, memory};
+use crate::micro::sampling::{Rounding, Thinning, below, memory};
 use crate::micro::store::{Childbearing, PersonId};
 use std::hint::select_unpredictable;
 
@@ -55,43 +55,47 @@ impl Search<'_> {
         };
         let (cohort, birth) =
             (self.women.living(age, self.state, self.founders), self.years_ago(self.year));
-        let women = &mut self.women.all[..];
-        let her_age = self.year.age_of(motherhood.born);
-        let relative = self.parentage.relative_fertility.as_ref().map(|years| {
-            let at_birth = her_age + (motherhood.alive_in - self.year);
-            let relative = years[self.state.year.age_of(self.year).0 as usize]
-                .at(self.year, her_age, at_birth);
-            (relative.ceiling(), relative)
-        });
+        let (women, sampler) = (&mut self.women.all[..], &mut self.women.sampler);
         for mother in mothers.iter_mut() {
             *mother = (cohort.start + below(*mother, cohort.len())) as u32;
             memory::prefetch(women, *mother as usize);
         }
-        let is_uniform = relative.is_none();
-        let births = &self.state.people.traits.childbearing;
+        if let Some(years) = &self.parentage.relative_fertility {
+            let her_age = self.year.age_of(motherhood.born);
+            let relative = &years[self.state.year.age_of(self.year).0 as usize];
+            let relative =
+                relative.at(self.year, her_age, her_age + (motherhood.alive_in - self.year));
+            let (births, sizes) =
+                (&self.state.people.traits.childbearing, (mothers.len(), cohort.len()));
+            let Thinning { first, step } =
+                sampler.begin(sizes, her_age, Some(relative.ceiling()), self.stream);
+            sampler.weights.extend(women[cohort.clone()].iter().skip(first).step_by(step).map(
+                |woman| {
+                    // An ancestor may be older than the children whom she has had so far.
+                    let latest_birth = births[woman.id].latest_birth.min(self.year + -1);
+                    let latest_birth =
+                        if woman.latest_birth == birth { self.year } else { latest_birth };
+                    relative.of(
+                        woman.status_at_births(),
+                        Childbearing { latest_birth, ..births[woman.id] },
+                        FathersAges::NO_PARTNER,
+                    )
+                },
+            ));
+            for (&place, mother) in
+                sampler.sample(mothers.len(), self.stream).iter().zip(&mut *mothers)
+            {
+                *mother = (cohort.start + first + step * place as usize) as u32;
+            }
+        }
         for mother in mothers {
-            if !is_uniform || women[*mother as usize].latest_birth == birth {
-                // The last who is tried has the child if none will.
-                for _ in 1..if is_uniform { TRIES } else { 4 * TRIES } {
-                    let woman = &women[*mother as usize];
-                    if woman.latest_birth != birth
-                        && relative.as_ref().is_none_or(|(highest, relative)| {
-                            // An ancestor may be older than the children whom she has had so far.
-                            let births = Childbearing {
-                                latest_birth: births[woman.id].latest_birth.min(self.year + -1),
-                                ..births[woman.id]
-                            };
-                            self.stream.luck() * highest
-                                < relative.of(
-                                    woman.status_at_births(),
-                                    births,
-                                    FathersAges::NO_PARTNER,
-                                )
-                        })
-                    {
+            if women[*mother as usize].latest_birth == birth {
+                // The last who is tried has the child if all have had one that year.
+                for _ in 1..TRIES {
+                    *mother = (cohort.start + self.stream.below(cohort.len())) as u32;
+                    if women[*mother as usize].latest_birth != birth {
                         break;
                     }
-                    *mother = (cohort.start + self.stream.below(cohort.len())) as u32;
                 }
             }
             women[*mother as usize].latest_birth = birth;

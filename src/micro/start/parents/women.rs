@@ -1,6 +1,7 @@
 //! The women who may be the mothers of founders, living or dead.
 
 use crate::demography::{Age, Marital, Sex, Status, Year};
+use crate::micro::sampling::WeightedSampler;
 use crate::micro::start::founders::Founders;
 use crate::micro::store::{PersonId, Pool, State};
 use crate::model::ancestry::DEEPEST;
@@ -54,6 +55,7 @@ impl Woman {
 #[derive(Debug, Default)]
 pub struct Women {
     pub(super) all: Vec<Woman>,
+    pub(super) sampler: WeightedSampler,
     /// By age at the start.
     living: Vec<Range<usize>>,
     /// Likewise by the age that they would have. The latest to die come first.
@@ -63,7 +65,12 @@ pub struct Women {
 impl Women {
     pub(super) fn cleared(mut self) -> Self {
         self.all.clear();
-        Self { all: self.all, living: vec![0..0; Age::COUNT], dead: vec![0..0; DEEPEST as usize] }
+        Self {
+            all: self.all,
+            sampler: WeightedSampler::default(),
+            living: vec![0..0; Age::COUNT],
+            dead: vec![0..0; DEEPEST as usize],
+        }
     }
 
     /// Adds so many women who are not yet anybody.

@@ -82,7 +82,18 @@ impl Couples {
         &self.grids[self.origin + class.index() * GRID..].as_chunks().0[second.slot()]
     }
 
-    /// Likewise those whose first partner has some age, by the slot of the second's.
+    /// The male partners of all women of one age, by their own.
+    #[inline(always)]
+    pub fn male_partners(&self, woman: Age) -> AgeCounts {
+        let mut partners = [0; SLOTS];
+        for class in self.classes().filter(|class| class.categories()[1].has_husband()) {
+            let more = self.by_first_age(class, woman);
+            partners.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+        }
+        partners
+    }
+
+    /// The couples whose first partner has some age, by the slot of the second's.
     #[inline]
     pub fn by_second_age(&self, class: Class, first: Age) -> impl Iterator<Item = u32> {
         let rows =
