@@ -14,7 +14,7 @@ def to_arrow(table: _Buffers) -> pa.Table:
     rows, columns = table
     names, arrays = [], []
     for name, kind, valid, values, labels in columns:
-        buffers = [pa.py_buffer(valid), pa.py_buffer(values)]
+        buffers: list[pa.Buffer | None] = [pa.py_buffer(valid), pa.py_buffer(values)]
         array = pa.Array.from_buffers(getattr(pa, kind)(), rows, buffers)
         names.append(name)
         arrays.append(array if labels is None else pa.array(labels, pa.string()).take(array))
