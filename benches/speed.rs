@@ -118,6 +118,23 @@ fn main() {
     if wanted("small") {
         section("Small jobs", 9, vec![command("run"), command("project")]);
     }
+    if wanted("kin") {
+        let census = |name, agents| -> Entry {
+            let time = move || {
+                let (spent, people) =
+                    kinsim::bench::ShardBench::new("ssa-1997", agents).unwrap().count_all_kin();
+                (spent.as_secs_f64(), people as f64)
+            };
+            (name, Box::new(time))
+        };
+        let entries: Vec<Entry> = vec![
+            ("one ChaCha8 next_u32", Box::new(draws)),
+            census("a shard of 15,625", 15_625),
+            census("a shard of 62,500", 62_500),
+            census("a shard of 250,000", 250_000),
+        ];
+        section("A person in a census of all kinds of kin", 3, entries);
+    }
     if wanted("options") {
         let mut entries = vec![
             command("run --agents 8M --threads 1"),

@@ -1,6 +1,6 @@
 //! The few lines that a finished command prints.
 
-use crate::output::{self, grouped};
+use crate::output::{self, grouped, kin_network};
 use crate::{Result, Results};
 use std::fmt::Write;
 
@@ -44,6 +44,7 @@ pub fn summary(results: &Results) -> Result<String> {
     }
     if let Some(validation) = validation {
         text += &output::describe(validation, "its projection");
+        text.extend(kin_network::headline(results)?.map(|line| line + "\n"));
     }
     let _ = match manifest.part {
         Some(part) => writeln!(

@@ -33,8 +33,8 @@ pub struct Ancestry {
     /// By years between birth and start, less one: the share of a cohort alive at each age on
     /// 1 January, out of those alive at age 0.
     survivors: BySex<Vec<ByAge>>,
-    /// Likewise indexed: the women of a cohort at age 0, as the starting population implies them.
-    girls: Vec<f64>,
+    /// Likewise indexed: a cohort at age 0, as the starting population implies it.
+    infants: BySex<Vec<f64>>,
     /// By the woman's age at the start: the relative numbers of partners by age.
     partners: Vec<ByAge>,
     /// The chances of a birth in each half, from the oldest past year to the last.
@@ -57,14 +57,16 @@ impl Ancestry {
             };
             (0..DEEPEST).map(cohort).collect::<Vec<_>>()
         });
-        let women = rates.start.census().sum(|group, _| group.sex() == Sex::Female);
+        let census = rates.start.census();
         let mut birth_rates: Vec<_> = rates.past.iter().map(|past| &past.birth_rate).collect();
         if birth_rates.is_empty() {
             birth_rates.push(&first.fertility.rate);
         }
         Self {
             start_year,
-            girls: cohort_sizes(&women, &survivors[Sex::Female]),
+            infants: BySex::from_fn(|sex| {
+                cohort_sizes(&census.sum(|group, _| group.sex() == sex), &survivors[sex])
+            }),
             survivors,
             partners: Age(0)
                 .through(OLDEST_TYPICAL_WIFE)
@@ -93,7 +95,12 @@ impl Ancestry {
 
     /// The number of women of a cohort at age 0.
     pub fn girls(&self, born: Year) -> f64 {
-        self.girls.get(self.start_year.age_of(born).0 as usize).copied().unwrap_or(0.0)
+        self.infants(Sex::Female, born)
+    }
+
+    /// Likewise of either sex.
+    pub fn infants(&self, sex: Sex, born: Year) -> f64 {
+        self.infants[sex].get(self.start_year.age_of(born).0 as usize).copied().unwrap_or(0.0)
     }
 
     /// The mothers of those born in a year before the start.
@@ -127,9 +134,9 @@ impl Ancestry {
 }
 
 /// Cohorts too old to be counted continue the growth of the last twenty that can be.
-fn cohort_sizes(women: &ByAge, survivors: &[ByAge]) -> Vec<f64> {
-    let oldest = Age::from_slot(women.span().end.max(1) - 1).min(OLDEST_COUNTED);
-    let alive = Age(0).through(oldest).map(|age| (women[age], survivors[age.0 as usize][age]));
+fn cohort_sizes(people: &ByAge, survivors: &[ByAge]) -> Vec<f64> {
+    let oldest = Age::from_slot(people.span().end.max(1) - 1).min(OLDEST_COUNTED);
+    let alive = Age(0).through(oldest).map(|age| (people[age], survivors[age.0 as usize][age]));
     let mut sizes: Vec<f64> = alive
         .take_while(|&(_, share)| share >= FEWEST_SURVIVORS)
         .map(|(now, share)| now / share)

@@ -4,6 +4,7 @@ use super::{FinishedRun, Observer, ShardContext};
 use crate::courses::kin::{Count, Kin};
 use crate::demography::{Age, Sex};
 use crate::micro::Shard;
+use crate::output::kin_network::is_counted;
 use crate::rates::Rates;
 use crate::table::Table;
 use serde::{Deserialize, Serialize};
@@ -19,10 +20,7 @@ impl Observer for KinCensus {
     }
 
     fn census(&mut self, shard: &Shard, context: &ShardContext) {
-        let (year, layout) = (shard.year, context.plan.layout);
-        let is_chosen = [layout.start_year, layout.end_year].contains(&year)
-            || (year.0 as u16).is_multiple_of(context.design.kin.every);
-        if is_chosen && context.is_sampled {
+        if context.is_sampled && is_counted(shard.year, &context.plan.layout, context.design.kin.every) {
             self.0.add(shard);
         }
     }

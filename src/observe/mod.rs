@@ -32,6 +32,7 @@ observers! {
     orphanhood::Orphans,
     widowhood::Widowhood,
     kin::KinCensus,
+    kin_network::KinNetwork,
     lives::Lives,
     legal_status::LegalStatus,
     civilians::Civilians,

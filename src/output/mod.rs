@@ -6,6 +6,7 @@ mod family_rates;
 mod histories;
 mod indicators;
 mod intervals;
+pub mod kin_network;
 mod life_tables;
 mod numbers;
 mod population_status;

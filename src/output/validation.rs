@@ -1,7 +1,7 @@
 //! A validation as a table, as sentences, and as JSON.
 
 use crate::table::Table;
-use crate::validate::{Cause, Estimate, Outcome, Validation, Verdict};
+use crate::validate::{Cause, Estimate, Kind, Outcome, Validation, Verdict};
 use serde_json::{Value, json};
 use std::fmt::Write;
 
@@ -60,9 +60,21 @@ pub fn describe(validation: &Validation, reference: &str) -> String {
         ),
         3,
     );
-    let reason = "the projection knows no mortality by marital status, and no parents who are abroad or unknown";
-    list(Verdict::Finding, format!("A finding, not a failure ({reason}):\n"), 2);
     text
+}
+
+impl Validation {
+    /// The differences that follow from a known difference of method, if there are any.
+    pub fn findings(&self) -> String {
+        let reason = "the projection knows no mortality by marital status, and no parents who are abroad or unknown";
+        let lines = self.with(Verdict::Finding).into_iter().take(2);
+        let lines: String = lines.map(|estimate| format!("  {}\n", sentence(estimate))).collect();
+        if lines.is_empty() {
+            lines
+        } else {
+            format!("A finding, not a failure ({reason}):\n{lines}")
+        }
+    }
 }
 
 fn sentence(estimate: &Estimate) -> String {
@@ -70,8 +82,9 @@ fn sentence(estimate: &Estimate) -> String {
         .relative_difference()
         .map_or(String::new(), |share| format!("{:+.2}%, ", 100.0 * share));
     let small = estimate.micro.abs().max(estimate.reference.abs()) < 1000.0;
+    let digits = if estimate.quantity.kind() == Kind::Kin { 3 } else { 2 };
     let [micro, reference] = [estimate.micro, estimate.reference]
-        .map(|count| if small { format!("{count:.2}") } else { super::grouped(count) });
+        .map(|count| if small { format!("{count:.digits$}") } else { super::grouped(count) });
     let apart = estimate.standard_errors_apart();
     format!(
         "{}: {micro} against {reference} ({relative}{apart:.1} standard errors)",

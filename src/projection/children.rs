@@ -4,7 +4,7 @@
 //! population's rates, and each cohort is scaled to the projected number of children.
 
 use crate::demography::{Age, AgeGroup, ByAge, BySex, Market, Population, Sex, Year, dot};
-use crate::model::ancestry::Ancestry;
+use crate::model::ancestry::{Ancestry, Maternity};
 use crate::model::births;
 use crate::rates::Rates;
 use std::collections::VecDeque;
@@ -43,11 +43,13 @@ pub struct Children {
     broods: VecDeque<Brood>,
     /// By year from the start, then by the child's age.
     pub tables: Vec<Vec<ByParentAge>>,
+    /// The births of each half-year from the start, by the father's age on 1 January.
+    pub by_father: Vec<ByAge>,
 }
 
 impl Default for Children {
     fn default() -> Self {
-        Self { year: Year(0), broods: VecDeque::new(), tables: Vec::new() }
+        Self { year: Year(0), broods: VecDeque::new(), tables: Vec::new(), by_father: Vec::new() }
     }
 }
 
@@ -58,7 +60,7 @@ impl Children {
             Age(0).through(OLDEST_CHILD).rev().map(|age| rates.start_year.cohort_aged(age));
         let broods = cohorts
             .flat_map(|born| [born, born + 1].map(|alive_in| founders(&ancestry, born, alive_in)));
-        Self { year: rates.start_year + -1, broods: broods.collect(), tables: Vec::new() }
+        Self { year: rates.start_year + -1, broods: broods.collect(), ..Self::default() }
     }
 
     /// No children yet, before the first of the years that will be stepped through.
@@ -102,7 +104,11 @@ impl Children {
             (mother, fathers.scaled(by_mother[mother] / fathers.total()))
         });
         let alive = BySex([ByAge([1.0; Age::COUNT]); 2]);
-        self.broods.push_back(Brood::new(self.year, children.collect(), alive));
+        let brood = Brood::new(self.year, children.collect(), alive);
+        let mut by_father = ByAge::ZERO;
+        brood.children.iter().for_each(|(_, children)| by_father.add_scaled(children, 1.0));
+        self.by_father.push(by_father);
+        self.broods.push_back(brood);
     }
 
     pub(super) fn expose_parents(&mut self, death_chances: &BySex<ByAge>) {
@@ -161,12 +167,7 @@ fn founders(ancestry: &Ancestry, born: Year, alive_in: Year) -> Brood {
     let maternities = ancestry.maternities(born).into_iter().filter(|m| m.alive_in == alive_in);
     let children = maternities.filter_map(|maternity| {
         let mother = born.age_of(maternity.mother_born);
-        let (her_age, partners) = ancestry.partners(maternity.mother_born);
-        let fathers = ByAge::from_fn(|father| {
-            let possible = ancestry.can_be_father(born.cohort_aged(father), born, alive_in);
-            let partner = partners.0.get((father + (her_age.0 - mother.0)).slot());
-            partner.filter(|_| possible).copied().unwrap_or(0.0)
-        });
+        let fathers = fathers_of_founders(ancestry, born, &maternity);
         (fathers.total() > 0.0)
             .then(|| (mother, fathers.scaled(maternity.weight / fathers.total())))
     });
@@ -174,4 +175,16 @@ fn founders(ancestry: &Ancestry, born: Year, alive_in: Year) -> Brood {
         ByAge::from_fn(|age| ancestry.survival(sex, born.cohort_aged(age), alive_in))
     });
     Brood::new(born, children.collect(), alive)
+}
+
+/// The relative numbers of fathers who go with a `maternity`, by age on 1 January of the birth year.
+pub(super) fn fathers_of_founders(ancestry: &Ancestry, born: Year, maternity: &Maternity) -> ByAge {
+    let (her_age, partners) = ancestry.partners(maternity.mother_born);
+    let older_by = her_age.0 - born.age_of(maternity.mother_born).0;
+    ByAge::from_fn(|father| {
+        let partner = partners.0.get((father + older_by).slot()).copied().unwrap_or(0.0);
+        let is_possible =
+            || ancestry.can_be_father(born.cohort_aged(father), born, maternity.alive_in);
+        if partner > 0.0 && is_possible() { partner } else { 0.0 }
+    })
 }

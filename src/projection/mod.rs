@@ -5,6 +5,7 @@ mod births;
 pub mod children;
 mod exits;
 pub mod family_size;
+pub mod kin;
 mod migration;
 mod unions;
 

@@ -49,5 +49,5 @@ pub fn report(results: &Results) -> Result<Vec<u8>> {
     });
     // Collected in two steps, so that the error is always that of the first section at fault.
     let sections = sections.collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
-    Ok(page(run.results.manifest.name(), verdict::opening(&run), sections))
+    Ok(page(run.results.manifest.name(), verdict::opening(&run)?, sections))
 }

@@ -21,7 +21,7 @@ pub struct Checked {
 impl Checked {
     /// The verdict, and what stands out.
     pub fn sentences(&self) -> String {
-        output::describe(&self.validation, &self.reference)
+        output::describe(&self.validation, &self.reference) + &self.validation.findings()
     }
 
     pub fn json(&self) -> serde_json::Value {

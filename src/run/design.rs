@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::folder::{KinSample, Manifest, Part, Simulation};
+use crate::output::kin_network::usual_shards;
 use crate::table::Format;
 use std::str::FromStr;
 
@@ -13,9 +14,6 @@ const SHARDS_FOR_ERRORS: u64 = 32;
 /// The ids of the histories have room for 100,000 shards.
 const MOST_AGENTS: u64 = 20_000_000_000;
 const MOST_SHARDS: u64 = Manifest::MOST_SHARDS;
-/// Unless told otherwise, kin are counted among this many agents, or this share if that is more.
-const KIN_AGENTS: u64 = 125_000;
-const KIN_ONE_IN: u64 = 100;
 
 /// A number of people to simulate. It converts from a `u64`, and parses from `250k`, `10M` or `full`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -161,7 +159,7 @@ impl Options {
         let kin_shards = match self.kin_agents {
             Some(Agents::Full) => all_shards,
             Some(Agents::Count(sample)) => shards_for(sample).max(1),
-            None => (KIN_AGENTS / agents.div_ceil(shards)).max(all_shards.div_ceil(KIN_ONE_IN)),
+            None => usual_shards(agents.div_ceil(shards), all_shards),
         };
         Ok(Simulation {
             seed: self.seed.unwrap_or(1),

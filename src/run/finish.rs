@@ -10,6 +10,7 @@ use crate::model::Layout;
 use crate::observe::bereavement::KinLosses;
 use crate::observe::{FinishedRun, OBSERVERS, Projected};
 use crate::output;
+use crate::output::kin_network::{self, USUAL_INTERVAL};
 use crate::rates::{Built, Rates};
 use crate::scenario::{Bundle, Scenario};
 use crate::table::Table;
@@ -22,7 +23,7 @@ pub fn project(scenario: &Scenario, Built { rates, notes, .. }: &Built) -> Resul
     let projected = Projected::new(rates, &[]);
     let notes = notes.iter().cloned().chain(projected_notes(&projected)).collect();
     let manifest = Manifest::new(scenario, Layout::of(rates), None, notes);
-    results(scenario, manifest, None, projected_tables(rates, &projected))
+    results(scenario, manifest, None, projected_tables(rates, &projected, USUAL_INTERVAL))
 }
 
 /// The results of one part of a run, which are its tally and no table.
@@ -47,19 +48,22 @@ pub fn finish(study: &Study, tally: &Tally) -> Result<Results> {
         weight,
         sample_weight: study.central.plan.origins.size / sampled,
     };
-    let validation = validate(study, tally)?;
-    let (mut tables, of_projection) =
-        rayon::join(|| tally.observed.tables(&run), || projected_tables(rates, projected));
+    let (mut tables, of_projection) = rayon::join(
+        || tally.observed.tables(&run),
+        || projected_tables(rates, projected, design.kin.every),
+    );
     tally
         .observed
         .get::<KinLosses>()
         .into_iter()
         .for_each(|losses| losses.extend(&run, &mut tables));
-    tables.push(output::validation(&validation));
+    let own = tables.len();
     tables.extend(of_projection.into_iter().map(|table| {
         let name = format!("macro/{}", table.name());
         table.named(&name)
     }));
+    let validation = validate(study, tally, &tables)?;
+    tables.insert(own, output::validation(&validation));
 
     let mut manifest = study.manifest.clone();
     manifest.person_years =
@@ -79,9 +83,18 @@ pub fn finish(study: &Study, tally: &Tally) -> Result<Results> {
     Ok(results)
 }
 
-fn projected_tables(rates: &Rates, projected: &Projected) -> Vec<Table> {
+fn projected_tables(rates: &Rates, projected: &Projected, kin_every: u16) -> Vec<Table> {
     let observers = OBSERVERS.par_iter().with_max_len(1);
-    observers.flat_map_iter(|observer| (observer.projected_tables)(rates, projected)).collect()
+    let (kin, mut tables): (_, Vec<_>) = rayon::join(
+        || kin_network::expected(rates, &projected.ledger, &projected.children, kin_every),
+        || {
+            observers
+                .flat_map_iter(|observer| (observer.projected_tables)(rates, projected))
+                .collect()
+        },
+    );
+    tables.push(kin);
+    tables
 }
 
 fn projected_notes(projected: &Projected) -> impl Iterator<Item = String> {

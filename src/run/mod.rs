@@ -2,6 +2,7 @@
 
 mod check;
 mod design;
+mod expected_kin;
 mod finish;
 mod format_1;
 mod given_totals;

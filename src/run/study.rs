@@ -1,7 +1,7 @@
 //! A run that is ready to be simulated: its rates, its projection and its shards.
 
 use super::design::Options;
-use super::paths;
+use super::{expected_kin, paths};
 use crate::calibrate;
 use crate::error::{Error, Result};
 use crate::folder::{Manifest, Simulation};
@@ -51,7 +51,13 @@ impl Replication {
 impl Study {
     pub fn new(scenario: &Scenario, built: &Built, options: &Options) -> Result<Self> {
         let uncertain = scenario.uncertainty.iter().any(Option::is_some);
-        Self::designed(scenario, built, |population| options.design(population, uncertain))
+        Self::designed(scenario, built, |population| {
+            let mut design = options.design(population, uncertain)?;
+            if options.kin_agents.is_none() {
+                design.kin.shards = expected_kin::sampled_shards(&built.rates, &design);
+            }
+            Ok(design)
+        })
     }
 
     /// The study that a stored `manifest` describes, from its own copy of the scenario.

@@ -9,6 +9,7 @@ use crate::model::Event;
 use crate::observe::orphanhood::Orphans;
 use crate::observe::{OBSERVERS, Observed};
 use crate::projection::children::OLDEST_CHILD;
+use crate::table::Table;
 use crate::validate::{Circumstances, Estimate, Kind, Standard, Validation};
 use rayon::prelude::*;
 
@@ -22,7 +23,8 @@ const MOST_UNKNOWN: f64 = 0.001;
 /// A shortfall up to this share of the emigrants explains no failure.
 const FEW_EMIGRANTS: f64 = 0.01;
 
-pub(super) fn validate(study: &Study, tally: &Tally) -> Result<Validation> {
+/// `tables` are the run's and its projection's.
+pub(super) fn validate(study: &Study, tally: &Tally, tables: &[Table]) -> Result<Validation> {
     let (design, shards) = (&study.design, tally.units.len() as u64);
     let agents = (design.agents * u64::from(design.replications)) as f64;
     let weight = design.weight / f64::from(design.replications);
@@ -56,6 +58,7 @@ pub(super) fn validate(study: &Study, tally: &Tally) -> Result<Validation> {
             Estimate { quantity, micro, reference, standard_error }
         }));
     }
+    estimates.extend(super::expected_kin::estimates(study, tables)?);
     let standard = Standard {
         false_alarm: Standard::FALSE_ALARM,
         margin: Standard::MARGIN,

@@ -35,6 +35,8 @@ pub struct Standard {
 impl Standard {
     pub const FALSE_ALARM: f64 = 0.001;
     pub const MARGIN: f64 = 0.002;
+    /// The shards behind the standard errors of kin, whatever the size of the run.
+    pub const KIN_PILOTS: u32 = 32;
 }
 
 /// A simulated quantity and what it is compared with, in real people.
@@ -122,20 +124,21 @@ impl Validation {
             let agents =
                 estimate.micro.abs().max(estimate.reference.abs()) / standard.people_per_agent;
             // Exactly enough agents must still be enough after a table has rounded their count.
-            agents + 1e-6 >= FEWEST_AGENTS * if repeats { YEARS_IN_A_STOCK } else { 1.0 }
+            quantity.kind() == Kind::Kin
+                || agents + 1e-6 >= FEWEST_AGENTS * if repeats { YEARS_IN_A_STOCK } else { 1.0 }
         };
         // Bonferroni's bound holds under any dependence. Each level of detail gets a third of the
         // risk, so that the many small cells do not blunt the few totals.
-        let critical = [0, 1, 2].map(|detail| {
+        let risks = [0, 1, 2].map(|detail| {
             let tests =
                 estimates.iter().filter(|e| e.quantity.detail() == detail && has_enough(e)).count();
-            critical_value(
-                standard.false_alarm / 3.0 / tests.max(1) as f64,
-                standard.degrees_of_freedom,
-            )
+            standard.false_alarm / 3.0 / tests.max(1) as f64
         });
+        let [critical, of_kin] = [standard.degrees_of_freedom, u64::from(Standard::KIN_PILOTS) - 1]
+            .map(|freedom| risks.map(|risk| critical_value(risk, freedom)));
         let resolution = resolution(&estimates, critical);
         let judge = |estimate: &Estimate| {
+            let critical = if estimate.quantity.kind() == Kind::Kin { of_kin } else { critical };
             let chance = critical[estimate.quantity.detail()] * estimate.standard_error;
             let difference = (estimate.micro - estimate.reference).abs();
             if !has_enough(estimate) {

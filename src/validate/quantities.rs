@@ -22,6 +22,8 @@ pub enum Kind {
     Migration,
     /// Children by the survival of their parents.
     Orphans,
+    /// Living relatives for each person.
+    Kin,
 }
 
 impl Variable {
@@ -83,11 +85,16 @@ impl Quantity {
 
 impl fmt::Display for Quantity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.name().replace("children_", "children with ").replace('_', " "))?;
+        let name = self.name().replace("children_", "children with ");
+        match name.strip_prefix("kin_") {
+            Some(kind) => write!(f, "living kin per person ({kind})"),
+            None => f.write_str(&name.replace('_', " ")),
+        }?;
         self.sex.iter().try_for_each(|sex| write!(f, ", {}", sex.name()))?;
         self.age.iter().try_for_each(|age| write!(f, ", aged {age}"))?;
         match self.year {
             Some(year) => write!(f, ", {year}"),
+            None if self.kind() == Kind::Kin => f.write_str(", mean of all years"),
             None => f.write_str(", summed over all years"),
         }
     }

@@ -1,6 +1,7 @@
 //! A census of living kin. Each mean is taken over the people whose links allow it to be counted.
 
-#[allow(dead_code, unused_imports)]
+pub mod census;
+pub mod family;
 pub mod network;
 mod tree;
 

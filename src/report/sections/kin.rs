@@ -1,8 +1,12 @@
 //! Living kin by age, and the old who have neither partner nor child.
 
+mod by_age;
+mod diagram;
+mod tree;
+
 use super::{FEWEST_AGENTS, SEXES};
 use crate::error::Result;
-use crate::output::grouped;
+use crate::output::{grouped, kin_network};
 use crate::report::chart::{BLUE, GREEN, ORANGE, PURPLE, Plot, SKY, Swatch, Unit};
 use crate::report::columns::Groups;
 use crate::report::page::Html;
@@ -74,7 +78,14 @@ pub fn section(run: &Run, html: &mut Html) -> Result<()> {
         "There are too few agents to count kin by age.",
     )
     .source("kin.csv");
-    Ok(())
+    // A folder of an earlier release has neither of these tables.
+    let tables = run.results.of_engine("");
+    if let Some(table) = tables.optional(kin_network::NAME)? {
+        let means = kin_network::means(table)?;
+        diagram::draw(&means, html);
+        by_age::draw(run, &means, html)?;
+    }
+    tables.optional("family_tree")?.map_or(Ok(()), |table| tree::draw(run, table, html))
 }
 
 /// A mean in each age group up to 100, weighted by the agents behind each row.

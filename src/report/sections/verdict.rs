@@ -1,7 +1,7 @@
 //! The top of the page, with the verdict, and the settings at its foot.
 
 use crate::error::Result;
-use crate::output::{describe, grouped};
+use crate::output::{describe, grouped, kin_network};
 use crate::report::measures::Measure;
 use crate::report::page::Html;
 use crate::report::settings;
@@ -11,7 +11,7 @@ use crate::validate::Outcome;
 const KEY_FIGURES: [&str; 6] =
     ["population", "births", "deaths", "marriages", "divorces", "widowings"];
 
-pub fn opening(run: &Run) -> Html {
+pub fn opening(run: &Run) -> Result<Html> {
     let (manifest, design, mut html) = (&run.results.manifest, run.design, Html::default());
     if let Some(description) = manifest.scenario["description"].as_str() {
         html.element("p", "lead", description);
@@ -29,6 +29,9 @@ pub fn opening(run: &Run) -> Html {
     ];
     html.element("p", "facts", &facts.join(" · "));
     verdict(run, &mut html);
+    if let Some(line) = kin_network::headline(run.results)? {
+        html.text(&line);
+    }
     if !manifest.notes.is_empty() {
         html.element("h3", "", "Notes").list(&manifest.notes);
     }
@@ -50,7 +53,7 @@ pub fn opening(run: &Run) -> Html {
             [format!("{year}\u{a0}{engine}")].into_iter().chain(cells).collect()
         }),
     );
-    html
+    Ok(html)
 }
 
 /// The sentences that the command prints: a headline, and then lists under their headings.

@@ -11,6 +11,7 @@ pub use kinds::Kind;
 
 use crate::demography::{Age, Sex, Year};
 use crate::micro::{Column, Entry, Exit, NEVER, PersonId, Shard};
+use crate::model::marital_past::OLDEST_COHORT;
 
 /// Someone who immigrated older than this may have left children abroad.
 pub const OLDEST_CHILDLESS_IMMIGRANT: Age = Age(17);
@@ -104,6 +105,12 @@ impl Network {
     }
 }
 
+/// The people of a shard's current 1 January.
+pub fn present(shard: &Shard) -> impl Iterator<Item = PersonId> {
+    let ids = (0..shard.people.rows() as u32).map(PersonId);
+    ids.filter(|&id| shard.people.fates[id].is_present())
+}
+
 #[inline(always)]
 fn member(shard: &Shard, id: PersonId, has_links: bool) -> Member {
     let people = &shard.people;
@@ -111,9 +118,13 @@ fn member(shard: &Shard, id: PersonId, has_links: bool) -> Member {
     let is_abroad = fate.exit() == Exit::Emigration;
     let died = if is_abroad && abroad.is_kept() { abroad[id] } else { fate.died() };
     let came_grown = origin.entry_year().age_of(origin.born()) > OLDEST_CHILDLESS_IMMIGRANT;
+    let is_long_dead = origin.group().sex() == Sex::Female
+        && shard.layout.start_year.age_of(origin.born()) > OLDEST_COHORT;
     let generations = match origin.entry() {
         _ if !has_links => 0,
         Entry::Ancestor if is_abroad => 0,
+        // In lasting families, a woman older than every cohort stands for one child's mother alone.
+        Entry::Ancestor if is_long_dead && people.traits.link.is_kept() => 0,
         // Lasting families give them their children abroad, who have none of their own.
         Entry::Immigration if came_grown => u8::from(abroad.is_kept()),
         _ => ALL_GENERATIONS,

@@ -23,7 +23,7 @@ use crate::micro::store::{PersonId, State};
 use cohorts::Cohorts;
 use search::Search;
 
-/// The dead get parents too if they would be no older than this, since a parent may then be alive.
+/// The dead who would be older than this are taken to have no living parent.
 pub const OLDEST_ANCESTOR_WITH_PARENTS: Age = Age(84);
 
 /// `memory` is only reused from shard to shard.
@@ -55,9 +55,14 @@ pub fn draw_parents(
         fatherless: Selection::default(),
         of_other_men: Selection::default(),
     };
+    // By the children's age, for the ancestors' sake.
+    let mut mothers = vec![Vec::new(); Age::COUNT];
     // Oldest first, so that a mother's children come in the order of their births.
     for age in Age::living().rev() {
         search.find_parents(age, founders.aged(age).len());
+        if grandparents {
+            mothers[age.0 as usize].clone_from(&search.mothers);
+        }
         let Search { state, parents, year, .. } = &mut search;
         if state.people.traits.childbearing.is_kept() {
             parents.iter().for_each(|&[mother, _]| state.people.traits.record_birth(mother, *year));
@@ -66,9 +71,10 @@ pub fn draw_parents(
     }
     in_laws::separate_close_kin(search.state, search.stream);
 
+    // The dead of every cohort that can have living members, through whom aunts and cousins are found.
     search.are_founders = false;
     while grandparents && known < search.state.people.rows() {
-        let mut cohorts = vec![Vec::new(); OLDEST_ANCESTOR_WITH_PARENTS.0 as usize + 1];
+        let mut cohorts = vec![Vec::new(); Age::OLDEST.0 as usize + 1];
         let people = &search.state.people;
         for id in (known as u32..people.rows() as u32).map(PersonId) {
             let age = start.age_of(people.origins[id].born());
@@ -76,7 +82,13 @@ pub fn draw_parents(
         }
         known = people.rows();
         for (age, ancestors) in cohorts.iter().enumerate().rev() {
+            // Those who have a child of this cohort already are passed over.
+            let birth = search.years_ago(start.cohort_aged(Age(age as i16)));
+            mothers[age]
+                .iter()
+                .for_each(|&mother| search.women.all[mother as usize].latest_birth = birth);
             search.find_parents(Age(age as i16), ancestors.len());
+            mothers[age].extend(&search.mothers);
             for (&child, &parents) in ancestors.iter().zip(&search.parents) {
                 search.state.people.parents[child] = parents;
             }
