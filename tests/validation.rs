@@ -9,7 +9,7 @@ use worlds::*;
 #[test]
 fn two_percent_in_any_process_is_caught_and_named() {
     let folder = Folder::new();
-    folder.succeed("run --agents 5M --out run");
+    folder.succeed("run ssa-1997-plain --agents 5M --out run");
     assert!(folder.succeed("validate run").stdout.starts_with("PASS"));
     folder.succeed("validate run --against run/macro");
     let events = [
@@ -112,7 +112,7 @@ fn a_run_too_small_to_judge_says_so() {
 fn orphans_agree_with_the_projection_where_the_methods_do() {
     let folder = Folder::new();
     let verdicts = |flags: &str| {
-        folder.succeed(&format!("run --out run --force {flags}"));
+        folder.succeed(&format!("run ssa-1997-plain --out run --force {flags}"));
         folder.succeed("validate run");
         let rows = folder.table("run/validation.csv");
         let orphans = rows.iter().filter(|row| row.text("quantity").starts_with("children_"));

@@ -30,6 +30,6 @@ pub use sampling::{Purpose, Seed, Stream, selected};
 pub use shard::{Setup, Shard};
 pub use start::{OLDEST_ANCESTOR_WITH_PARENTS, Origins};
 pub use store::{
-    Column, Entry, Exit, Fate, LARGEST_POOL, LinkEnd, Marks, NEVER, Origin, OtherLink, People,
-    Person, PersonId, Union, UnionEnd,
+    Column, Entry, Exit, Fate, LARGEST_POOL, LinkEnd, Marks, NEVER, Origin, People, Person,
+    PersonId, Union, UnionEnd,
 };

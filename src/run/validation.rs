@@ -9,6 +9,7 @@ use crate::model::Event;
 use crate::observe::orphanhood::Orphans;
 use crate::observe::{OBSERVERS, Observed};
 use crate::projection::children::OLDEST_CHILD;
+use crate::rates::YearRates;
 use crate::table::Table;
 use crate::validate::{Circumstances, Estimate, Kind, Standard, Validation};
 use rayon::prelude::*;
@@ -109,7 +110,8 @@ fn pilot(study: &Study) -> Result<(Observed, f64)> {
     Ok((observed.unwrap_or_else(nothing), f64::from(agents * FEWEST_SHARDS)))
 }
 
-/// Equation 1.8.6 knows no mortality by marital status, no migrants and no unknown parents.
+/// Equation 1.8.6 knows no mortality by marital status, no migrants, no unknown parents, and no
+/// weights for the ages of fathers.
 fn orphans_are_comparable(study: &Study, tally: &Tally) -> bool {
     let Some(Orphans(orphans)) = tally.observed.get() else { return false };
     let (mut children, mut known) = (0.0, 0.0);
@@ -122,7 +124,13 @@ fn orphans_are_comparable(study: &Study, tally: &Tally) -> bool {
     }
     let migrants =
         [Event::Immigration, Event::Emigration].map(|event| study.central.projection.total(event));
-    let uniform = study.rates().years.iter().all(|year| year.mortality.by_marital.is_none());
+    let is_plain = |year: &YearRates| {
+        let has_fathers =
+            year.fertility.differentials.as_ref().is_some_and(|of| of.fathers.is_some());
+        year.mortality.by_marital.is_none() && !has_fathers
+    };
+    let uniform =
+        study.rates().rules.families.lasting.is_none() && study.rates().years.iter().all(is_plain);
     uniform && migrants == [0.0; 2] && known >= (1.0 - MOST_UNKNOWN) * children
 }
 
