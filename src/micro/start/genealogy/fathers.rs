@@ -95,16 +95,16 @@ pub fn any_man(genealogy: &mut Genealogy, mother: PersonId, year: Year) -> (Pers
 
 /// Any of a cohort's living men, or of its dead who grew up.
 fn member(genealogy: &mut Genealogy, cohort: Age, has_died: bool) -> PersonId {
-    let found = if has_died {
+    // Older cohorts are not restored, so their few men on record would father all of their children.
+    let found = if cohort > Age::OLDEST {
+        None
+    } else if has_died {
         let dead =
             genealogy.records.grown_dead_men.get(cohort.0 as usize).map_or(&[][..], Vec::as_slice);
         dead.get(genealogy.stream.below(dead.len())).copied()
     } else {
-        let mut living = genealogy.founders.of_group(Group::Men, cohort.min(Age::OLDEST));
-        living
-            .nth(genealogy.stream.below(living.len()))
-            .map(PersonId)
-            .filter(|_| cohort <= Age::OLDEST)
+        let mut living = genealogy.founders.of_group(Group::Men, cohort);
+        living.nth(genealogy.stream.below(living.len())).map(PersonId)
     };
     found.unwrap_or(PersonId::NOBODY)
 }
