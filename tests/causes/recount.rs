@@ -401,8 +401,7 @@ fn every_replication_has_the_measures_and_compare_has_their_differences() {
     let is_measure = |row: &Record| row.text("measure") == "children_losing_a_parent";
     let intervals = Vec::from_iter(folder.table("a/intervals.csv").into_iter().filter(is_measure));
     assert!(intervals.len() == 3 && intervals.iter().all(|row| row.number("replications") == 4.0));
-    let differences = folder.table("c/differences.csv").into_iter().filter(is_measure);
-    let row = differences.last().unwrap();
+    let row = folder.table("c/differences.csv").into_iter().rfind(is_measure).unwrap();
     // Half of all deaths are gone. Some 700 and 350 children give the ratio an error of about 0.05.
     assert!(
         (row.number("b") / row.number("a") - 0.5).abs() < 0.2 && row.number("standard_error") > 0.0
