@@ -3,7 +3,7 @@
 //! Status changes no rate, so a ledger's deaths, arrivals and departures of each age and sex are
 //! allocated to the two accounts afterwards. Everyone born in the country is permanent.
 
-use crate::demography::{Age, ByAge, BySex, Group, Sex, Year};
+use crate::demography::{Age, ByAge, BySex, Sex, SexClass, Year};
 use crate::model::{Event, Ledger};
 use crate::rates::{LegalStatus, Rates};
 use serde::{Deserialize, Serialize};
@@ -87,7 +87,11 @@ impl Temporary {
 }
 
 /// Both accounts together, which is the ledger's own, for the groups that `keep` accepts.
-pub fn everyone<T>(ledger: &Ledger<T>, year: Year, keep: impl Fn(Group) -> bool) -> ByAge<Account>
+pub fn everyone<T>(
+    ledger: &Ledger<T>,
+    year: Year,
+    keep: impl Fn(SexClass) -> bool,
+) -> ByAge<Account>
 where
     T: Copy + Default + AddAssign + Into<f64>,
 {

@@ -5,7 +5,7 @@
 
 use super::lexis::PLACES;
 use super::{Cohort, Lexis};
-use crate::demography::{Age, ByAge, Group, Marital, Sex, Year};
+use crate::demography::{Age, ByAge, Marital, Sex, SexClass, Year};
 use crate::micro::{Marks, People, prefetch};
 use crate::model::{Event, Layout, Ledger};
 use serde::{Deserialize, Serialize};
@@ -177,7 +177,7 @@ pub fn tables(ledger: &Ledger<u64>, ever: &EverWidowed<i64>) -> Vec<CohortTable>
 }
 
 fn observe(ledger: &Ledger<u64>, ever: &Lexis<i64>, sex: Sex, year: Year) -> ByAge<AgeRow> {
-    let is = |group: Group| group.sex() == sex;
+    let is = |group: SexClass| group.sex() == sex;
     let people = |year, marital: Option<Marital>| {
         ledger.people(year, |g, s| is(g) && marital.is_none_or(|m| s.legal() == m))
     };

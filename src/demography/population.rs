@@ -1,6 +1,6 @@
 //! A population in expected counts: people without a partner, and couples by both ages.
 
-use super::{ByAge, Grid, Group, Market, Status};
+use super::{ByAge, Grid, Market, SexClass, Status};
 
 /// Couples who share a market and both partners' statuses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +26,7 @@ pub struct Couples {
 /// People by age on 1 January. Those in a union are counted only through their couple.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Population {
-    /// By [`Group`], then by [`Status::UNPARTNERED`].
+    /// By [`SexClass`], then by [`Status::UNPARTNERED`].
     pub unpartnered: [[ByAge; 3]; 4],
     /// At most one entry a class; a class that is absent has no couples.
     pub couples: Vec<Couples>,
@@ -74,9 +74,9 @@ pub struct Census(pub [[ByAge; 7]; 4]);
 impl Census {
     /// The sum over the groups and statuses that `keep` accepts.
     #[inline(always)]
-    pub fn sum(&self, keep: impl Fn(Group, Status) -> bool) -> ByAge {
+    pub fn sum(&self, keep: impl Fn(SexClass, Status) -> bool) -> ByAge {
         let mut sum = ByAge::ZERO;
-        for group in Group::ALL {
+        for group in SexClass::ALL {
             for status in Status::ALL.into_iter().filter(|&status| keep(group, status)) {
                 sum.add_scaled(&self[(group, status)], 1.0);
             }
@@ -89,15 +89,15 @@ impl Census {
     }
 }
 
-impl std::ops::Index<(Group, Status)> for Census {
+impl std::ops::Index<(SexClass, Status)> for Census {
     type Output = ByAge;
-    fn index(&self, (group, status): (Group, Status)) -> &ByAge {
+    fn index(&self, (group, status): (SexClass, Status)) -> &ByAge {
         &self.0[group as usize][status as usize]
     }
 }
 
-impl std::ops::IndexMut<(Group, Status)> for Census {
-    fn index_mut(&mut self, (group, status): (Group, Status)) -> &mut ByAge {
+impl std::ops::IndexMut<(SexClass, Status)> for Census {
+    fn index_mut(&mut self, (group, status): (SexClass, Status)) -> &mut ByAge {
         &mut self.0[group as usize][status as usize]
     }
 }

@@ -135,20 +135,20 @@ impl From<Marital> for Status {
 
 /// Sex crossed with the population statuses of SSA (2025), section 1.8: who marries in which market.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Group {
+pub enum SexClass {
     Men,
     Women,
     GayMen,
     LesbianWomen,
 }
 
-impl Group {
+impl SexClass {
     /// A scenario without same-sex couples uses only the first two.
-    pub const ALL: [Group; 4] = [Self::Men, Self::Women, Self::GayMen, Self::LesbianWomen];
+    pub const ALL: [SexClass; 4] = [Self::Men, Self::Women, Self::GayMen, Self::LesbianWomen];
 
-    /// The group whose place in [`Group::ALL`] is in the low bits. Unlike a table, this costs nothing.
+    /// The group whose place in [`SexClass::ALL`] is in the low bits. Unlike a table, this costs nothing.
     #[inline]
-    pub fn from_bits(bits: u32) -> Group {
+    pub fn from_bits(bits: u32) -> SexClass {
         match bits % 4 {
             0 => Self::Men,
             1 => Self::Women,
@@ -178,11 +178,11 @@ impl Market {
     pub const ALL: [Market; 3] = [Self::OppositeSex, Self::Male, Self::Female];
 
     /// The groups of a couple's first and second partner.
-    pub fn sides(self) -> [Group; 2] {
+    pub fn sides(self) -> [SexClass; 2] {
         match self {
-            Self::OppositeSex => [Group::Men, Group::Women],
-            Self::Male => [Group::GayMen; 2],
-            Self::Female => [Group::LesbianWomen; 2],
+            Self::OppositeSex => [SexClass::Men, SexClass::Women],
+            Self::Male => [SexClass::GayMen; 2],
+            Self::Female => [SexClass::LesbianWomen; 2],
         }
     }
 

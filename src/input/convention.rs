@@ -4,7 +4,7 @@ use super::dates::Date;
 use super::frame::Frame;
 use super::layout::Layout;
 use super::number::{Decimal, bare};
-use super::rows::Entry;
+use super::rows::ReadRow;
 use super::sheet::Separator;
 use super::unit::{Unit, scale_in};
 use super::vocabulary::NOT_JANUARY;
@@ -99,7 +99,7 @@ pub(super) fn unscaled(frame: &Frame, unit: Unit, schema: &Schema) -> Result<()>
 
 /// The day on which people were counted. Where each year has several, `date` chooses one.
 pub(super) fn date(
-    entries: &mut Vec<Entry>,
+    entries: &mut Vec<ReadRow>,
     frame: &Frame,
     layout: &Layout,
     schema: &Schema,

@@ -2,7 +2,7 @@
 
 use super::frame::Frame;
 use super::layout::Layout;
-use super::rows::Entry;
+use super::rows::ReadRow;
 use super::words::{listed, quoted};
 use super::{Problems, Purpose, Row, Schema, cell};
 use crate::demography::{Age, AgeGroup};
@@ -12,7 +12,7 @@ use std::collections::{BTreeMap, BTreeSet};
 /// Turns ages that only mark the start of a group into the group. Returns a warning where a few
 /// ages might be such marks.
 pub(super) fn widen_ages(
-    entries: &mut [Entry],
+    entries: &mut [ReadRow],
     layout: &Layout,
     schema: &Schema,
 ) -> Result<Option<String>> {
@@ -21,7 +21,7 @@ pub(super) fn widen_ages(
 }
 
 fn widen(
-    entries: &mut [Entry],
+    entries: &mut [ReadRow],
     age_of: fn(&mut Row) -> &mut Option<AgeGroup>,
     layout: &Layout,
     schema: &Schema,
@@ -68,22 +68,22 @@ fn widen(
 }
 
 /// The rows that have ages of their own.
-fn placed(entries: &mut [Entry]) -> impl Iterator<Item = &mut Row> {
+fn placed(entries: &mut [ReadRow]) -> impl Iterator<Item = &mut Row> {
     entries.iter_mut().filter(|entry| entry.unplaced.is_none()).map(|entry| &mut entry.row)
 }
 
 /// Everything that tells rows apart but their ages.
-pub(super) fn series(entry: &Entry) -> impl Ord + '_ {
+pub(super) fn series(entry: &ReadRow) -> impl Ord + '_ {
     let row = &entry.row;
     (entry.period, row.sex, row.marital, row.offset, &row.labels, &entry.part)
 }
 
 /// In order of series, and within each in the order of the files.
-fn grouped_by_series(entries: &[Entry]) -> impl Iterator<Item = Vec<&Entry>> {
-    let mut all = BTreeMap::<_, Vec<&Entry>>::new();
+fn grouped_by_series(entries: &[ReadRow]) -> impl Iterator<Item = Vec<&ReadRow>> {
+    let mut all = BTreeMap::<_, Vec<&ReadRow>>::new();
     for period in entries.chunk_by(|one, other| one.period == other.period) {
         // A row's series is found much faster among the few of its period.
-        let mut few = BTreeMap::<_, Vec<&Entry>>::new();
+        let mut few = BTreeMap::<_, Vec<&ReadRow>>::new();
         period.iter().for_each(|entry| few.entry(series(entry)).or_default().push(entry));
         few.into_iter().for_each(|(series, rows)| all.entry(series).or_default().extend(rows));
     }
@@ -91,7 +91,7 @@ fn grouped_by_series(entries: &[Entry]) -> impl Iterator<Item = Vec<&Entry>> {
 }
 
 /// Refuses a row for just the same people as an earlier one, where ages may still overlap.
-pub(super) fn refuse_repeats(entries: &[Entry], frame: &Frame) -> Result<()> {
+pub(super) fn refuse_repeats(entries: &[ReadRow], frame: &Frame) -> Result<()> {
     for rows in grouped_by_series(entries) {
         let mut seen = BTreeMap::new();
         for entry in rows {
@@ -107,7 +107,7 @@ pub(super) fn refuse_repeats(entries: &[Entry], frame: &Frame) -> Result<()> {
 }
 
 /// Refuses rows that are about the same people as an earlier row.
-pub(super) fn refuse_overlaps(entries: &[Entry], frames: &[Frame]) -> Result<()> {
+pub(super) fn refuse_overlaps(entries: &[ReadRow], frames: &[Frame]) -> Result<()> {
     let all = grouped_by_series(entries);
     let ages = |age: Option<AgeGroup>| age.unwrap_or(AgeGroup::closed(0, 0));
     let meet = |one, other| {
@@ -117,7 +117,7 @@ pub(super) fn refuse_overlaps(entries: &[Entry], frames: &[Frame]) -> Result<()>
     for rows in all {
         // For each age, a bit for each second age.
         let mut covered = [0_u128; Age::COUNT];
-        for entry @ Entry { row, .. } in &rows {
+        for entry @ ReadRow { row, .. } in &rows {
             let (first, second) = (ages(row.age), ages(row.second_age));
             let bits = (2 << second.oldest().slot()) - (1 << second.first.slot());
             let slots = &mut covered[first.first.slot()..=first.oldest().slot()];
@@ -171,7 +171,7 @@ fn overlap(earlier: &Row, row: &Row) -> Error {
 
 /// Two rows about the same people that differ in a column which is not read belong to different
 /// series, such as countries or variants.
-fn refuse_mixed_series(earlier: &Entry, later: &Entry, frames: &[Frame]) -> Result<()> {
+fn refuse_mixed_series(earlier: &ReadRow, later: &ReadRow, frames: &[Frame]) -> Result<()> {
     let Some(frame) = frames.get(later.frame).filter(|_| earlier.frame == later.frame) else {
         return Ok(());
     };
@@ -205,7 +205,7 @@ fn refuse_mixed_series(earlier: &Entry, later: &Entry, frames: &[Frame]) -> Resu
 }
 
 /// Refuses files of one table that are broken down differently.
-pub(super) fn refuse_unlike(entries: &[Entry]) -> Result<()> {
+pub(super) fn refuse_unlike(entries: &[ReadRow]) -> Result<()> {
     let has = |row: &Row| {
         [
             ("year", row.year.is_some()),
@@ -236,8 +236,8 @@ pub(super) fn refuse_unlike(entries: &[Entry]) -> Result<()> {
 }
 
 /// Adds up the rows that differ in nothing but their part.
-pub(super) fn add_parts(entries: Vec<Entry>) -> Vec<Entry> {
-    let mut sums: Vec<Entry> = Vec::new();
+pub(super) fn add_parts(entries: Vec<ReadRow>) -> Vec<ReadRow> {
+    let mut sums: Vec<ReadRow> = Vec::new();
     let mut places = BTreeMap::new();
     for entry in entries {
         let row = &entry.row;
@@ -253,21 +253,21 @@ pub(super) fn add_parts(entries: Vec<Entry>) -> Vec<Entry> {
         let place = *places.entry(key).or_insert(sums.len());
         match sums.get_mut(place) {
             Some(sum) => sum.row.value += row.value,
-            None => sums.push(Entry { part: String::new(), ..entry }),
+            None => sums.push(ReadRow { part: String::new(), ..entry }),
         }
     }
     sums
 }
 
 /// Leaves out the stream that is the total of the others, which would count migrants twice.
-pub(super) fn drop_total_stream(entries: &mut Vec<Entry>, schema: &Schema) {
+pub(super) fn drop_total_stream(entries: &mut Vec<ReadRow>, schema: &Schema) {
     let Some(at) = schema.labels.iter().position(|label| label.0 == "stream") else { return };
     let mut streams = BTreeSet::new();
     streams.extend(entries.iter().map(|entry| &entry.row.labels[at]));
     if !streams.into_iter().any(|stream| cell::is_total(stream)) {
         return;
     }
-    let is_total = |entry: &Entry| cell::is_total(&entry.row.labels[at]);
+    let is_total = |entry: &ReadRow| cell::is_total(&entry.row.labels[at]);
     let itemised: BTreeSet<_> =
         entries.iter().filter(|entry| !is_total(entry)).map(|entry| entry.period).collect();
     entries.retain(|entry| !is_total(entry) || !itemised.contains(&entry.period));

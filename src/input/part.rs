@@ -5,7 +5,7 @@ use super::filter::Filter;
 use super::frame::Frame;
 use super::keys::Keys;
 use super::layout::Layout;
-use super::rows::{Body, Entry};
+use super::rows::{Body, ReadRow};
 use super::spec::FileEntry;
 use super::unit::Unit;
 use super::words::{listed, suggestion};
@@ -18,7 +18,7 @@ pub(super) struct Part {
     pub layout: Layout,
     pub filter: Filter,
     pub unit: Unit,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<ReadRow>,
     pub notes: Vec<String>,
     /// The sex that the entry gives to figures that are not by sex.
     pub given_sex: Option<Sex>,

@@ -3,7 +3,7 @@
 use super::dates::Period;
 use super::keys::Per;
 use super::layout::Layout;
-use super::rows::Entry;
+use super::rows::ReadRow;
 use super::sheet::MAX_ROWS;
 use super::{Measure, Purpose, Schema, cover};
 use crate::demography::Year;
@@ -13,12 +13,12 @@ use std::ops::Range;
 
 /// Shares a flow out evenly over its period, and puts a rate at its period's middle.
 pub(super) fn to_years(
-    entries: Vec<Entry>,
+    entries: Vec<ReadRow>,
     layout: &Layout,
     measure: Measure,
     schema: &Schema,
-) -> Result<Vec<Entry>> {
-    let is_long = |entry: &&Entry| entry.period.is_some_and(|period| period.last > period.first);
+) -> Result<Vec<ReadRow>> {
+    let is_long = |entry: &&ReadRow| entry.period.is_some_and(|period| period.last > period.first);
     let Some(example) = entries.iter().find(is_long) else { return Ok(entries) };
     if schema.purpose == Purpose::Population {
         return Err(example
@@ -29,7 +29,7 @@ pub(super) fn to_years(
         return Err(example.row.error("this count is for a period; set `per` to \"period\" if it is the total, or to \"year\" if it is a yearly average"));
     }
     let spans = half_years(&entries, layout, measure)?;
-    let span = |entry: &Entry| entry.period.map_or(0..0, |period| spans[&period].clone());
+    let span = |entry: &ReadRow| entry.period.map_or(0..0, |period| spans[&period].clone());
     let mut halves_covered = BTreeMap::new();
     spans
         .values()
@@ -42,7 +42,7 @@ pub(super) fn to_years(
         let mut push = |year: i32, value: f64| {
             let year = Year(year as i16);
             let mut entry =
-                Entry { period: Some(Period { first: year, last: year }), ..entry.clone() };
+                ReadRow { period: Some(Period { first: year, last: year }), ..entry.clone() };
             (entry.row.year, entry.row.value) = (Some(year), value);
             years.push(entry);
         };
@@ -70,7 +70,7 @@ pub(super) fn to_years(
 
 /// The half-years that each period spans, where half-year 2y starts on 1 January of year y.
 fn half_years(
-    entries: &[Entry],
+    entries: &[ReadRow],
     layout: &Layout,
     measure: Measure,
 ) -> Result<BTreeMap<Period, Range<i32>>> {

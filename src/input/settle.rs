@@ -4,7 +4,7 @@
 use super::ages::Unplaced;
 use super::cover::series;
 use super::frame::Frame;
-use super::rows::Entry;
+use super::rows::ReadRow;
 use super::words::listed;
 use super::{MaritalLabel, Measure, Purpose, Schema};
 use crate::demography::{Age, AgeGroup, Status};
@@ -15,7 +15,7 @@ use std::collections::{BTreeMap, BTreeSet};
 type Ages = u128;
 
 /// Entries with their places in the file.
-type Rows = Vec<(usize, Entry)>;
+type Rows = Vec<(usize, ReadRow)>;
 
 /// How far, in births per woman, rates may be from the total that their file states.
 const ROUNDING: f64 = 0.005;
@@ -24,16 +24,16 @@ fn bits(group: AgeGroup) -> Ages {
     (2 << group.oldest().slot()) - (1 << group.first.slot())
 }
 
-fn ages_of(entry: &Entry) -> Ages {
+fn ages_of(entry: &ReadRow) -> Ages {
     entry.row.age.filter(|_| entry.unplaced.is_none()).map_or(0, bits)
 }
 
 /// A cell with a mark for no value is carried this far, since the other rows must make up for it.
-fn is_missing(entry: &Entry) -> bool {
+fn is_missing(entry: &ReadRow) -> bool {
     entry.row.value.is_nan()
 }
 
-pub(super) fn is_needed(entries: &[Entry], frame: &Frame) -> bool {
+pub(super) fn is_needed(entries: &[ReadRow], frame: &Frame) -> bool {
     let keys = &frame.known.keys;
     keys.finest_ages
         || keys.open_last == Some(true)
@@ -41,12 +41,12 @@ pub(super) fn is_needed(entries: &[Entry], frame: &Frame) -> bool {
 }
 
 pub(super) fn settle(
-    entries: Vec<Entry>,
+    entries: Vec<ReadRow>,
     frame: &Frame,
     measure: Measure,
     schema: &Schema,
     notes: &mut Vec<String>,
-) -> Result<Vec<Entry>> {
+) -> Result<Vec<ReadRow>> {
     let keys = &frame.known.keys;
     let mut places = BTreeMap::<_, Vec<usize>>::new();
     entries
@@ -173,7 +173,7 @@ fn total_fertility(rows: &Rows) -> f64 {
 }
 
 /// The open group starts after the last age that has a value.
-fn place_remaining(rows: &mut [(usize, Entry)]) {
+fn place_remaining(rows: &mut [(usize, ReadRow)]) {
     let given = rows.iter().filter(|row| row.1.unplaced.is_none() && !is_missing(&row.1));
     let oldest = given.filter_map(|row| row.1.row.age?.last).max();
     let first = oldest.map(|oldest| (oldest + 1).min(Age::OLDEST));
@@ -188,7 +188,7 @@ fn without_overlaps(mut rows: Rows, most: bool) -> Rows {
     if rows.iter().any(|row| row.1.row.age.is_none()) {
         return rows;
     }
-    let group = |row: &(usize, Entry)| row.1.row.age.unwrap_or(AgeGroup::open(0));
+    let group = |row: &(usize, ReadRow)| row.1.row.age.unwrap_or(AgeGroup::open(0));
     rows.sort_by_key(|row| group(row).oldest());
     // The best choice among the first n rows, and how many rows come wholly before each.
     let (mut best, mut before) = (vec![(0, 0)], Vec::new());
@@ -210,7 +210,7 @@ fn without_overlaps(mut rows: Rows, most: bool) -> Rows {
 }
 
 /// Whether to go without the `lacking` ages would lose people or events.
-fn is_hole(entry: &Entry, lacking: Ages, covered: Ages, schema: &Schema) -> bool {
+fn is_hole(entry: &ReadRow, lacking: Ages, covered: Ages, schema: &Schema) -> bool {
     let lacks = |first, last| (lacking & bits(AgeGroup::closed(first, last))).count_ones();
     let span = match covered {
         0 => 0,

@@ -3,7 +3,7 @@
 use super::frame::{Frame, Sexes};
 use super::keys::Keys;
 use super::layout::Layout;
-use super::rows::Entry;
+use super::rows::ReadRow;
 use super::words::listed;
 use super::{Measure, Need, Schema};
 use crate::demography::Sex;
@@ -103,14 +103,14 @@ impl Settled {
     /// Gives each sex its share of counts for both together, or the same rates.
     pub fn share_out(
         self,
-        entries: &mut Vec<Entry>,
+        entries: &mut Vec<ReadRow>,
         measure: Measure,
         keys: &Keys,
         notes: &mut Vec<String>,
     ) {
         let is_counts = measure == Measure::Counts;
         if self.is_both() {
-            let of = |entry: &Entry, sex| {
+            let of = |entry: &ReadRow, sex| {
                 let mut entry = entry.clone();
                 entry.row.sex = Some(sex);
                 entry

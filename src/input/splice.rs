@@ -1,7 +1,7 @@
 //! One table from files in different layouts, such as one publisher's history and another's projection.
 
 use super::dates::Period;
-use super::rows::Entry;
+use super::rows::ReadRow;
 use super::unit::Unit;
 use super::{Measure, Purpose, Row, Schema, Table, cover};
 use crate::demography::{Age, AgeGroup};
@@ -19,10 +19,10 @@ pub(super) fn splice(mut tables: Vec<Table>, schema: &Schema) -> Result<Table> {
         return Ok(whole);
     }
     let entries = |rows: Vec<Row>, frame| {
-        rows.into_iter().map(move |row| Entry {
+        rows.into_iter().map(move |row| ReadRow {
             period: row.year.map(Period::of),
             frame,
-            ..Entry::of(row)
+            ..ReadRow::of(row)
         })
     };
     let mut all: Vec<_> = entries(std::mem::take(&mut whole.rows), 0).collect();
@@ -64,7 +64,7 @@ pub(super) fn splice(mut tables: Vec<Table>, schema: &Schema) -> Result<Table> {
 
 /// Where one table takes over from another and they share some years, the earlier keeps them.
 fn drop_shared_years(
-    earlier: &[Entry],
+    earlier: &[ReadRow],
     rows: &mut Vec<Row>,
 ) -> Option<[crate::demography::Year; 2]> {
     let key = |row: &Row| (row.year, row.sex, row.labels.clone());

@@ -36,7 +36,7 @@ impl Shard {
             let person = self.people.get(id);
             ensure!(!std::mem::replace(&mut is_pooled[id], true), "{id:?} has two positions");
             ensure!(self.year.age_of(person.born) == cell.age(), "{id:?} is with another age");
-            ensure!(person.group == cell.category().group(), "{id:?} is with another group");
+            ensure!(person.group == cell.category().sex_class(), "{id:?} is with another group");
             sizes[cell.index()] += 1;
         }
         for (id, person) in self.people.iter() {
@@ -157,7 +157,7 @@ impl Shard {
         let change = events(Event::Birth) - events(Event::Death) + events(Event::Immigration)
             - events(Event::Emigration);
         ensure!(all(last) + change == all(self.year), "people do not balance");
-        for &group in self.ledger.layout.groups() {
+        for &group in self.ledger.layout.sex_classes() {
             let married = |year| i64::from(self.ledger.stock(year, group, Status::Married).total());
             let sum = |events: &[Event]| {
                 events

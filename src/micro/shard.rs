@@ -114,7 +114,7 @@ impl Shard {
     fn take_census(&mut self) {
         let state = &self.state;
         for category in state.categories {
-            let stock = self.ledger.stock_mut(state.year, category.group(), category.status());
+            let stock = self.ledger.stock_mut(state.year, category.sex_class(), category.status());
             stock.0.copy_from_slice(&state.living.sizes(category)[..Age::COUNT]);
         }
     }

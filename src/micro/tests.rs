@@ -98,7 +98,7 @@ impl World {
             ByAge::from_fn(|age| if (first..=last).contains(&age.0) { value } else { 0.0 })
         };
         let mut start = Population::default();
-        for group in &Group::ALL[..if self.same_sex { 4 } else { 2 }] {
+        for group in &SexClass::ALL[..if self.same_sex { 4 } else { 2 }] {
             start.unpartnered[*group as usize][0] =
                 within(self.ages.0, self.ages.1, self.people[group.sex() as usize]);
         }
@@ -299,8 +299,8 @@ fn the_united_states_passes_its_audit() {
 fn founders_who_must_share_one_mother_all_have_fathers() {
     let mut rates = World { birth: 0.1, ..World::STILL }.rates(1);
     let mut start = Population::default();
-    start.unpartnered[Group::Women as usize][0][Age(30)] = 1.0;
-    start.unpartnered[Group::Men as usize][0] = ByAge::from_fn(|age| match age.0 {
+    start.unpartnered[SexClass::Women as usize][0][Age(30)] = 1.0;
+    start.unpartnered[SexClass::Men as usize][0] = ByAge::from_fn(|age| match age.0 {
         5 => 59.0,
         20..60 => 1.0,
         _ => 0.0,

@@ -1,7 +1,7 @@
 //! Births on mid-year women (SSA 2025, equation 1.8.1), and the ages of fathers.
 
 use super::Half;
-use crate::demography::{Age, ByAge, Group, Sex};
+use crate::demography::{Age, ByAge, Sex, SexClass};
 use crate::rates::{Fertility, Rules};
 
 /// Nobody younger than this on 1 January becomes a father in that year, unless through a union.
@@ -16,18 +16,18 @@ pub fn chances(rate: &ByAge, half: Half) -> ByAge {
     })
 }
 
-/// The share of the newborn in each `Group`.
-pub fn group_shares(fertility: &Fertility, rules: &Rules) -> [f64; 4] {
-    Group::ALL.map(|group| {
+/// The share of the newborn in each `SexClass`.
+pub fn sex_class_shares(fertility: &Fertility, rules: &Rules) -> [f64; 4] {
+    SexClass::ALL.map(|group| {
         let boys = fertility.share_of_boys;
         share_of_sex(group, rules) * if group.sex() == Sex::Male { boys } else { 1.0 - boys }
     })
 }
 
 /// The share of a sex that is born into `group`.
-pub fn share_of_sex(group: Group, rules: &Rules) -> f64 {
+pub fn share_of_sex(group: SexClass, rules: &Rules) -> f64 {
     let same_sex = rules.same_sex_share.map_or(0.0, |share| share[group.sex()]);
-    if matches!(group, Group::Men | Group::Women) { 1.0 - same_sex } else { same_sex }
+    if matches!(group, SexClass::Men | SexClass::Women) { 1.0 - same_sex } else { same_sex }
 }
 
 /// Relative numbers of fathers by age where no woman of the mother's age has a partner: an

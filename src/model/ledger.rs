@@ -1,6 +1,6 @@
 //! Stocks and events by year and age: what either engine produces.
 
-use crate::demography::{Age, ByAge, Group, Sex, Status, Year};
+use crate::demography::{Age, ByAge, Sex, SexClass, Status, Year};
 use crate::rates::Rates;
 use serde::{Deserialize, Serialize};
 
@@ -137,16 +137,16 @@ impl Layout {
         (year - self.start_year) as usize
     }
 
-    pub fn groups(&self) -> &'static [Group] {
-        &Group::ALL[..if self.same_sex { 4 } else { 2 }]
+    pub fn sex_classes(&self) -> &'static [SexClass] {
+        &SexClass::ALL[..if self.same_sex { 4 } else { 2 }]
     }
 
     pub fn statuses(&self) -> &'static [Status] {
         &Status::ALL[..if self.cohabitation { 7 } else { 4 }]
     }
 
-    pub fn groups_of(&self, sex: Sex) -> impl Iterator<Item = Group> + Clone + use<> {
-        self.groups().iter().copied().filter(move |group| group.sex() == sex)
+    pub fn sex_classes_of(&self, sex: Sex) -> impl Iterator<Item = SexClass> + Clone + use<> {
+        self.sex_classes().iter().copied().filter(move |group| group.sex() == sex)
     }
 
     pub fn has(&self, event: Event) -> bool {
@@ -160,24 +160,24 @@ impl Layout {
     }
 
     fn rows_a_year(&self) -> usize {
-        (self.statuses().len() + self.event_count()) * self.groups().len()
+        (self.statuses().len() + self.event_count()) * self.sex_classes().len()
     }
 
     /// The position of the row of a stock.
     #[inline]
-    pub fn stock_row(&self, year: Year, group: Group, status: Status) -> usize {
+    pub fn stock_row(&self, year: Year, group: SexClass, status: Status) -> usize {
         self.row(year, group, status as usize)
     }
 
     /// The position of the row of an event.
     #[inline]
-    pub fn event_row(&self, year: Year, group: Group, event: Event) -> usize {
+    pub fn event_row(&self, year: Year, group: SexClass, event: Event) -> usize {
         self.row(year, group, self.statuses().len() + event as usize)
     }
 
     #[inline]
-    fn row(&self, year: Year, group: Group, item: usize) -> usize {
-        self.index_of(year) * self.rows_a_year() + item * self.groups().len() + group as usize
+    fn row(&self, year: Year, group: SexClass, item: usize) -> usize {
+        self.index_of(year) * self.rows_a_year() + item * self.sex_classes().len() + group as usize
     }
 }
 
@@ -205,20 +205,20 @@ impl<T: Copy + Default> Ledger<T> {
         }
     }
 
-    pub fn stock(&self, year: Year, group: Group, status: Status) -> &ByAge<T> {
+    pub fn stock(&self, year: Year, group: SexClass, status: Status) -> &ByAge<T> {
         &self.rows[self.layout.stock_row(year, group, status)]
     }
 
-    pub fn stock_mut(&mut self, year: Year, group: Group, status: Status) -> &mut ByAge<T> {
+    pub fn stock_mut(&mut self, year: Year, group: SexClass, status: Status) -> &mut ByAge<T> {
         &mut self.rows[self.layout.stock_row(year, group, status)]
     }
 
-    pub fn event(&self, year: Year, group: Group, event: Event) -> &ByAge<T> {
+    pub fn event(&self, year: Year, group: SexClass, event: Event) -> &ByAge<T> {
         &self.rows[self.layout.event_row(year, group, event)]
     }
 
     #[inline]
-    pub fn event_mut(&mut self, year: Year, group: Group, event: Event) -> &mut ByAge<T> {
+    pub fn event_mut(&mut self, year: Year, group: SexClass, event: Event) -> &mut ByAge<T> {
         &mut self.rows[self.layout.event_row(year, group, event)]
     }
 
@@ -230,9 +230,9 @@ impl<T: Copy + Default> Ledger<T> {
 
 impl<T: Copy + Default + std::ops::AddAssign> Ledger<T> {
     /// The people of the groups and statuses that `keep` accepts.
-    pub fn people(&self, year: Year, keep: impl Fn(Group, Status) -> bool) -> ByAge<T> {
+    pub fn people(&self, year: Year, keep: impl Fn(SexClass, Status) -> bool) -> ByAge<T> {
         let mut sum = ByAge::default();
-        for &group in self.layout.groups() {
+        for &group in self.layout.sex_classes() {
             for &status in self.layout.statuses().iter().filter(|&&status| keep(group, status)) {
                 add(&mut sum, self.stock(year, group, status));
             }
@@ -241,9 +241,11 @@ impl<T: Copy + Default + std::ops::AddAssign> Ledger<T> {
     }
 
     /// The events of the groups that `keep` accepts.
-    pub fn events(&self, year: Year, event: Event, keep: impl Fn(Group) -> bool) -> ByAge<T> {
+    pub fn events(&self, year: Year, event: Event, keep: impl Fn(SexClass) -> bool) -> ByAge<T> {
         let mut sum = ByAge::default();
-        for &group in self.layout.groups().iter().filter(|&&g| keep(g) && self.layout.has(event)) {
+        for &group in
+            self.layout.sex_classes().iter().filter(|&&g| keep(g) && self.layout.has(event))
+        {
             add(&mut sum, self.event(year, group, event));
         }
         sum

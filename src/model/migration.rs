@@ -1,7 +1,7 @@
 //! Who the migrants are. They resemble the residents of their age and sex (SSA 2025, equation
 //! 1.8.5), the married move as couples, and the table's totals by age and sex hold.
 
-use crate::demography::{Age, ByAge, BySex, Census, Group, Market, Sex, Status};
+use crate::demography::{Age, ByAge, BySex, Census, Market, Sex, SexClass, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flow {
@@ -40,7 +40,7 @@ impl CoupleRatios {
     #[inline]
     pub fn movers(&self, market: Market, first: Age, residents: &ByAge) -> ByAge {
         let mut movers = *residents;
-        self.scale(market.sides().map(Group::sex), first, &mut movers);
+        self.scale(market.sides().map(SexClass::sex), first, &mut movers);
         movers
     }
 

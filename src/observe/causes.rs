@@ -52,7 +52,7 @@ impl Observer for DeathsByCause {
             table(layout, causes, |year, cause, sex, age| {
                 let of_group = |group| ledger.event(year, group, Event::Death)[age];
                 let share = causes.shares[layout.index_of(year)][cause][sex][age];
-                share * layout.groups_of(sex).map(of_group).sum::<f64>()
+                share * layout.sex_classes_of(sex).map(of_group).sum::<f64>()
             })
         }))
     }

@@ -1,7 +1,7 @@
 //! People and events by year, age, sex and status: the ledger, and the tables that follow from it.
 
 use super::{FinishedRun, FinishedShard, Observer, Projected, Visit};
-use crate::demography::{Age, Group, Marital, Sex, Status};
+use crate::demography::{Age, SexClass, Marital, Sex, Status};
 use crate::error::Result;
 use crate::folder::EngineTables;
 use crate::model::{Event, Layout, Ledger};
@@ -126,7 +126,7 @@ pub(super) fn read_ledger(tables: &EngineTables) -> Result<Ledger<f64>> {
     let place = |row: &TableRow| -> Result<_> {
         let sex = row.required("sex", |text| Sex::ALL.into_iter().find(|sex| sex.name() == text))?;
         let age = Age(row.whole("age", Age::NEWBORN.0..=Age::OLDEST.0)?);
-        Ok((tables.year(row)?, Group::ALL[sex as usize], age))
+        Ok((tables.year(row)?, SexClass::ALL[sex as usize], age))
     };
     let mut ledger = Ledger::<f64>::new(layout);
     tables.get("population")?.for_each(|row| {

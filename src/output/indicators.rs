@@ -1,7 +1,7 @@
 //! The summary measures of Study 112 (Tables 5, 9 and 22 to 25) and Study 84 (Tables 6 and 7).
 
 use crate::demography::{
-    Age, AgeGroup, ByAge, BySex, Group, LifeFunctions, Marital, Sex, Status, Year,
+    Age, AgeGroup, ByAge, BySex, LifeFunctions, Marital, Sex, SexClass, Status, Year,
 };
 use crate::model::{Event, Ledger};
 use crate::rates::{Rates, StandardPopulation, YearRates};
@@ -80,8 +80,8 @@ fn life_table(rates: &YearRates, sex: Sex, measured: Option<&ByAge>) -> LifeFunc
 /// Marriages per person, and brides of any age per unmarried woman of 15 and over and of 15 to 44.
 /// Divorces per person, and women who divorce per married woman. All are counted at mid-year.
 fn crude_union_rates(ledger: &Ledger<f64>, year: Year) -> [f64; 5] {
-    let female = |group: Group| group.sex() == Sex::Female;
-    let mid_year = |keep: &dyn Fn(Group, Status) -> bool| {
+    let female = |group: SexClass| group.sex() == Sex::Female;
+    let mid_year = |keep: &dyn Fn(SexClass, Status) -> bool| {
         ledger.people(year, keep).plus(&ledger.people(year + 1, keep)).scaled(0.5)
     };
     let everyone = mid_year(&|_, _| true).total();
@@ -126,7 +126,7 @@ fn share_dying(
     rates: &YearRates,
     weight: f64,
 ) -> ByAge {
-    let is = |group: Group| group.sex() == sex;
+    let is = |group: SexClass| group.sex() == sex;
     let [deaths, arrivals, departures] =
         [Event::Death, Event::Immigration, Event::Emigration].map(|e| ledger.events(year, e, is));
     let mut at_risk = ledger.people(year, |group, _| is(group));

@@ -1,7 +1,7 @@
 //! `population_status.csv`. The ledger is in real people.
 
 use crate::accounts::legal_status::{self, Account};
-use crate::demography::{Age, Group, Marital};
+use crate::demography::{Age, Marital, SexClass};
 use crate::model::Ledger;
 use crate::table::Table;
 
@@ -17,11 +17,11 @@ pub fn population_status(ledger: &Ledger<f64>) -> Table {
                   single,married,widowed,divorced";
     let mut table = Table::new("population_status", header);
     for year in ledger.layout.years() {
-        for &group in ledger.layout.groups() {
+        for &group in ledger.layout.sex_classes() {
             let status = match group {
-                Group::Men | Group::Women => "heterosexual",
-                Group::GayMen => "gay",
-                Group::LesbianWomen => "lesbian",
+                SexClass::Men | SexClass::Women => "heterosexual",
+                SexClass::GayMen => "gay",
+                SexClass::LesbianWomen => "lesbian",
             };
             let account = legal_status::everyone(ledger, year, |g| g == group);
             let by_marital =

@@ -1,6 +1,6 @@
 //! People and events by age, and couples by market. Ledgers here are in real people.
 
-use crate::demography::{Age, Group, Marital, Market, Sex, Status};
+use crate::demography::{Age, Marital, Market, Sex, SexClass, Status};
 use crate::model::{Event, Ledger};
 use crate::table::Table;
 
@@ -63,7 +63,7 @@ pub fn unions(ledger: &Ledger<f64>) -> Table {
     let mut rows = Table::new("couples", header);
     for year in ledger.layout.years() {
         for &market in &Market::ALL[..if ledger.layout.same_sex { 3 } else { 1 }] {
-            let within = |group: Group| group.market() == market;
+            let within = |group: SexClass| group.market() == market;
             let all = |event| ledger.events(year, event, within).total();
             let married = ledger
                 .people(year, |group, status| within(group) && status == Status::Married)

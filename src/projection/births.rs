@@ -9,7 +9,7 @@ impl Projection {
     pub(super) fn births(&mut self, rates: &YearRates, half: Half) {
         let chances = births::chances(&rates.fertility.rate, half);
         let census = self.population.census();
-        let groups = self.ledger.layout.groups();
+        let groups = self.ledger.layout.sex_classes();
         let mut by_mother = ByAge::ZERO;
         for &group in groups.iter().filter(|group| group.sex() == Sex::Female) {
             let births = census.sum(|g, _| g == group).times(&chances);
@@ -19,7 +19,7 @@ impl Projection {
         if let Some(children) = &mut self.children {
             children.add_births(&by_mother, &self.population);
         }
-        let shares = births::group_shares(&rates.fertility, &self.rules);
+        let shares = births::sex_class_shares(&rates.fertility, &self.rules);
         for &group in groups {
             let born = by_mother.total() * shares[group as usize];
             let deaths = born * rates.mortality.probability[group.sex()][Age::NEWBORN];

@@ -2,7 +2,7 @@
 //! couple lasts with the joint-life probability.
 
 use super::Projection;
-use crate::demography::{Age, ByAge, BySex, Census, Counts, Couples, Group, Marital, Status};
+use crate::demography::{Age, ByAge, BySex, Census, Counts, Couples, Marital, SexClass, Status};
 use crate::model::{Event, deaths};
 use crate::rates::Mortality;
 
@@ -24,10 +24,10 @@ impl Projection {
         &mut self,
         exit: Event,
         census: &Census,
-        chances: impl Fn(Group, Status) -> ByAge,
+        chances: impl Fn(SexClass, Status) -> ByAge,
     ) {
         let (layout, died) = (self.ledger.layout, exit == Event::Death);
-        for &group in layout.groups() {
+        for &group in layout.sex_classes() {
             for &status in layout.statuses() {
                 let chances = chances(group, status);
                 let gone = census[(group, status)].times(&chances);

@@ -4,7 +4,7 @@
 //! per married man are therefore carried onto a survey's scale by a regression for each age group.
 
 use super::children::{ByParentAge, Children, parent_ages};
-use crate::demography::{AgeGroup, ByAge, Group, Line, Sex, Status, Year};
+use crate::demography::{AgeGroup, ByAge, Line, Sex, SexClass, Status, Year};
 use crate::model::{Half, Ledger, births};
 use crate::rates::{OLDEST_AT_HOME, Survey};
 use std::collections::BTreeMap;
@@ -39,7 +39,7 @@ pub fn family_sizes(
     earlier: &Ratios,
 ) -> Vec<FamilySize> {
     let simulated = ledger.layout.years().zip(&children.tables).map(|(year, children)| {
-        (year, per_husband(children, ledger.stock(year, Group::Men, Status::Married)))
+        (year, per_husband(children, ledger.stock(year, SexClass::Men, Status::Married)))
     });
     let ratios: Ratios = simulated.chain(earlier.clone()).collect();
     let size = |(place, householder): (usize, AgeGroup)| {

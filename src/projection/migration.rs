@@ -1,7 +1,7 @@
 //! Arrivals and departures: first the married couples, then everyone who moves alone.
 
 use super::Projection;
-use crate::demography::{Age, ByAge, BySex, Group, Sex, Status};
+use crate::demography::{Age, ByAge, BySex, Sex, SexClass, Status};
 use crate::model::migration::{CoupleRatios, Flow};
 use crate::model::{Event, births};
 
@@ -50,7 +50,7 @@ impl Projection {
     /// Those who come alone have the legal statuses of the residents who are not married.
     fn arrive(&mut self, arrivals: &BySex<ByAge>) {
         let census = self.population.census();
-        for &group in self.ledger.layout.groups() {
+        for &group in self.ledger.layout.sex_classes() {
             let sex = group.sex();
             let peers = census.sum(|g, status| g.sex() == sex && status != Status::Married);
             let per_peer = arrivals[sex].over(&peers);
@@ -84,7 +84,7 @@ impl Projection {
         self.remove(Event::Emigration, &census, |group, status| {
             if status == Status::Married { married[group.sex()] } else { unmarried[group.sex()] }
         });
-        for group in [Group::Men, Group::Women] {
+        for group in [SexClass::Men, SexClass::Women] {
             self.record(Event::MissingEmigrant, group, &wanted[group.sex()]);
         }
     }

@@ -9,7 +9,9 @@ pub mod kin;
 mod migration;
 mod unions;
 
-use crate::demography::{Age, ByAge, BySex, Census, Couples, Group, Population, Transition, Year};
+use crate::demography::{
+    Age, ByAge, BySex, Census, Couples, Population, SexClass, Transition, Year,
+};
 use crate::model::migration::Flow;
 use crate::model::{Event, Layout, Ledger, Step, Targets, steps};
 use crate::rates::{Rates, Rules, YearRates};
@@ -103,7 +105,7 @@ impl Projection {
 
     fn note_events_so_far(&mut self) {
         let (Some(so_far), layout) = (&mut self.before_unions, self.ledger.layout) else { return };
-        for &group in layout.groups() {
+        for &group in layout.sex_classes() {
             for event in Event::ALL.into_iter().filter(|&event| layout.has(event)) {
                 *so_far.event_mut(self.year, group, event) =
                     *self.ledger.event(self.year, group, event);
@@ -127,14 +129,14 @@ impl Projection {
 
     fn take_census(&mut self) {
         let (census, layout) = (self.population.census(), self.ledger.layout);
-        for &group in layout.groups() {
+        for &group in layout.sex_classes() {
             for &status in layout.statuses() {
                 *self.ledger.stock_mut(self.year, group, status) = census[(group, status)];
             }
         }
     }
 
-    fn record(&mut self, event: Event, group: Group, people: &ByAge) {
+    fn record(&mut self, event: Event, group: SexClass, people: &ByAge) {
         self.ledger.event_mut(self.year, group, event).add_scaled(people, 1.0);
     }
 }

@@ -7,7 +7,8 @@ use super::tables::Tables;
 use super::yearly::Yearly;
 use super::{ByUnmarried, Formation, MatingFunction, couples, geometric, one_sex};
 use crate::demography::{
-    Age, AgeGroup, Block, ByAge, BySex, Census, Grid, Group, Marital, Sex, UnionKind, ungroup_grid,
+    Age, AgeGroup, Block, ByAge, BySex, Census, Grid, Marital, Sex, SexClass, UnionKind,
+    ungroup_grid,
 };
 use crate::error::Result;
 use crate::input::{Measure, Purpose, Row, Schema, Table, TableSpec};
@@ -94,7 +95,7 @@ pub(super) fn read(tables: &mut Tables, source: &Source) -> Result<Vec<Formation
 }
 
 fn from_grid(tables: &mut Tables, mut table: Table, source: &Source) -> Result<Vec<Formation>> {
-    let pools = [Group::Men, Group::Women]
+    let pools = [SexClass::Men, SexClass::Women]
         .map(|side| source.start.sum(|group, status| group == side && !status.has_partner()));
     if let Some(youngest) = source.market.youngest_age {
         table.rows.iter_mut().for_each(|row| start_at(row, youngest));

@@ -9,7 +9,7 @@ use super::yearly::Yearly;
 use super::{Dissolution, DissolutionPattern, Formation, MatingFunction, Rates};
 use super::{couples, divorce, geometric};
 use crate::demography::{
-    Age, ByAge, BySex, Couples, Grid, Group, Marital, Market, Population, Sex, UnionClass,
+    Age, ByAge, BySex, Couples, Grid, Marital, Market, Population, Sex, SexClass, UnionClass,
 };
 use crate::error::Result;
 use crate::input::{Measure, Need, Purpose, Row, Schema, TableSpec};
@@ -76,7 +76,7 @@ fn given_couples(
 pub(super) fn divide(tables: &mut Tables, population: &mut Population) {
     let Some(keys) = &tables.scenario.same_sex else { return };
     let census = population.census();
-    for (sex, main) in Sex::ALL.into_iter().zip([Group::Men, Group::Women]) {
+    for (sex, main) in Sex::ALL.into_iter().zip([SexClass::Men, SexClass::Women]) {
         let group = MARKETS[sex].sides()[0];
         let due = census.sum(|g, _| g.sex() == sex).scaled(keys.shares[sex]);
         let married = census.sum(|g, _| g == group);

@@ -1,7 +1,7 @@
 //! From scenarios on disk to rates, against values worked out by formula.
 
 use super::*;
-use crate::demography::{Age, AgeGroup, Group, Market, Sex, Status, UnionClass};
+use crate::demography::{Age, AgeGroup, Market, Sex, SexClass, Status, UnionClass};
 use crate::scenario::Scenario;
 use crate::scenario::tests::{Scratch, assert_refused, setting};
 
@@ -136,9 +136,9 @@ fn unequal_married_are_reconciled_within_their_ages() {
                   30,male,married,100\n30,male,divorced,20\n28,female,married,50\n";
     let built = built(&Scratch::new("").with("population.csv", people), &[]).unwrap();
     let census = built.rates.start.census();
-    assert_near(census[(Group::Men, Status::Married)][Age(30)], 60.0, 1e-6);
-    assert_near(census[(Group::Men, Status::Divorced)][Age(30)], 60.0, 1e-6);
-    assert_near(census[(Group::Women, Status::Married)][Age(14)], 10.0, 1e-6);
+    assert_near(census[(SexClass::Men, Status::Married)][Age(30)], 60.0, 1e-6);
+    assert_near(census[(SexClass::Men, Status::Divorced)][Age(30)], 60.0, 1e-6);
+    assert_near(census[(SexClass::Women, Status::Married)][Age(14)], 10.0, 1e-6);
     assert_near(census.total(), 670.0, 1e-9);
     assert!(
         built
@@ -160,7 +160,7 @@ fn marital_shares_can_be_borrowed() {
         1500.0,
         1e-3,
     );
-    assert_near(start.census()[(Group::Women, Status::Widowed)].total(), 500.0, 1e-3);
+    assert_near(start.census()[(SexClass::Women, Status::Widowed)].total(), 500.0, 1e-3);
 }
 
 #[test]
@@ -206,12 +206,12 @@ fn study_112_starts_from_its_printed_totals_and_needs_no_remark() {
             build(&Scenario::load(name, &setting(&[])).unwrap()).unwrap();
         assert_eq!(notes, [""; 0]);
         let census = rates.start.census();
-        let wives = census[(Group::Women, Status::Married)];
+        let wives = census[(SexClass::Women, Status::Married)];
         // Table 1, in thousands.
         assert_near(wives.total(), 62_144e3, 5e3);
         assert_near(wives.total_in(AgeGroup::closed(25, 29)), 6_267e3, 1e3);
         assert_eq!(wives.total_in(AgeGroup::closed(-1, 13)), 0.0);
-        assert_near(census.sum(|g, _| g == Group::Men).total_in(AgeGroup::open(95)), 60e3, 1.0);
+        assert_near(census.sum(|g, _| g == SexClass::Men).total_in(AgeGroup::open(95)), 60e3, 1.0);
         // Table 3 for 1957, which Table 4 does not print.
         assert_eq!(rates.past.len(), 95);
         assert_near(rates.past[57].birth_rate.total(), 3.68, 0.01);

@@ -3,7 +3,7 @@
 use super::tests::assert_near;
 use super::*;
 use crate::demography::{
-    Age, AgeGroup, ByAge, Exposure, Grid, Group, Market, Sex, Status, UnionClass,
+    Age, AgeGroup, ByAge, Exposure, Grid, Market, Sex, SexClass, Status, UnionClass,
 };
 use crate::scenario::tests::{Scratch, assert_refused};
 use std::fmt::Write;
@@ -199,7 +199,7 @@ fn a_same_sex_table_counts_each_couple_once_in_either_order() {
         )
         .with("r.csv", "first_age,second_age,rate\n30-39,30-39,0.02\n40-49,30-39,0.01\n");
     let rates = built(&scratch, &[]).unwrap().rates;
-    let married: ByAge = rates.start.census()[(Group::GayMen, Status::Married)];
+    let married: ByAge = rates.start.census()[(SexClass::GayMen, Status::Married)];
     assert_eq!([married[Age(30)], married[Age(40)]], [26.0, 14.0]);
     // Ten even ages: a block's cells add up to ten times its rate.
     assert_near(marriage_rates(&rates, 0, Market::Female).total(), 0.3, 1e-9);

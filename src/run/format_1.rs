@@ -4,7 +4,7 @@ use crate::accounts::legal_status::{Account, Temporary};
 use crate::courses::{
     Lexis, family_size::Families, kin::Kin, orphanhood::Orphanhood, widowhood::EverWidowed,
 };
-use crate::demography::{Age, ByAge, Group, Status, Year};
+use crate::demography::{Age, ByAge, SexClass, Status, Year};
 use crate::folder::{Manifest, to_bytes};
 use crate::model::{Event, Layout, Ledger};
 use crate::observe::{self, Observer, Saved};
@@ -15,7 +15,8 @@ use serde_json::json;
 use sha2::{Digest, Sha256};
 use std::collections::{BTreeMap, BTreeSet};
 
-const GROUPS: [Group; 4] = [Group::Men, Group::Women, Group::GayMen, Group::LesbianWomen];
+const GROUPS: [SexClass; 4] =
+    [SexClass::Men, SexClass::Women, SexClass::GayMen, SexClass::LesbianWomen];
 /// Without cohabitation a ledger lacks the last three statuses, and the last three events.
 const STATUSES: [Status; 7] = {
     use Status::*;

@@ -190,10 +190,9 @@ impl Tables<'_> {
     fn people(&self, year: Year, sex: Sex, age: Age) -> [f64; 4] {
         let mut people = [0.0; 4];
         let Some(ledger) = self.projection else { return people };
-        for (marital, group) in Marital::ALL
-            .into_iter()
-            .flat_map(|marital| ledger.layout.groups_of(sex).map(move |group| (marital, group)))
-        {
+        for (marital, group) in Marital::ALL.into_iter().flat_map(|marital| {
+            ledger.layout.sex_classes_of(sex).map(move |group| (marital, group))
+        }) {
             let count = |year| ledger.stock(year, group, marital.into())[age];
             people[marital as usize] += (count(year) + count(year + 1)) / 2.0;
         }

@@ -2,7 +2,7 @@
 
 use super::import::Import;
 use super::*;
-use crate::demography::{Age, Group, Sex, Status, Year};
+use crate::demography::{Age, Sex, SexClass, Status, Year};
 use crate::error::{Error, Result};
 use crate::input::{Files, Source};
 use crate::model::{Event, Ledger};
@@ -59,10 +59,10 @@ fn projected(blocks: &str) -> Ledger<f64> {
 /// Women's events per year lived in the statuses that `keep` accepts, at `ages` on 1 January of 2030.
 fn rate(ledger: &Ledger<f64>, event: Event, ages: [i16; 2], keep: fn(Status) -> bool) -> f64 {
     let women =
-        |year| ledger.people(Year(year), |group, status| group == Group::Women && keep(status));
+        |year| ledger.people(Year(year), |group, status| group == SexClass::Women && keep(status));
     let ages = || Age(ages[0]).through(Age(ages[1]));
     let exposure: f64 = ages().map(|age| (women(2030)[age] + women(2031)[age + 1]) / 2.0).sum();
-    ages().map(|age| ledger.event(Year(2030), Group::Women, event)[age]).sum::<f64>() / exposure
+    ages().map(|age| ledger.event(Year(2030), SexClass::Women, event)[age]).sum::<f64>() / exposure
 }
 
 #[track_caller]
@@ -108,7 +108,7 @@ fn founders_keep_their_ages_and_spouses() {
     assert_eq!(import.bundle.files["couples.csv"], b"husband_age,wife_age,persons\n30,29,1\n");
     let census = rates_of(&import).start.census();
     near(census.total(), 3.0, 1e-9);
-    near(census[(Group::Women, Status::Widowed)][Age(75)], 1.0, 1e-9);
+    near(census[(SexClass::Women, Status::Widowed)][Age(75)], 1.0, 1e-9);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The quantities that a ledger gives.
 
 use super::{Kind, Quantity, Variable, by_year};
-use crate::demography::{Age, AgeGroup, ByAge, Group, Marital, Market, Sex, Status, Year};
+use crate::demography::{Age, AgeGroup, ByAge, Marital, Market, Sex, SexClass, Status, Year};
 use crate::model::{Event, Layout, Ledger};
 
 /// Five-year groups up to 85+; the year's newborn join the first.
@@ -104,7 +104,7 @@ where
     });
 
     for (market, [couples, events @ ..]) in SAME_SEX.into_iter().filter(|_| layout.same_sex) {
-        let group: Group = market.sides()[0];
+        let group: SexClass = market.sides()[0];
         by_year(layout, couples, visit, |year| {
             ledger.stock(year, group, Status::Married).total().into() / 2.0
         });

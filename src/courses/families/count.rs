@@ -239,8 +239,8 @@ fn born_late_in_the_year(people: &People) -> Marks {
             if origin.entry_year() != year {
                 (year, group, is_late) = (origin.entry_year(), 0, false);
             }
-            is_late |= origin.entered_by(Entry::Immigration) || (origin.group() as u8) < group;
-            group = origin.group() as u8;
+            is_late |= origin.entered_by(Entry::Immigration) || (origin.sex_class() as u8) < group;
+            group = origin.sex_class() as u8;
             if is_late {
                 late.insert(PersonId(row));
             }

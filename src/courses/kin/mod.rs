@@ -49,7 +49,7 @@ impl Kin {
         let table = self.table(shard.year);
         for (place, &id) in tree.living.iter().enumerate() {
             let origin = people.origins[id];
-            let sex = origin.group().sex();
+            let sex = origin.sex_class().sex();
             let counts = &mut table[sex as usize][shard.year.age_of(origin.born()).slot()];
             counts[Count::Sampled as usize] += 1;
             let came_grown = origin.entered_by(Entry::Immigration)

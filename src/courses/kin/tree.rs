@@ -70,7 +70,7 @@ impl<'a> Tree<'a> {
 
     #[inline(always)]
     fn is_woman(&self, id: PersonId) -> bool {
-        self.people.origins[id].group().sex() == Sex::Female
+        self.people.origins[id].sex_class().sex() == Sex::Female
     }
 
     fn count_children(&mut self) {

@@ -26,7 +26,7 @@ type Outcome<T> = std::result::Result<T, String>;
 
 /// A row, with what is needed until all files are joined. Its value is NaN if its cell has a mark for none.
 #[derive(Clone, Debug)]
-pub(super) struct Entry {
+pub(super) struct ReadRow {
     pub row: Row,
     pub period: Option<Period>,
     /// Its cells in the columns that are summed over.
@@ -37,7 +37,7 @@ pub(super) struct Entry {
     pub unplaced: Option<Unplaced>,
 }
 
-impl Entry {
+impl ReadRow {
     pub fn of(row: Row) -> Self {
         Self { row, period: None, part: String::new(), frame: 0, day: None, unplaced: None }
     }
@@ -121,7 +121,7 @@ impl<'a> Body<'a> {
     }
 
     /// Reads the lines that `filter` accepts.
-    pub fn read(&self, filter: &Filter, notes: &mut Vec<String>) -> Result<Vec<Entry>> {
+    pub fn read(&self, filter: &Filter, notes: &mut Vec<String>) -> Result<Vec<ReadRow>> {
         let sheet = &self.frame.sheet;
         let (mut entries, mut problems) =
             (Vec::with_capacity(self.frame.body.len()), Problems::default());

@@ -1,6 +1,6 @@
 //! One cell of values to a row of the table.
 
-use super::{Body, Entry, Outcome, Seen};
+use super::{Body, Outcome, ReadRow, Seen};
 use crate::demography::{Age, AgeGroup};
 use crate::input::cell;
 use crate::input::columns::{About, ValueColumn};
@@ -24,7 +24,7 @@ impl Body<'_> {
         of_line: About,
         column: &ValueColumn,
         seen: &mut Seen,
-    ) -> Outcome<Option<Entry>> {
+    ) -> Outcome<Option<ReadRow>> {
         let sex = of_line.sex.or(column.about.sex).or(self.sex);
         if self.sex.is_some() && sex != self.sex {
             return Ok(None);
@@ -106,7 +106,7 @@ impl Body<'_> {
             line: line.number,
         };
         let (day, unplaced) = (of_line.day.or(column.about.day), of_line.unplaced);
-        Ok(Some(Entry { period, day, unplaced, part: self.part(line)?, ..Entry::of(row) }))
+        Ok(Some(ReadRow { period, day, unplaced, part: self.part(line)?, ..ReadRow::of(row) }))
     }
 
     fn labels(&self, line: Line, of_column: Option<&str>, seen: &mut Seen) -> Arc<[String]> {

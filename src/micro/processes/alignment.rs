@@ -5,7 +5,7 @@
 //! and whoever outlived the projected cohort would meet no further death. Such ages have the
 //! events that their own people's chances give, and the other ages make up the total.
 
-use crate::demography::{Age, ByAge, Group, Market, Status, Year};
+use crate::demography::{Age, ByAge, Market, SexClass, Status, Year};
 use crate::micro::sampling::{Rounding, Stream};
 use crate::micro::store::State;
 use crate::model::{Event, Half, Targets};
@@ -40,12 +40,17 @@ impl<'a> Alignment<'a> {
     }
 
     /// The people of 1 January.
-    pub fn people(&self, keep: impl Fn(Group, Status) -> bool) -> ByAge {
+    pub fn people(&self, keep: impl Fn(SexClass, Status) -> bool) -> ByAge {
         self.targets.whole_year.people(self.year, keep).scaled(self.scale)
     }
 
     /// The events of the year, or of one half: only the second has the new unions and the immigrants.
-    pub fn events(&self, event: Event, half: Option<Half>, keep: impl Fn(Group) -> bool) -> ByAge {
+    pub fn events(
+        &self,
+        event: Event,
+        half: Option<Half>,
+        keep: impl Fn(SexClass) -> bool,
+    ) -> ByAge {
         let [all, early] = [&self.targets.whole_year, &self.targets.before_unions]
             .map(|ledger| ledger.events(self.year, event, &keep).scaled(self.scale));
         match half {

@@ -6,7 +6,7 @@ use super::entrants::give_traits;
 use super::exits::record_exits;
 use super::fathers::with_fathers;
 use super::mothers::draw_mothers;
-use crate::demography::{Age, Group, Status};
+use crate::demography::{Age, SexClass, Status};
 use crate::micro::plan::ThisYear;
 use crate::micro::sampling::{Rounding, Stream, binomial, split_by_chance};
 use crate::micro::store::{Category, Entry, Exit, PersonId, State};
@@ -24,8 +24,8 @@ pub fn births(
     let mut parents = with_fathers(state, year, mothers, stream);
 
     stream.fall_in_step();
-    let shares = births::group_shares(&year.rates.fertility, year.rules);
-    let (groups, mut left) = (state.layout.groups(), &mut parents[..]);
+    let shares = births::sex_class_shares(&year.rates.fertility, year.rules);
+    let (groups, mut left) = (state.layout.sex_classes(), &mut parents[..]);
     for (nth, &group) in groups.iter().enumerate() {
         let (theirs, others): (_, f64) = (shares[nth], shares[nth + 1..groups.len()].iter().sum());
         let children;
@@ -46,7 +46,7 @@ pub fn births(
 fn add_children(
     state: &mut State,
     year: &ThisYear,
-    group: Group,
+    group: SexClass,
     parents: &[[PersonId; 2]],
     deaths: usize,
     stream: &mut Stream,

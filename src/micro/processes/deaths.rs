@@ -24,7 +24,7 @@ pub fn deaths(state: &mut State, year: &ThisYear, aligned: Option<Alignment>, st
     let of_women = deaths::chances(&year.rates.mortality, census, Sex::Female, Counts::Sampled);
     let (by_sex, mut chances) = (BySex([&of_men, &of_women]), [&ByAge::ZERO; CATEGORIES]);
     for of in state.categories {
-        chances[of.index()] = &by_sex[of.group().sex()][of.status().legal() as usize];
+        chances[of.index()] = &by_sex[of.sex_class().sex()][of.status().legal() as usize];
     }
     let traits = &state.people.traits;
     let all_are_alike = !traits.frailty.is_kept() && !traits.widowing.is_kept();
@@ -132,7 +132,7 @@ fn aligned_deaths(
         others[Age::NEWBORN] = 0.0;
         let parts = [(true, married), (false, others)].map(|(is_married, projected)| {
             let categories =
-                categories.only(|of| of.group().sex() == sex && of.is_married() == is_married);
+                categories.only(|of| of.sex_class().sex() == sex && of.is_married() == is_married);
             let at_risk =
                 aligned.people(|group, status| categories.contains(Category::new(group, status)));
             (

@@ -55,7 +55,7 @@ impl Arrivals {
 
     #[inline]
     fn add_adult(&mut self, Individual { id, cell }: Individual, husband: Individual) {
-        if cell.category().group().sex() == Sex::Female {
+        if cell.category().sex_class().sex() == Sex::Female {
             self.women.push(Woman { id, age: cell.age(), has_child: None, husband });
         }
     }

@@ -13,7 +13,7 @@ const TRIES: [usize; 2] = [24, 4];
 const LEFT_BEHIND: f64 = 0.6;
 
 #[derive(Default)]
-pub struct Families {
+pub struct Emigrants {
     /// They are out of their pools, and have yet to leave.
     pub spouses: Vec<[Individual; 2]>,
     /// Unmarried women and children, who have left.
@@ -32,7 +32,7 @@ pub fn choose_families(
     couples: &[Vec<[Age; 2]>; 3],
     places: &mut BySex<ByAge<usize>>,
     stream: &mut Stream,
-) -> Families {
+) -> Emigrants {
     let mut adults = Vec::from_iter(
         Market::ALL
             .into_iter()
@@ -49,7 +49,7 @@ pub fn choose_families(
         Age::NEWBORN.through(OLDEST_DEPENDANT).map(|age| places[age]).sum::<usize>()
     };
     let (mut children_left, mut families, mut children) =
-        (places.0.iter().map(minors).sum::<usize>(), Families::default(), Vec::new());
+        (places.0.iter().map(minors).sum::<usize>(), Emigrants::default(), Vec::new());
     for place in adults {
         let Some(woman) = best_candidate(state, place, places, children_left > 0, stream) else {
             continue;
@@ -65,7 +65,7 @@ pub fn choose_families(
         children.clear();
         children.extend(dependants(state, woman.id));
         children.retain(|&child| {
-            let left = &mut places[child.cell.category().group().sex()][child.cell.age()];
+            let left = &mut places[child.cell.category().sex_class().sex()][child.cell.age()];
             let position = (*left > 0).then(|| state.living.find(child)).flatten();
             *left -= usize::from(position.is_some());
             position.map(|position| state.living.take(position)).is_some()
@@ -89,11 +89,11 @@ fn best_candidate(
         let woman = candidate(state, place, stream)?;
         let (mut taken, mut left_behind) = (0.0, 0.0);
         for child in dependants(state, woman.id) {
-            let fits = places[child.cell.category().group().sex()][child.cell.age()] > 0;
+            let fits = places[child.cell.category().sex_class().sex()][child.cell.age()] > 0;
             *(if fits { &mut taken } else { &mut left_behind }) += 1.0;
         }
         let can_be_mother =
-            woman.cell.age() < Age(65) && woman.cell.category().group().sex() == Sex::Female;
+            woman.cell.age() < Age(65) && woman.cell.category().sex_class().sex() == Sex::Female;
         if left_behind == 0.0 && (taken > 0.0 || !wants_children || !can_be_mother) {
             return Some(woman);
         }
@@ -129,7 +129,7 @@ fn dependants(state: &State, mother: PersonId) -> impl Iterator<Item = Individua
         let age = state.year.age_of(origin.born());
         (age <= OLDEST_DEPENDANT && people.fates[id].is_present()).then(|| Individual {
             id,
-            cell: Category::new(origin.group(), Status::Single).aged(age),
+            cell: Category::new(origin.sex_class(), Status::Single).aged(age),
         })
     })
 }

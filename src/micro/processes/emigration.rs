@@ -1,11 +1,11 @@
 //! Departures: married couples first, and then those who leave alone. The married do so only when
 //! nobody else of their age and sex is left. In lasting families emigrants get a year of death abroad.
 
-use super::emigrant_families::{Families, choose_families};
+use super::emigrant_families::{Emigrants, choose_families};
 use super::exits::{record_exits, remove};
 use super::migrants::{Migrants, migrants};
 use super::unions::log_ends;
-use crate::demography::{Age, ByAge, BySex, Group, Market, Sex, Status};
+use crate::demography::{Age, ByAge, BySex, Market, Sex, SexClass, Status};
 use crate::micro::plan::ThisYear;
 use crate::micro::sampling::{Rounding, Stream};
 use crate::micro::store::{Category, Class, Exit, Individual, Resident, State, UnionEnd};
@@ -21,7 +21,8 @@ pub fn emigrate(state: &mut State, year: &ThisYear, stream: &mut Stream) {
     };
     if let Some(survival) = year.survival.filter(|_| state.people.traits.died_abroad.is_kept()) {
         for Individual { id, cell } in leaving {
-            let (sex, born) = (cell.category().group().sex(), state.year.cohort_aged(cell.age()));
+            let (sex, born) =
+                (cell.category().sex_class().sex(), state.year.cohort_aged(cell.age()));
             state.people.traits.died_abroad[id] =
                 survival.year_of_death(sex, born, (state.year + 1, None), stream.luck());
         }
@@ -58,7 +59,7 @@ fn emigrate_in_families(
     stream: &mut Stream,
 ) -> Vec<Individual> {
     let mut places = BySex::from_fn(|sex| whole_people(&migrants.alone[sex], stream));
-    let Families { spouses, alone: mut leaving } =
+    let Emigrants { spouses, alone: mut leaving } =
         choose_families(state, &migrants.couples, &mut places, stream);
     depart_together(state, &spouses);
     let mut others = Vec::new();
@@ -96,7 +97,7 @@ fn pick_alone(
         for categories in [unmarried, married] {
             leaving.extend(state.living.sample(categories, age, all - leaving.len(), stream));
         }
-        let cell = Category::new(Group::ALL[sex as usize], Status::Single).aged(age);
+        let cell = Category::new(SexClass::ALL[sex as usize], Status::Single).aged(age);
         state.events.add(Event::MissingEmigrant, cell, all - leaving.len());
     }
 }

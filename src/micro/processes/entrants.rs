@@ -44,7 +44,7 @@ pub fn give_traits(
 ) {
     let (families, people) = (&year.rules.families, &mut state.people);
     for id in ids.clone().map(PersonId).filter(|_| need_one && families.fertility_variance > 0.0) {
-        if people.origins[id].group().sex() == Sex::Female {
+        if people.origins[id].sex_class().sex() == Sex::Female {
             let mother = Some(people.parents[id][0]).filter(|mother| mother.is_somebody());
             let mothers = mother.map(|mother| people.traits.childbearing[mother].multiplier);
             people.traits.childbearing[id].multiplier =
@@ -54,7 +54,8 @@ pub fn give_traits(
     if let Some(survival) = year.survival.filter(|_| people.traits.frailty.is_kept()) {
         for id in ids.clone().map(PersonId) {
             let origin = people.origins[id];
-            let surviving = survival.share_alive(origin.group().sex(), origin.born(), state.year);
+            let surviving =
+                survival.share_alive(origin.sex_class().sex(), origin.born(), state.year);
             people.traits.frailty[id] = frailty(families.frailty, surviving, stream);
         }
     }
@@ -63,7 +64,7 @@ pub fn give_traits(
             let (origin, is_known) = (people.origins[id], people.traits.widowing[id] > Year(0));
             if origin.marital() == Marital::Widowed && !is_known {
                 let now = state.year.age_of(origin.born());
-                let age = past.course(origin.group().sex(), now).age_at_entry(
+                let age = past.course(origin.sex_class().sex(), now).age_at_entry(
                     Marital::Widowed,
                     [YOUNGEST_SPOUSE, now],
                     stream.luck(),
@@ -84,7 +85,7 @@ pub fn date_weddings(
     let Some(past) = year.marital_past else { return };
     for &[first, second] in couples.iter().filter(|[_, second]| second.cell.category().is_married())
     {
-        let (now, sex) = (second.cell.age(), second.cell.category().group().sex());
+        let (now, sex) = (second.cell.age(), second.cell.category().sex_class().sex());
         let youngest = YOUNGEST_SPOUSE + (now.0 - first.cell.age().0).max(0);
         let age =
             past.course(sex, now).age_at_entry(Marital::Married, [youngest, now], stream.luck());

@@ -3,7 +3,7 @@
 //! as old as she is. In lasting families the two are then linked.
 
 use super::mothers::Mothers;
-use crate::demography::{Age, Group, wide};
+use crate::demography::{Age, SexClass, wide};
 use crate::micro::plan::ThisYear;
 use crate::micro::risks::FathersAges;
 use crate::micro::sampling::{Stream, by_age};
@@ -67,7 +67,7 @@ fn add_independent_fathers(
     stream: &mut Stream,
 ) {
     let (men, earlier) = (
-        Unpartnered::pick_each(&Unpartnered::by_age(&state.living, Group::Men), ages, stream),
+        Unpartnered::pick_each(&Unpartnered::by_age(&state.living, SexClass::Men), ages, stream),
         parents.len(),
     );
     parents.extend(mothers.iter().zip(men).map(|(mother, man)| [mother.id, man]));
@@ -84,7 +84,7 @@ fn link_to_father(
     age: Age,
     stream: &mut Stream,
 ) -> PersonId {
-    let men = state.categories.only(|of| of.group() == Group::Men && !of.has_partner());
+    let men = state.categories.only(|of| of.sex_class() == SexClass::Men && !of.has_partner());
     let (links, hers) = (&state.links, mother.cell.category());
     // In a small shard the next ages stand in for one that has nobody.
     let ages = (0..2 * TRIES as i16).map(|tries| {
@@ -98,7 +98,7 @@ fn link_to_father(
     else {
         return any_father(state, mother.id, age, stream);
     };
-    if hers.group() == Group::Women && !links.has(mother.id) {
+    if hers.sex_class() == SexClass::Women && !links.has(mother.id) {
         state.link([man.id, mother.id], [man.cell.category(), hers], state.year);
     }
     man.id
@@ -132,7 +132,7 @@ fn renew_ages_of_fathers(state: &mut State, mother: Age, weights: Option<&Father
 /// Where the first choice fails: a man of any status, of an ever wider range of ages.
 #[cold]
 fn any_father(state: &State, mother: PersonId, wanted: Age, stream: &mut Stream) -> PersonId {
-    let men = state.categories.only(|category| category.group() == Group::Men);
+    let men = state.categories.only(|category| category.sex_class() == SexClass::Men);
     let nearest_first =
         (0..2 * Age::COUNT as i16).map(|n| wanted + if n % 2 == 0 { -n / 2 } else { n / 2 + 1 });
     nearest_first

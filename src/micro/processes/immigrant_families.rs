@@ -6,7 +6,7 @@
 //! die by their cohort's life table, and have no further children.
 
 use super::dependants::{Arrivals, OLDEST_DEPENDANT};
-use crate::demography::{Age, Group, Sex, Year};
+use crate::demography::{Age, Sex, SexClass, Year};
 use crate::micro::plan::ThisYear;
 use crate::micro::sampling::{AgeDistribution, Stream};
 use crate::micro::store::{Category, Childbearing, Fate, Individual, PersonId, Resident, State};
@@ -103,11 +103,11 @@ impl Abroad<'_> {
     /// A resident woman like an adult, or like his partner. Those from `first_new` on have just arrived.
     fn resident_like(&mut self, adult: Individual, first_new: u32) -> Option<Resident> {
         let (category, living) = (adult.cell.category(), &self.state.living);
-        let (wanted, age) = match category.group() {
-            Group::Men => {
-                (Category::new(Group::Women, category.status()), adult.cell.age() - TYPICAL_GAP)
+        let (wanted, age) = match category.sex_class() {
+            SexClass::Men => {
+                (Category::new(SexClass::Women, category.status()), adult.cell.age() - TYPICAL_GAP)
             }
-            Group::GayMen => return None,
+            SexClass::GayMen => return None,
             _ => (category, adult.cell.age()),
         };
         let mut women = self.state.categories.only(|of| of == wanted);
@@ -129,7 +129,7 @@ impl Abroad<'_> {
     ) {
         let Some(model) = self.resident_like(adult, first_new) else { return };
         let (now, people) = (self.state.year, &mut self.state.people);
-        let is_woman = adult.cell.category().group().sex() == Sex::Female;
+        let is_woman = adult.cell.category().sex_class().sex() == Sex::Female;
         if is_woman {
             people.traits.childbearing[adult.id] =
                 Childbearing { link_mark: 0, ..people.traits.childbearing[model.id] };
@@ -177,8 +177,10 @@ impl Abroad<'_> {
                 }
             };
             let came = arrived.get_mut(age.slot()).filter(|_| is_woman).and_then(Vec::pop);
-            let child = came
-                .map_or_else(|| self.add(origin.group().sex(), born, now + 1), |child| child.id);
+            let child = came.map_or_else(
+                || self.add(origin.sex_class().sex(), born, now + 1),
+                |child| child.id,
+            );
             self.state.people.set_parents(child, [mother, father]);
         }
     }

@@ -56,14 +56,16 @@ fn draw_statuses(
     cells: &mut Vec<Cell>,
     stream: &mut Stream,
 ) {
-    let kinds = state.categories.filter(|of| of.group().sex() == sex && !of.is_married());
+    let kinds = state.categories.filter(|of| of.sex_class().sex() == sex && !of.is_married());
     let (peers, kinds): (Vec<&AgeCounts>, Vec<Category>) = kinds
-        .map(|of| (state.living.sizes(of), Category::new(of.group(), of.status().legal().into())))
+        .map(|of| {
+            (state.living.sizes(of), Category::new(of.sex_class(), of.status().legal().into()))
+        })
         .unzip();
     // Where an age has no peers, all are single. Their categories come first.
     let at_birth = |nth: usize| {
-        f64::from(nth < state.layout.groups().len() / 2)
-            * births::share_of_sex(kinds[nth].group(), rules)
+        f64::from(nth < state.layout.sex_classes().len() / 2)
+            * births::share_of_sex(kinds[nth].sex_class(), rules)
     };
     let (mut rounding, mut ends) = (Rounding::new(stream), vec![0.0; kinds.len()]);
     for age in alone.span().map(Age::from_slot) {

@@ -4,7 +4,7 @@
 use super::alignment::{Alignment, Quota, to_follow};
 use super::links::{end_links, favour_own_partners, part_or_engage};
 use super::unions::unite;
-use crate::demography::{Age, Counts, Group, Market, Status, UnionKind, share_out, wide};
+use crate::demography::{Age, Counts, Market, SexClass, Status, UnionKind, share_out, wide};
 use crate::market::{self, Side, Unions};
 use crate::micro::plan::ThisYear;
 use crate::micro::sampling::{Rounding, SLOTS, Stream, below, by_age};
@@ -45,7 +45,7 @@ pub fn form_unions(
         );
         for (&(kind, _), unions) in matings.iter().zip(&all) {
             let unpartnered =
-                state.categories.only(|of| of.group().market() == market && !of.has_partner());
+                state.categories.only(|of| of.sex_class().market() == market && !of.has_partner());
             let before = Vec::from_iter(unpartnered.map(|of| *state.living.sizes(of)));
             match aligned {
                 None => choose_first_partners(state, market.sides()[0], unions, stream),
@@ -77,7 +77,7 @@ pub fn form_unions(
     }
 }
 
-fn choose_first_partners(state: &mut State, group: Group, unions: &Unions, stream: &mut Stream) {
+fn choose_first_partners(state: &mut State, group: SexClass, unions: &Unions, stream: &mut Stream) {
     let categories = Status::UNPARTNERED.map(|status| Category::new(group, status));
     let present = categories.map(|category| by_age(state.living.sizes(category)));
     for (category, chances) in categories.iter().zip(&unions.chances(0, &present)) {
@@ -227,7 +227,7 @@ fn other_partner(
     unions: &Unions,
     stream: &mut Stream,
 ) -> Option<Individual> {
-    let singles = Category::new(refused.cell.category().group(), Status::Single);
+    let singles = Category::new(refused.cell.category().sex_class(), Status::Single);
     let mut ages = unions.row(first.cell.age());
     let mut kin = Vec::from_iter(Some(refused).filter(|refused| refused.id.is_somebody()));
     let mut partner = None;

@@ -1,6 +1,6 @@
 //! How many migrate in a year, in one direction: married couples first, then those who move alone.
 
-use crate::demography::{Age, ByAge, BySex, Group, Market, Sex, Status, wide};
+use crate::demography::{Age, ByAge, BySex, Market, Sex, SexClass, Status, wide};
 use crate::micro::plan::ThisYear;
 use crate::micro::sampling::{Rounding, Stream, write_by_age};
 use crate::micro::store::{Class, State};
@@ -47,7 +47,7 @@ fn draw_migrants(
     let ratios = CoupleRatios::new(flow, &all, &state.now);
     let (mut rounding, mut row) = (Rounding::new(stream), ByAge::ZERO);
     for market in Market::ALL.into_iter().filter(|_| !rules.unmarried_migrants) {
-        let [his, her] = market.sides().map(Group::sex);
+        let [his, her] = market.sides().map(SexClass::sex);
         let married = &state.now[(market.sides()[1], Status::Married)];
         for second in married.span().map(Age::from_slot).filter(|&age| ratios.any(her, age)) {
             let residents = state.living.couples.by_first_age(Class::married(market), second);

@@ -2,7 +2,7 @@
 //! and nobody has two in a year unless the age's births cannot be placed otherwise.
 
 use super::alignment::{Alignment, Quota, to_follow};
-use crate::demography::{Age, ByAge, Group, Sex, Status};
+use crate::demography::{Age, ByAge, Sex, SexClass, Status};
 use crate::micro::plan::ThisYear;
 use crate::micro::risks::{FathersAges, RelativeFertility};
 use crate::micro::sampling::{AgeCounts, SLOTS, Stream, binomials};
@@ -161,7 +161,7 @@ fn at_equal_chances(state: &mut State, chances: &ByAge, stream: &mut Stream) -> 
         state.events.add_row(Event::Birth, category, &births);
     }
     // Women with wives are not all in pools of their own age.
-    let with_wives = Category::new(Group::LesbianWomen, Status::Married);
+    let with_wives = Category::new(SexClass::LesbianWomen, Status::Married);
     let births =
         state.layout.same_sex.then(|| binomials(living.sizes(with_wives), chances, stream));
 

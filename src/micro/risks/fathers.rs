@@ -1,6 +1,6 @@
 //! How a man's age bears on his chance of being a father, given the mother's.
 
-use crate::demography::{Age, ByAge, Grid, Group, Market};
+use crate::demography::{Age, ByAge, Grid, Market, SexClass};
 use crate::micro::sampling::SLOTS;
 use crate::model::births::{YOUNGEST_FATHER, assumed_fathers};
 use crate::rates::Rates;
@@ -31,11 +31,11 @@ impl FathersAges {
     /// births in the pattern of `fathers`. Both are by age at the birth.
     pub fn following(rates: &Rates, mothers: &ByAge, fathers: &ByAge) -> Self {
         let (partners, census) = (partners(rates), rates.start.census());
-        let births = |group: Group, rates: &ByAge| {
+        let births = |group: SexClass, rates: &ByAge| {
             let people = census.sum(|of, _| of == group);
             ByAge::from_fn(|age| people[age] * (rates[age] + rates[(age + 1).min(Age::OLDEST)]))
         };
-        let (hers, his) = (births(Group::Women, mothers), births(Group::Men, fathers));
+        let (hers, his) = (births(SexClass::Women, mothers), births(SexClass::Men, fathers));
         let (wanted, mut factors) = (
             his.scaled(hers.total() / his.total().max(f64::MIN_POSITIVE)),
             ByAge([1.0; Age::COUNT]),

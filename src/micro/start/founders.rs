@@ -1,6 +1,6 @@
 //! The starting population: the real one, scaled down and rounded without bias.
 
-use crate::demography::{Age, Couples, Group, Population, Status};
+use crate::demography::{Age, Couples, Population, SexClass, Status};
 use crate::micro::sampling::{Rounding, Stream};
 use crate::micro::store::{CELLS, Category, Cell, Class, Entry, Individual, PersonId, State};
 use std::ops::Range;
@@ -11,17 +11,17 @@ pub struct Founders(Vec<Range<u32>>);
 impl Founders {
     /// Those of one age, from one category to another.
     #[inline]
-    pub fn between(&self, [first, last]: [(Group, Status); 2], age: Age) -> Range<u32> {
+    pub fn between(&self, [first, last]: [(SexClass, Status); 2], age: Age) -> Range<u32> {
         let ids = |(group, status)| &self.0[Category::new(group, status).aged(age).index()];
         ids(first).start..ids(last).end
     }
 
-    pub fn of_group(&self, group: Group, age: Age) -> Range<u32> {
+    pub fn of_group(&self, group: SexClass, age: Age) -> Range<u32> {
         self.between([Status::Single, Status::DivorcedCohabiting].map(|of| (group, of)), age)
     }
 
     pub fn aged(&self, age: Age) -> Range<u32> {
-        self.of_group(Group::Men, age).start..self.of_group(Group::LesbianWomen, age).end
+        self.of_group(SexClass::Men, age).start..self.of_group(SexClass::LesbianWomen, age).end
     }
 }
 
@@ -52,7 +52,7 @@ pub fn draw_founders(
     let scale = if unpartnered > 0.0 { left as f64 / unpartnered } else { 0.0 };
     let (mut rounding, mut ids) = (Rounding::new(stream), vec![0..0; CELLS]);
     for age in Age::living() {
-        for (group, unpartnered) in Group::ALL.into_iter().zip(&population.unpartnered) {
+        for (group, unpartnered) in SexClass::ALL.into_iter().zip(&population.unpartnered) {
             for status in Status::ALL {
                 let cell = Category::new(group, status).aged(age);
                 ids[cell.index()] = match unpartnered.get(status as usize) {

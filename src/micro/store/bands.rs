@@ -4,7 +4,7 @@
 
 use super::cell::{Category, Cell};
 use super::pools::ROWS;
-use crate::demography::{Age, ByAge, Group, Market, Status, UnionClass};
+use crate::demography::{Age, ByAge, Market, SexClass, Status, UnionClass};
 use crate::micro::sampling::SLOTS;
 use std::ops::Range;
 
@@ -46,12 +46,12 @@ impl Class {
     #[inline]
     pub const fn categories(self) -> [Category; 2] {
         let (groups, statuses) = match self.0 as usize {
-            0 => ([Group::Men, Group::Women], [Status::Married; 2]),
-            1 => ([Group::GayMen; 2], [Status::Married; 2]),
-            2 => ([Group::LesbianWomen; 2], [Status::Married; 2]),
+            0 => ([SexClass::Men, SexClass::Women], [Status::Married; 2]),
+            1 => ([SexClass::GayMen; 2], [Status::Married; 2]),
+            2 => ([SexClass::LesbianWomen; 2], [Status::Married; 2]),
             n => {
                 let statuses = [Status::COHABITING[n / 3 - 1], Status::COHABITING[n % 3]];
-                ([Group::Men, Group::Women], statuses)
+                ([SexClass::Men, SexClass::Women], statuses)
             }
         };
         [Category::new(groups[0], statuses[0]), Category::new(groups[1], statuses[1])]
@@ -184,7 +184,10 @@ mod tests {
         for class in Class::all() {
             let [first, second] = class.categories();
             let statuses = [first.status(), second.status()];
-            assert_eq!(Class::new(UnionClass { market: first.group().market(), statuses }), class);
+            assert_eq!(
+                Class::new(UnionClass { market: first.sex_class().market(), statuses }),
+                class
+            );
             for second in Age::all() {
                 let ages = class.bands().flat_map(|band| band.first_ages(second));
                 assert!(ages.eq(Age::all()));

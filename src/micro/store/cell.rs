@@ -1,10 +1,10 @@
 //! A person's group, status and age, packed into one word that also indexes the tables of counts.
 
-use crate::demography::{Age, Group, Status};
+use crate::demography::{Age, SexClass, Status};
 use crate::micro::sampling::SLOTS;
 use crate::model::Layout;
 
-const GROUPS: usize = Group::ALL.len();
+const GROUPS: usize = SexClass::ALL.len();
 pub const CATEGORIES: usize = (Status::ALL.len() * GROUPS).next_power_of_two();
 pub const CELLS: usize = CATEGORIES * SLOTS;
 
@@ -14,13 +14,13 @@ pub struct Category(u32);
 
 impl Category {
     #[inline]
-    pub const fn new(group: Group, status: Status) -> Self {
+    pub const fn new(group: SexClass, status: Status) -> Self {
         Self(status as u32 * GROUPS as u32 + group as u32)
     }
 
     #[inline]
-    pub fn group(self) -> Group {
-        Group::from_bits(self.0)
+    pub fn sex_class(self) -> SexClass {
+        SexClass::from_bits(self.0)
     }
 
     #[inline]
@@ -41,7 +41,7 @@ impl Category {
     /// Whether these are women with a male partner.
     #[inline]
     pub fn has_husband(self) -> bool {
-        (self.group() == Group::Women) & self.has_partner()
+        (self.sex_class() == SexClass::Women) & self.has_partner()
     }
 
     #[inline]
@@ -62,9 +62,10 @@ pub struct Categories(u32);
 impl Categories {
     /// Those that a scenario has. Only opposite-sex couples cohabit.
     pub fn of(layout: &Layout) -> Self {
-        let groups = layout.groups().iter();
+        let groups = layout.sex_classes().iter();
         let all = groups.flat_map(|&g| layout.statuses().iter().map(move |&s| (g, s)));
-        let all = all.filter(|&(group, status)| group <= Group::Women || status <= Status::Married);
+        let all =
+            all.filter(|&(group, status)| group <= SexClass::Women || status <= Status::Married);
         Self(all.fold(0, |set, (group, status)| set | 1 << Category::new(group, status).0))
     }
 
@@ -138,7 +139,7 @@ impl Transition {
     pub fn new(from: Categories, next: impl Fn(Status) -> Status) -> Self {
         let mut changes = [0; CATEGORIES];
         for from in from {
-            let to = Category::new(from.group(), next(from.status()));
+            let to = Category::new(from.sex_class(), next(from.status()));
             changes[from.index()] = (from.0 ^ to.0) * SLOTS as u32;
         }
         Self(changes)

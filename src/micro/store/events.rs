@@ -40,8 +40,8 @@ impl Events {
             || {
                 let layout = ledger.layout;
                 let events = || Event::ALL.into_iter().filter(|&event| layout.has(event));
-                for &group in layout.groups() {
-                    let categories = categories.only(|category| category.group() == group);
+                for &group in layout.sex_classes() {
+                    let categories = categories.only(|category| category.sex_class() == group);
                     for event in events() {
                         let (whole, concerns) = whole_of(event);
                         let sums = &mut ledger.event_mut(year, group, event).0;

@@ -5,7 +5,7 @@ use super::cell::{Categories, Category, Cell};
 use super::couples::{Couples, Individual};
 use super::person::PersonId;
 use super::pools::{Drawn, Pool, Pools, Position, holding};
-use crate::demography::{Age, Census, Group, Status, wide};
+use crate::demography::{Age, Census, SexClass, Status, wide};
 use crate::micro::sampling::{AgeCounts, SLOTS, Stream, below, memory, write_by_age};
 
 /// Someone who is still in a pool.
@@ -80,7 +80,7 @@ impl Living {
                 for category in categories {
                     write_by_age(
                         self.sizes(category),
-                        &mut census[(category.group(), category.status())],
+                        &mut census[(category.sex_class(), category.status())],
                     );
                 }
             },
@@ -212,7 +212,7 @@ pub struct Unpartnered<'a> {
 
 impl<'a> Unpartnered<'a> {
     /// By [`Age::slot`].
-    pub fn by_age(living: &'a Living, group: Group) -> [Self; SLOTS] {
+    pub fn by_age(living: &'a Living, group: SexClass) -> [Self; SLOTS] {
         let mut all = [Self { lists: [&[]; 3], passed: [0; 4] }; SLOTS];
         for (nth, status) in Status::UNPARTNERED.into_iter().enumerate() {
             for (age, Self { lists, passed }) in Age::all().zip(&mut all) {

@@ -5,7 +5,7 @@ use super::column::Column;
 use super::couples::Individual;
 use super::person::{Entry, Fate, Origin, Person, PersonId, Widowing};
 use super::traits::Traits;
-use crate::demography::{Age, Group, Marital, Sex, Year};
+use crate::demography::{Age, Marital, Sex, SexClass, Year};
 use crate::micro::sampling::{AgeDistribution, SLOTS, Stream, memory};
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -38,7 +38,7 @@ impl People {
         self.widowings.clear();
         let long_ago = Year(i16::MIN / 4);
         self.extend(
-            [Origin::new(long_ago, Group::Men, Entry::Ancestor, long_ago, Marital::Single)]
+            [Origin::new(long_ago, SexClass::Men, Entry::Ancestor, long_ago, Marital::Single)]
                 .into_iter(),
         );
         self.fates[PersonId::NOBODY] = Fate::NEVER_CAME;
@@ -65,7 +65,7 @@ impl People {
     #[inline]
     pub fn add_outsider(&mut self, sex: Sex, born: Year, fate: Fate) -> PersonId {
         let origin =
-            Origin::new(born, Group::ALL[sex as usize], Entry::Ancestor, born, Marital::Single);
+            Origin::new(born, SexClass::ALL[sex as usize], Entry::Ancestor, born, Marital::Single);
         let id = PersonId(self.extend(std::iter::once(origin)).start);
         self.fates[id] = fate;
         id

@@ -1,7 +1,7 @@
 //! The facts of one life.
 
 use super::cell::Cell;
-use crate::demography::{Group, Marital, Sex, Status, Year};
+use crate::demography::{Marital, Sex, SexClass, Status, Year};
 
 /// A person's row in the shard.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,7 +49,13 @@ pub struct Origin(u32);
 
 impl Origin {
     #[inline]
-    pub fn new(born: Year, group: Group, entry: Entry, entry_year: Year, marital: Marital) -> Self {
+    pub fn new(
+        born: Year,
+        group: SexClass,
+        entry: Entry,
+        entry_year: Year,
+        marital: Marital,
+    ) -> Self {
         let (kinds, years) =
             (group as u32 | (entry as u32) << 2 | (marital as u32) << 4, (entry_year - born) as u8);
         Self(kinds << 24 | u32::from(years) << 16 | u32::from(born.0 as u16))
@@ -61,8 +67,8 @@ impl Origin {
     }
 
     #[inline]
-    pub fn group(self) -> Group {
-        Group::from_bits(self.0 >> 24)
+    pub fn sex_class(self) -> SexClass {
+        SexClass::from_bits(self.0 >> 24)
     }
 
     #[inline]
@@ -159,7 +165,7 @@ pub struct Widowing {
 impl Widowing {
     #[inline(always)]
     pub fn new(id: PersonId, cell: Cell, year: Year, is_entry: bool) -> Self {
-        let kind = cell.category().group().sex() as u8 + 2 * u8::from(is_entry);
+        let kind = cell.category().sex_class().sex() as u8 + 2 * u8::from(is_entry);
         Self { id, year, years_lived: cell.slot() as u8, kind }
     }
 
@@ -183,7 +189,7 @@ pub struct Person {
     pub born: Year,
     pub entry_year: Year,
     pub exit_year: Year,
-    pub group: Group,
+    pub group: SexClass,
     pub entry: Entry,
     pub entry_marital: Marital,
     pub exit: Exit,
@@ -198,7 +204,7 @@ impl Person {
             born: origin.born(),
             entry_year: origin.entry_year(),
             exit_year: fate.exit_year(),
-            group: origin.group(),
+            group: origin.sex_class(),
             entry: origin.entry(),
             entry_marital: origin.marital(),
             exit: fate.exit(),

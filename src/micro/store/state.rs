@@ -121,12 +121,13 @@ impl State {
     }
 
     pub(in crate::micro) fn of_sex(&self, sex: Sex) -> Categories {
-        self.categories.only(|category| category.group().sex() == sex)
+        self.categories.only(|category| category.sex_class().sex() == sex)
     }
 
     /// The classes of a market's couples in some statuses.
     pub(in crate::micro) fn classes(&self, market: Market, statuses: &[Status]) -> Vec<Class> {
-        let fits = |of: Category| of.group().market() == market && statuses.contains(&of.status());
+        let fits =
+            |of: Category| of.sex_class().market() == market && statuses.contains(&of.status());
         self.living.couples.classes().filter(|class| fits(class.categories()[0])).collect()
     }
 
@@ -156,7 +157,7 @@ impl State {
         let (category, year) = (cell.category(), self.year);
         let marital = category.status().legal();
         let origin =
-            Origin::new(year.cohort_aged(cell.age()), category.group(), entry, year, marital);
+            Origin::new(year.cohort_aged(cell.age()), category.sex_class(), entry, year, marital);
         let ids = self.people.extend(std::iter::repeat_n(origin, count));
         if marital == Marital::Widowed {
             let earlier = i16::from(entry == Entry::Founder);

@@ -76,7 +76,7 @@ impl UnionLog {
         self.latest.resize(rows.max(self.latest.len()), 0);
         for &[one, other] in couples {
             let category = one.cell.category();
-            let swapped = category.group().market() != Market::OppositeSex && other.id < one.id;
+            let swapped = category.sex_class().market() != Market::OppositeSex && other.id < one.id;
             let [first, second] = if swapped { [other.id, one.id] } else { [one.id, other.id] };
             self.latest[one.id.index()] = self.unions.len() as u32;
             self.unions.push(Union { first, second, kind, start, end: None, began: start });

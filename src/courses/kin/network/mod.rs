@@ -118,7 +118,7 @@ fn member(shard: &Shard, id: PersonId, has_links: bool) -> Member {
     let is_abroad = fate.exit() == Exit::Emigration;
     let died = if is_abroad && abroad.is_kept() { abroad[id] } else { fate.died() };
     let came_grown = origin.entry_year().age_of(origin.born()) > OLDEST_CHILDLESS_IMMIGRANT;
-    let is_long_dead = origin.group().sex() == Sex::Female
+    let is_long_dead = origin.sex_class().sex() == Sex::Female
         && shard.layout.start_year.age_of(origin.born()) > OLDEST_COHORT;
     let generations = match origin.entry() {
         _ if !has_links => 0,
@@ -135,7 +135,7 @@ fn member(shard: &Shard, id: PersonId, has_links: bool) -> Member {
         first_child: 0,
         born: origin.born(),
         died,
-        sex: origin.group().sex(),
+        sex: origin.sex_class().sex(),
         is_traced: !is_abroad || died != NEVER && id.is_somebody(),
         generations,
     }

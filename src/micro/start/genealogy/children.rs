@@ -4,7 +4,7 @@
 use super::fathers::{any_man, link_to_father};
 use super::past::Man;
 use super::records::{Genealogy, Kind, NO_SPELL};
-use crate::demography::{Age, ByAge, Group, Marital, Sex, Status, Year};
+use crate::demography::{Age, ByAge, Marital, Sex, SexClass, Status, Year};
 use crate::micro::risks::{FathersAges, fertility_multiplier};
 use crate::micro::sampling::{Rounding, Thinning, WeightedSampler};
 use crate::micro::store::{Childbearing, LinkEnd, NEVER, PersonId};
@@ -125,7 +125,7 @@ impl Births {
 
     fn list_women(&mut self, genealogy: &mut Genealogy, cohort: Age) {
         let groups =
-            [Group::Women, Group::LesbianWomen].into_iter().filter(|_| cohort <= Age::OLDEST);
+            [SexClass::Women, SexClass::LesbianWomen].into_iter().filter(|_| cohort <= Age::OLDEST);
         let living =
             groups.flat_map(|group| genealogy.founders.of_group(group, cohort)).map(PersonId);
         let (people, rules) = (&genealogy.state.people, &genealogy.past.rules);
@@ -218,7 +218,7 @@ impl Woman {
                     Status::COHABITING[self.status.legal() as usize % 3]
                 };
                 if spell.ids[0].is_somebody()
-                    && man.group() == Group::Men
+                    && man.sex_class() == SexClass::Men
                     && year.age_of(man.born()) >= YOUNGEST_FATHER
                 {
                     (self.man, self.gap) = (spell.ids[0], (born - man.born()) as i8);
@@ -237,7 +237,8 @@ impl Woman {
         if self.man.is_somebody() {
             return self.man;
         }
-        let is_lesbian = genealogy.state.people.origins[self.id].group() == Group::LesbianWomen;
+        let is_lesbian =
+            genealogy.state.people.origins[self.id].sex_class() == SexClass::LesbianWomen;
         if self.status.has_partner() || is_lesbian {
             return any_man(genealogy, self.id, year).0;
         }

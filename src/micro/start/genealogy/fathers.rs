@@ -2,7 +2,7 @@
 
 use super::past::Man;
 use super::records::{Genealogy, Kind, Spell};
-use crate::demography::{Age, Group, Sex, Year};
+use crate::demography::{Age, Sex, SexClass, Year};
 use crate::micro::store::{LinkEnd, NEVER, PersonId};
 use crate::model::births::YOUNGEST_FATHER;
 
@@ -103,7 +103,7 @@ fn member(genealogy: &mut Genealogy, cohort: Age, has_died: bool) -> PersonId {
             genealogy.records.grown_dead_men.get(cohort.0 as usize).map_or(&[][..], Vec::as_slice);
         dead.get(genealogy.stream.below(dead.len())).copied()
     } else {
-        let mut living = genealogy.founders.of_group(Group::Men, cohort);
+        let mut living = genealogy.founders.of_group(SexClass::Men, cohort);
         living.nth(genealogy.stream.below(living.len())).map(PersonId)
     };
     found.unwrap_or(PersonId::NOBODY)

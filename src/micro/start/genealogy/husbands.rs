@@ -6,7 +6,7 @@
 
 use super::past::Man;
 use super::records::{Genealogy, Kind, Spell};
-use crate::demography::{Age, Group, Marital, Sex, Status, Year};
+use crate::demography::{Age, Marital, Sex, SexClass, Status, Year};
 use crate::micro::sampling::Rounding;
 use crate::micro::store::{LinkEnd, NEVER, PersonId};
 use crate::model::marital_past::{OLDEST_COHORT, YOUNGEST_SPOUSE};
@@ -82,7 +82,7 @@ pub fn find_former_husbands(genealogy: &mut Genealogy) {
     let mut ended_in = vec![Vec::new(); COHORTS];
     for cohort in Age::living() {
         for status in [Status::Widowed, Status::Divorced] {
-            for man in genealogy.founders.between([(Group::Men, status); 2], cohort) {
+            for man in genealogy.founders.between([(SexClass::Men, status); 2], cohort) {
                 waiting.add(
                     genealogy,
                     (PersonId(man), start.cohort_aged(cohort)),
@@ -97,7 +97,7 @@ pub fn find_former_husbands(genealogy: &mut Genealogy) {
         let origin = genealogy.state.people.origins[man];
         match kind {
             _ if ended != NEVER => ended_in[(start - ended) as usize].push(place as u32),
-            _ if origin.group() != Group::Men => {}
+            _ if origin.sex_class() != SexClass::Men => {}
             Kind::Marriage => waiting.add_groom(genealogy, (man, origin.born()), began),
             _ if origin.marital() != Marital::Single => {
                 waiting.add(genealogy, (man, origin.born()), origin.marital(), began)

@@ -194,8 +194,8 @@ impl Genealogy<'_> {
             }
             if ended == NEVER && kind == Kind::Link {
                 let origins = ids.map(|id| self.state.people.origins[id]);
-                let categories =
-                    origins.map(|origin| Category::new(origin.group(), origin.marital().into()));
+                let categories = origins
+                    .map(|origin| Category::new(origin.sex_class(), origin.marital().into()));
                 self.state.link(ids, categories, began);
             } else if let Some(log) = self.state.log.as_mut().filter(|_| ended != NEVER) {
                 let ([man, woman], is_marriage) = (ids, kind == Kind::Marriage);

@@ -1,7 +1,7 @@
 //! Every woman's marriages, living or dead, traced backwards from her last status.
 
 use super::records::{Genealogy, Kind};
-use crate::demography::{Age, Group, Marital, Market, Sex, Status, Year};
+use crate::demography::{Age, Marital, Market, Sex, SexClass, Status, Year};
 use crate::micro::sampling::Rounding;
 use crate::micro::store::{Individual, LinkEnd, NEVER, PersonId};
 use crate::model::marital_past::{OLDEST_COHORT, YOUNGEST_SPOUSE};
@@ -20,7 +20,7 @@ pub fn trace_marriages(genealogy: &mut Genealogy) {
         for status in
             [Status::Widowed, Status::Divorced].into_iter().filter(|_| cohort <= Age::OLDEST)
         {
-            for woman in genealogy.founders.between([(Group::Women, status); 2], cohort) {
+            for woman in genealogy.founders.between([(SexClass::Women, status); 2], cohort) {
                 trace(genealogy, (PersonId(woman), born), status.legal(), cohort);
             }
         }
@@ -41,7 +41,7 @@ pub fn trace_marriages(genealogy: &mut Genealogy) {
 fn trace_couple(genealogy: &mut Genealogy, [first, second]: [Individual; 2]) {
     let (start, category, now) = (genealogy.start, second.cell.category(), second.cell.age());
     let [his_birth, born] = [first, second].map(|partner| start.cohort_aged(partner.cell.age()));
-    let course = genealogy.past.marital.course(category.group().sex(), now);
+    let course = genealogy.past.marital.course(category.sex_class().sex(), now);
     // Both were old enough.
     let youngest = YOUNGEST_SPOUSE + (his_birth - born).max(0);
     let (kind, age) = match category.is_married() {
@@ -62,7 +62,7 @@ fn trace_couple(genealogy: &mut Genealogy, [first, second]: [Individual; 2]) {
     genealogy.state.date_union([first.id, second.id], began);
     let spell = genealogy.add_spell(second.id, kind, began, (NEVER, LinkEnd::Death));
     genealogy.set_man(spell, first.id, his_birth);
-    if category.group().market() == Market::OppositeSex {
+    if category.sex_class().market() == Market::OppositeSex {
         let status = match kind {
             Kind::Marriage => course.status_before_wedding(age, genealogy.stream.luck()),
             _ => category.status().legal(),

@@ -4,7 +4,7 @@ use super::parentage::Fatherhood;
 use super::paternity::{Fathers, TRIES};
 use super::search::{Death, Search};
 use super::women::LONG_AGO;
-use crate::demography::{Group, Status, Year};
+use crate::demography::{SexClass, Status, Year};
 use crate::micro::sampling::below;
 use crate::micro::store::PersonId;
 use crate::model::births::YOUNGEST_FATHER;
@@ -24,7 +24,7 @@ impl Search<'_> {
             self.keep_fathers(children.clone(), fathers);
             self.draw_fathers(fathers, words.as_chunks().0);
         }
-        for (nth, id) in self.add_dead(Group::Men).map(PersonId).enumerate() {
+        for (nth, id) in self.add_dead(SexClass::Men).map(PersonId).enumerate() {
             let died = self.years_ago(self.state.people.fates[id].exit_year());
             self.set_father(self.of_dead_men.all()[nth], id, died);
         }
@@ -127,9 +127,9 @@ impl Search<'_> {
         };
         let mut men = self
             .founders
-            .between([(Group::Men, Status::Single), (Group::Men, Status::Divorced)], age);
+            .between([(SexClass::Men, Status::Single), (SexClass::Men, Status::Divorced)], age);
         if men.is_empty() {
-            men = self.founders.of_group(Group::Men, age);
+            men = self.founders.of_group(SexClass::Men, age);
         }
         PersonId(men.start + below(word, men.len()) as u32)
     }

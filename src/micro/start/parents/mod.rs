@@ -17,7 +17,7 @@ pub use parentage::Parentage;
 pub use women::Women;
 
 use super::founders::Founders;
-use crate::demography::{Age, Group, Sex};
+use crate::demography::{Age, Sex, SexClass};
 use crate::micro::sampling::{Selection, Stream};
 use crate::micro::store::{PersonId, State};
 use cohorts::Cohorts;
@@ -35,7 +35,7 @@ pub fn draw_parents(
     memory: &mut Women,
     stream: &mut Stream,
 ) {
-    let men = state.categories.only(|category| category.group() == Group::Men);
+    let men = state.categories.only(|category| category.sex_class() == SexClass::Men);
     let (start, mut known) = (state.year, state.people.rows());
     let mut search = Search {
         living_women: Cohorts::new(state, state.of_sex(Sex::Female)),

@@ -4,7 +4,7 @@ use super::parentage::Motherhood;
 use super::paternity::{Fathers, TRIES, Widowhood};
 use super::search::{Death, Search};
 use super::women::Woman;
-use crate::demography::Group;
+use crate::demography::SexClass;
 use crate::micro::risks::FathersAges;
 use crate::micro::sampling::{Rounding, Thinning, below, memory};
 use crate::micro::store::{Childbearing, PersonId};
@@ -44,7 +44,7 @@ impl Search<'_> {
                 }
             }
         }
-        self.add_dead(Group::Women);
+        self.add_dead(SexClass::Women);
         self.mothers = mothers;
     }
 

@@ -4,7 +4,7 @@ use super::cohorts::Cohorts;
 use super::parentage::Parentage;
 use super::paternity::Fathers;
 use super::women::{Women, years_ago};
-use crate::demography::{Group, Marital, Year};
+use crate::demography::{Marital, SexClass, Year};
 use crate::micro::sampling::{Selection, Stream};
 use crate::micro::start::founders::Founders;
 use crate::micro::store::{Entry, Exit, Fate, Origin, PersonId, State};
@@ -55,7 +55,7 @@ impl Default for Death {
 impl Search<'_> {
     /// Gives rows to [`Search::dead`], who are of one `group`, and returns their ids.
     #[inline(never)]
-    pub fn add_dead(&mut self, group: Group) -> Range<u32> {
+    pub fn add_dead(&mut self, group: SexClass) -> Range<u32> {
         let (dead, people, parentage) = (self.dead.all(), &mut self.state.people, self.parentage);
         let origin = |dead: &Death| {
             Origin::new(dead.born, group, Entry::Ancestor, dead.born, Marital::Single)

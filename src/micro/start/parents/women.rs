@@ -100,7 +100,7 @@ impl Women {
     #[inline(never)]
     fn list_living(&mut self, age: Age, state: &State, founders: &Founders) {
         for category in state.of_sex(Sex::Female).filter(|category| !category.has_husband()) {
-            let (group, status) = (category.group(), category.status());
+            let (group, status) = (category.sex_class(), category.status());
             let ids = founders.between([(group, status); 2], age).map(PersonId);
             self.all.extend(ids.map(|id| Woman { id, status, ..Woman::NOBODY }));
         }
