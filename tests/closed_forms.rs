@@ -301,11 +301,7 @@ fn spells_still_open_give_a_restricted_mean_and_no_mean() {
 
 #[test]
 fn relative_fertility_moves_births_without_changing_their_number() {
-    // The weights of fathers' ages have a mean of 1 only over the couples of the start. Here no
-    // older wife is among those, and the default decline would favour the partnered.
-    [INDEPENDENT, "--set families.age_gap_decline=0"]
-        .into_iter()
-        .for_each(assert_relative_fertility);
+    [INDEPENDENT, ""].into_iter().for_each(assert_relative_fertility);
 }
 
 fn assert_relative_fertility(model: &str) {

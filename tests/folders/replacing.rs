@@ -65,7 +65,7 @@ fn links_are_not_followed_and_permissions_stay() {
         fs::set_permissions(folder.path(name), fs::Permissions::from_mode(mode)).unwrap();
     }
     folder.succeed(&format!("{RUN} --out k --force"));
-    assert_eq!(files(&folder.path("k/histories")).len(), 4);
+    assert_eq!(files(&folder.path("k/histories")).len(), 8);
     for (name, mode) in &modes[..3] {
         assert_eq!(fs::metadata(folder.path(name)).unwrap().permissions().mode() & 0o777, *mode);
     }

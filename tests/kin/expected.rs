@@ -37,7 +37,7 @@ fn expected_kin_follow_from_the_rates_where_nobody_dies_young() {
 fn kin_are_judged_under_the_models_assumptions_and_an_error_in_any_kind_fails() {
     let folder = Folder::new();
     let closed =
-        "run ssa-1997-plain --set migration=false --to 1996 --agents 150k --kin-agents full";
+        "run ssa-1997-plain --set migration=false --to 2000 --agents 150k --kin-agents full";
     let printed =
         folder.succeed(&format!("{closed} --set mortality.by_marital=false --out run")).stdout;
     assert!(printed.contains("PASS") && printed.contains("A woman aged 65 to 69 has"), "{printed}");

@@ -137,13 +137,15 @@ impl Abroad<'_> {
         let is_alive = |&child: &PersonId| {
             !people.fates[child].is_death() && people.traits.died_abroad[child] >= now
         };
-        let models = Vec::from_iter(
+        let mut models = Vec::from_iter(
             people
                 .traits
                 .children(model.id)
                 .filter(is_alive)
                 .map(|child| (people.origins[child], people.parents[child][1])),
         );
+        // Youngest first, so that a parent who is added for one child was alive for the others.
+        models.sort_by_key(|(origin, _)| std::cmp::Reverse(origin.born()));
         let Some(&(youngest, last_father)) = models.first() else { return };
         let her_birth = now.cohort_aged(model.cell.age());
         let mother =

@@ -143,7 +143,7 @@ fn take_seconds(
     stream: &mut Stream,
 ) -> Vec<[Individual; 2]> {
     let mut wanted = [0; SLOTS];
-    ages.iter().for_each(|age| wanted[age.slot() % SLOTS] += 1);
+    ages.iter().for_each(|age| wanted[age.slot()] += 1);
     // Where the seconds of each age start in their list, and how many are left.
     let (mut found, mut end) = ([[0; 2]; SLOTS], 0);
     for age in Age::all().filter(|age| wanted[age.slot()] > 0) {
@@ -155,7 +155,7 @@ fn take_seconds(
     let (seconds, found) = (&mut seconds[..], &mut found);
     let draws = firsts.iter().zip(ages).zip(stream.words(firsts.len()));
     Vec::from_iter(draws.map(move |((&first, &age), word)| {
-        let [start, count] = &mut found[age.slot() % SLOTS];
+        let [start, count] = &mut found[age.slot()];
         if *count == 0 {
             return [first, Individual { id: PersonId::NOBODY, cell: singles.aged(age) }];
         }

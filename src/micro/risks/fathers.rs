@@ -12,7 +12,11 @@ const WIDEST_FACTOR: f64 = 100.0;
 /// By the ages of the mother and of the father on 1 January. A mother's weights have a mean of 1
 /// over the partners of her age at the start, so the partnered keep their share of her age's births.
 #[derive(Debug)]
-pub struct FathersAges(Vec<[f32; SLOTS]>);
+pub struct FathersAges {
+    weights: Vec<[f32; SLOTS]>,
+    /// The partners on whom the weights were fitted, if they were.
+    fitted_on: Option<Grid>,
+}
 
 impl FathersAges {
     /// The place among a mother's weights that is always 1.
@@ -52,7 +56,8 @@ impl FathersAges {
                 (factor * step).clamp(1.0 / WIDEST_FACTOR, WIDEST_FACTOR)
             });
         }
-        Self::new(&partners, |_, father| factors[father])
+        let weights = Self::new(&partners, |_, father| factors[father]).weights;
+        Self { weights, fitted_on: Some(partners) }
     }
 
     fn new(partners: &Grid, weight: impl Fn(Age, Age) -> f64) -> Self {
@@ -69,18 +74,20 @@ impl FathersAges {
             weights[Self::HIGHEST] = weights.into_iter().fold(0.0, f32::max);
             weights
         };
-        Self(Age::all().map(of_mother).collect())
+        Self { weights: Age::all().map(of_mother).collect(), fitted_on: None }
     }
 
     /// By the slot of the father's age.
     #[inline]
     pub fn of_mother(&self, age: Age) -> &[f32; SLOTS] {
-        &self.0[age.slot()]
+        &self.weights[age.slot()]
     }
 
-    /// The `partners` of a mother's age, by their own, as fathers.
+    /// The `partners` of a mother's age, by their own, as fathers. Fitted weights hold only for the
+    /// partners on whom they were fitted, so those take their place.
     pub fn weigh(&self, mother: Age, partners: &ByAge) -> ByAge {
         let weights = self.of_mother(mother);
+        let partners = self.fitted_on.as_ref().map_or(partners, |grid| grid.row(mother));
         ByAge::from_fn(|age| {
             if age < YOUNGEST_FATHER { 0.0 } else { partners[age] * f64::from(weights[age.slot()]) }
         })

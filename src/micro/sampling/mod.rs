@@ -23,4 +23,4 @@ pub use binomial::{binomial, binomials};
 pub use rounding::Rounding;
 pub use selection::{Selection, selected, split_by_chance};
 pub use stream::{Purpose, Seed, Stream, below, uniform};
-pub use weighted::{Thinning, WeightedSampler};
+pub use weighted::WeightedSampler;

@@ -4,11 +4,11 @@
 //! Each item's chance is its share of the sample, and none is picked twice.
 //!
 //! Where few are wanted and no weight is far above the mean, weighing everyone would be waste. The
-//! items are then thinned first, to every second, third or tenth from a random start, as far as that
-//! still leaves the heaviest its full chance. Wide weights are all scanned.
+//! items are then thinned first, to a random one in every two, three or ten, as far as that still
+//! leaves the heaviest its full chance. Wide weights are all scanned.
 
 use super::age_counts::SLOTS;
-use super::stream::Stream;
+use super::stream::{Stream, below};
 use crate::demography::Age;
 
 const LANES: usize = 8;
@@ -19,17 +19,12 @@ const FEWEST_WEIGHED: f64 = 64.0;
 /// It also leaves this many times what the heaviest item needs, for the chance in their sum.
 const MARGIN: f64 = 1.25;
 
-/// Which items are to be weighed: from the `first`, every so many.
-#[derive(Clone, Copy, Debug)]
-pub struct Thinning {
-    pub first: usize,
-    pub step: usize,
-}
-
 /// Keeps its memory from one sample to the next.
 #[derive(Debug)]
 pub struct WeightedSampler {
-    /// None is negative. Sampling uses them up.
+    /// The items that are to be weighed, in rising order.
+    pub items: Vec<u32>,
+    /// Theirs. None is negative. Sampling uses them up.
     pub weights: Vec<f32>,
     picked: Vec<u32>,
     /// By age: the mean weight as a share of the ceiling, as lately seen, or zero.
@@ -40,13 +35,19 @@ pub struct WeightedSampler {
 
 impl Default for WeightedSampler {
     fn default() -> Self {
-        Self { weights: Vec::new(), picked: Vec::new(), fullness: [0.0; SLOTS], bounded: None }
+        Self {
+            items: Vec::new(),
+            weights: Vec::new(),
+            picked: Vec::new(),
+            fullness: [0.0; SLOTS],
+            bounded: None,
+        }
     }
 }
 
 impl WeightedSampler {
     /// Begins a sample of `count` out of so many `items` of an `age`, whose weights are under a
-    /// `ceiling` if one is known. The weights of those that it names are to be added next.
+    /// `ceiling` if one is known. [`WeightedSampler::items`] are to be weighed next.
     #[inline]
     pub fn begin(
         &mut self,
@@ -54,16 +55,25 @@ impl WeightedSampler {
         age: Age,
         ceiling: Option<f32>,
         stream: &mut Stream,
-    ) -> Thinning {
+    ) {
         self.weights.clear();
         self.bounded = ceiling.map(|ceiling| (age, ceiling.into()));
         let fullness = ceiling.map_or(0.0, |_| self.fullness[age.slot()]);
         let needed = (MARGIN * count as f64 / fullness).max(FEWEST_WEIGHED);
         let step = ((items as f64 / needed) as usize).max(1);
-        Thinning { first: if step > 1 { stream.below(step) } else { 0 }, step }
+        self.items.clear();
+        if step == 1 {
+            return self.items.extend(0..items as u32);
+        }
+        // Every so many from one start would keep the same items together from one sample to the next.
+        let words = stream.words(items.div_ceil(step));
+        self.items.extend(
+            words.iter().enumerate().map(|(nth, &word)| (nth * step + below(word, step)) as u32),
+        );
+        self.items.pop_if(|last| *last as usize >= items);
     }
 
-    /// The places among the weights of so many items, in rising order, or of all above zero.
+    /// So many items in rising order, or all whose weight is above zero.
     #[inline(never)]
     pub fn sample(&mut self, mut count: usize, stream: &mut Stream) -> &[u32] {
         self.picked.clear();
@@ -80,17 +90,13 @@ impl WeightedSampler {
             if total <= 0.0 {
                 break;
             } else if highest < NEARLY_CERTAIN * spacing {
-                let certain = self.picked.len();
                 self.walk(count, spacing, stream.uniform());
-                if certain == 0 {
-                    return &self.picked;
-                }
                 break;
             }
             // Those whose share is more than they can have are certain, and the rest share again.
-            for (place, weight) in (0..).zip(&mut self.weights) {
+            for (&item, weight) in self.items.iter().zip(&mut self.weights) {
                 if count > 0 && f64::from(*weight) >= NEARLY_CERTAIN * spacing {
-                    self.picked.push(place);
+                    self.picked.push(item);
                     (*weight, count) = (0.0, count - 1);
                 }
             }
@@ -119,8 +125,8 @@ impl WeightedSampler {
         let (certain, per_weight) = (self.picked.len(), 1.0 / spacing);
         self.picked.resize(certain + count + 1, 0);
         let (picked, mut passed) = (&mut self.picked[certain..], start);
-        for (place, &weight) in (0..).zip(&self.weights) {
-            picked[(passed as u32 as usize).min(count)] = place;
+        for (&item, &weight) in self.items.iter().zip(&self.weights) {
+            picked[(passed as u32 as usize).min(count)] = item;
             passed += f64::from(weight) * per_weight;
         }
         self.picked.pop();
@@ -142,6 +148,7 @@ mod tests {
         let (mut stream, trials, mut hits) = (Stream::for_tests(), 20_000.0f64, [0.0; 71]);
         let mut sampler = WeightedSampler::default();
         for _ in 0..trials as usize {
+            sampler.begin((10, 71), Age(30), None, &mut stream);
             sampler.weights.clone_from(&weights);
             let picked = sampler.sample(10, &mut stream);
             assert!(picked.len() == 10 && picked.is_sorted_by(|a, b| a < b));
@@ -165,17 +172,13 @@ mod tests {
             (Stream::for_tests(), WeightedSampler::default(), 2000);
         let (mut heavy, mut widest) = (0.0, 0);
         for _ in 0..trials {
-            let Thinning { first, step } =
-                sampler.begin((40, 2000), Age(30), Some(4.0), &mut stream);
+            sampler.begin((40, 2000), Age(30), Some(4.0), &mut stream);
             sampler
                 .weights
-                .extend((first..2000).step_by(step).map(|item| if item < 400 { 4.0 } else { 1.0 }));
-            heavy += sampler
-                .sample(40, &mut stream)
-                .iter()
-                .filter(|&&place| first + step * (place as usize) < 400)
-                .count() as f64;
-            widest = widest.max(step);
+                .extend(sampler.items.iter().map(|&item| if item < 400 { 4.0 } else { 1.0 }));
+            heavy +=
+                sampler.sample(40, &mut stream).iter().filter(|&&item| item < 400).count() as f64;
+            widest = widest.max(2000 / sampler.items.len());
         }
         let picks = 40.0 * f64::from(trials);
         assert!(

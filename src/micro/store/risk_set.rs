@@ -11,15 +11,14 @@ use super::living::{Living, Resident};
 use super::person::PersonId;
 use super::pools::Pool;
 use crate::demography::Age;
-use crate::micro::sampling::{Stream, Thinning, WeightedSampler};
+use crate::micro::sampling::{Stream, WeightedSampler};
 
 /// People of one cell who are listed side by side.
 #[derive(Clone, Copy, Debug)]
 struct Stretch {
     kind: Kind,
     cell: Cell,
-    /// The place of the first who is weighed, among these people and among the weights.
-    first: usize,
+    /// Its first place among all who are at risk.
     start: usize,
 }
 
@@ -72,21 +71,22 @@ impl RiskSet {
         if count == 0 {
             return;
         }
-        let Thinning { mut first, step } =
-            self.sampler.begin((count, living.total(categories, age)), age, ceiling, stream);
+        self.sampler.begin((count, living.total(categories, age)), age, ceiling, stream);
         let (weights, stretches) = (&mut self.sampler.weights, &mut self.stretches);
+        let (mut items, mut end) = (&self.sampler.items[..], 0);
         stretches.clear();
-        // Notes a stretch of so many people, and gives the places of those who are to be weighed.
-        let mut places = |kind, cell, people: usize, start| {
-            let (own, weighed) = (first, people.saturating_sub(first).div_ceil(step));
-            first = own + weighed * step - people;
-            stretches.push(Stretch { kind, cell, first: own, start });
-            (0..weighed).map(move |nth| own + nth * step)
+        // Notes a stretch of so many people, and gives the places in it of those who are to be weighed.
+        let mut places = |kind, cell, people: usize| {
+            let (start, own);
+            (start, end) = (end, end + people);
+            (own, items) = items.split_at(items.partition_point(|&item| (item as usize) < end));
+            stretches.push(Stretch { kind, cell, start });
+            own.iter().map(move |&item| item as usize - start)
         };
         for cell in categories.map(|category| category.aged(age)) {
             if !cell.category().has_partner() {
                 let members = living.unpartnered.members(cell.pool());
-                let places = places(Kind::Unpartnered, cell, members.len(), weights.len());
+                let places = places(Kind::Unpartnered, cell, members.len());
                 weigh(
                     weights,
                     places,
@@ -99,7 +99,7 @@ impl RiskSet {
             for band in living.couples.classes().filter(is_second).flat_map(Class::bands) {
                 let (pool, cells) = (Pool::new(band.row(), age), band.cells);
                 let couples = living.couples.pools.members(pool);
-                let places = places(Kind::SecondPartners(pool), cell, couples.len(), weights.len());
+                let places = places(Kind::SecondPartners(pool), cell, couples.len());
                 weigh(
                     weights,
                     places,
@@ -111,11 +111,11 @@ impl RiskSet {
                 );
             }
             if let Some(firsts) = self.first_partners.get(cell.index()) {
-                let places = places(Kind::FirstPartners, cell, firsts.len(), weights.len());
+                let places = places(Kind::FirstPartners, cell, firsts.len());
                 weigh(weights, places, |place| risk(firsts[place].individual(), None));
             }
         }
-        self.pick(living, (count, step), stream, chosen);
+        self.pick(living, count, stream, chosen);
     }
 
     /// Draws again, by their `risk`, the couples of a class who have `ended`. Each pair of ages keeps
@@ -135,30 +135,28 @@ impl RiskSet {
         let mut positions = Vec::new();
         for alike in all_ages.chunk_by(|a, b| a == b) {
             positions.clear();
-            self.sampler.weights.clear();
-            for (position, ids) in couples.aged(class, alike[0]) {
-                positions.push(position);
-                self.sampler.weights.push(risk(ids));
-            }
+            positions.extend(couples.aged(class, alike[0]));
+            self.sampler.begin((alike.len(), positions.len()), alike[0][1], None, stream);
+            self.sampler.weights.extend(positions.iter().map(|&(_, ids)| risk(ids)));
             let picked = self.sampler.sample(alike.len(), stream).iter().rev();
-            ended.extend(picked.map(|&place| couples.take(positions[place as usize])));
+            ended.extend(picked.map(|&place| couples.take(positions[place as usize].0)));
         }
     }
 
     fn pick(
         &mut self,
         living: &Living,
-        (count, step): (usize, usize),
+        count: usize,
         stream: &mut Stream,
         chosen: &mut Vec<Resident>,
     ) {
         let mut picked = self.sampler.sample(count, stream);
-        for (nth, &Stretch { kind, cell, first, start }) in self.stretches.iter().enumerate() {
+        for (nth, &Stretch { kind, cell, start }) in self.stretches.iter().enumerate() {
             let end = self.stretches.get(nth + 1).map_or(usize::MAX, |next| next.start);
             let own;
             (own, picked) =
                 picked.split_at(picked.partition_point(|&place| (place as usize) < end));
-            let places = own.iter().map(|&place| first + (place as usize - start) * step);
+            let places = own.iter().map(|&place| place as usize - start);
             match kind {
                 Kind::Unpartnered => {
                     let members = living.unpartnered.members(cell.pool());

@@ -1,12 +1,12 @@
 //! The births before the start. Cohorts are taken from the oldest: each gets its parents, from the
 //! births that older women have had, and then its own women bear the children of later years.
 
-use super::fathers::{any_man, link_to_father};
+use super::fathers::{link_to_father, unlinked_father};
 use super::past::Man;
 use super::records::{Genealogy, Kind, NO_SPELL};
 use crate::demography::{Age, ByAge, Marital, Sex, SexClass, Status, Year};
 use crate::micro::risks::{FathersAges, fertility_multiplier};
-use crate::micro::sampling::{Rounding, Thinning, WeightedSampler};
+use crate::micro::sampling::{Rounding, WeightedSampler};
 use crate::micro::store::{Childbearing, LinkEnd, NEVER, PersonId};
 use crate::model::births::YOUNGEST_FATHER;
 use crate::model::marital_past::OLDEST_COHORT;
@@ -163,9 +163,9 @@ impl Births {
         let fertility = &genealogy.past.fertility[children];
         let relative = fertility.at(year, age, age + i16::from(genealogy.stream.chance(0.5)));
         let sizes = (babies as usize, self.women.len());
-        let Thinning { first, step } =
-            self.sampler.begin(sizes, age, Some(relative.ceiling()), genealogy.stream);
-        for woman in self.women.iter_mut().skip(first).step_by(step) {
+        self.sampler.begin(sizes, age, Some(relative.ceiling()), genealogy.stream);
+        for &place in &self.sampler.items {
+            let woman = &mut self.women[place as usize];
             if woman.changes <= year {
                 woman.catch_up(genealogy, year);
             }
@@ -182,7 +182,7 @@ impl Births {
         let (mothers, mut borne) =
             (self.sampler.sample((babies - twins) as usize, genealogy.stream), 0);
         for (left, &place) in (1..=mothers.len()).rev().zip(mothers) {
-            let woman = &mut self.women[first + step * place as usize];
+            let woman = &mut self.women[place as usize];
             let parents = [woman.id, woman.father(genealogy, year)];
             let has_twins = twins > 0 && genealogy.stream.below(left) < twins as usize;
             for _ in 0..1 + u32::from(has_twins) {
@@ -240,7 +240,7 @@ impl Woman {
         let is_lesbian =
             genealogy.state.people.origins[self.id].sex_class() == SexClass::LesbianWomen;
         if self.status.has_partner() || is_lesbian {
-            return any_man(genealogy, self.id, year).0;
+            return unlinked_father(genealogy, self.id, year);
         }
         let next = (self.spell != NO_SPELL).then(|| genealogy.records.spells[self.spell as usize]);
         let (man, until) = link_to_father(genealogy, self.id, year, next);

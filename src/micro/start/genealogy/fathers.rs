@@ -35,12 +35,7 @@ pub fn link_to_father(
     }
     let (man, years_free) = any_man(genealogy, mother, year);
     if years_free == 0 {
-        let end = (year, LinkEnd::Separation);
-        return if man.is_somebody() {
-            link(genealogy, [man, mother], year, end)
-        } else {
-            (man, year)
-        };
+        return (note_birth(genealogy, [man, mother], year), year);
     }
     // Those who would have married, had that not been settled already, stay together unmarried.
     let rate = genealogy.past.lasting.parting;
@@ -50,6 +45,20 @@ pub fn link_to_father(
     let ended = (year + years).min(her_end).min(died).max(year);
     let end = if ended == died { LinkEnd::Death } else { LinkEnd::Separation };
     link(genealogy, [man, mother], year, (if ended < genealogy.start { ended } else { NEVER }, end))
+}
+
+/// A father who does not become the mother's partner.
+pub fn unlinked_father(genealogy: &mut Genealogy, mother: PersonId, year: Year) -> PersonId {
+    let (man, _) = any_man(genealogy, mother, year);
+    note_birth(genealogy, [man, mother], year)
+}
+
+fn note_birth(genealogy: &mut Genealogy, [man, woman]: [PersonId; 2], year: Year) -> PersonId {
+    if man.is_somebody() {
+        let spell = genealogy.add_spell(woman, Kind::Birth, year, (year, LinkEnd::Separation));
+        genealogy.set_man(spell, man, genealogy.born(man));
+    }
+    man
 }
 
 fn link(
@@ -64,7 +73,7 @@ fn link(
 }
 
 /// A man who was alive in `year`, without a partner if one is found, and the years for which he has none.
-pub fn any_man(genealogy: &mut Genealogy, mother: PersonId, year: Year) -> (PersonId, i16) {
+fn any_man(genealogy: &mut Genealogy, mother: PersonId, year: Year) -> (PersonId, i16) {
     let age = genealogy
         .past
         .age_of(Man::Father, year.age_of(genealogy.born(mother)), genealogy.stream.word())

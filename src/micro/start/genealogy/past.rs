@@ -15,6 +15,10 @@ const OTHER_MARRIAGE: f64 = 0.07;
 /// A cohort is missing if it has nobody at the start although this share of it should be alive.
 const SHOULD_HAVE_SURVIVORS: f32 = 0.03;
 
+/// The dead of each sex who are restored, for each founder. A real population needs under a third of
+/// this. Older cohorts count as missing.
+const MOST_DEAD: f64 = 10.0;
+
 /// Everything by cohort is by the age that it has, or would have, at the start.
 #[derive(Debug)]
 pub struct Past {
@@ -94,7 +98,12 @@ fn dead_by_cohort(
             / f64::from(survival.share_alive(Sex::Female, born, born + 1)).max(0.01);
         (near > 0.0 || alive < SHOULD_HAVE_SURVIVORS).then_some(births * f64::from(1.0 - alive))
     };
-    Age(0).through(OLDEST_COHORT).map(of_cohort).collect()
+    let mut room = MOST_DEAD * rates.start.census().total();
+    let mut fits = |dead: &f64| {
+        room -= dead;
+        room >= 0.0
+    };
+    Age(0).through(OLDEST_COHORT).map(|age| of_cohort(age).filter(&mut fits)).collect()
 }
 
 fn mothers_ages(ancestry: &Ancestry, born: Year) -> Vec<(Age, f64)> {

@@ -17,6 +17,8 @@ pub enum Kind {
     Cohabitation,
     /// Unmarried parents.
     Link,
+    /// Parents who were no couple. They are noted only so that they do not turn out to be kin.
+    Birth,
 }
 
 /// A couple's years together.
@@ -197,7 +199,9 @@ impl Genealogy<'_> {
                 let categories = origins
                     .map(|origin| Category::new(origin.sex_class(), origin.marital().into()));
                 self.state.link(ids, categories, began);
-            } else if let Some(log) = self.state.log.as_mut().filter(|_| ended != NEVER) {
+            } else if let Some(log) =
+                self.state.log.as_mut().filter(|_| ended != NEVER && kind != Kind::Birth)
+            {
                 let ([man, woman], is_marriage) = (ids, kind == Kind::Marriage);
                 log.others.push(OtherLink {
                     man,

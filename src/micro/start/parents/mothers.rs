@@ -6,7 +6,7 @@ use super::search::{Death, Search};
 use super::women::Woman;
 use crate::demography::SexClass;
 use crate::micro::risks::FathersAges;
-use crate::micro::sampling::{Rounding, Thinning, below, memory};
+use crate::micro::sampling::{Rounding, below, memory};
 use crate::micro::store::{Childbearing, PersonId};
 use std::hint::select_unpredictable;
 
@@ -67,25 +67,23 @@ impl Search<'_> {
                 relative.at(self.year, her_age, her_age + (motherhood.alive_in - self.year));
             let (births, sizes) =
                 (&self.state.people.traits.childbearing, (mothers.len(), cohort.len()));
-            let Thinning { first, step } =
-                sampler.begin(sizes, her_age, Some(relative.ceiling()), self.stream);
-            sampler.weights.extend(women[cohort.clone()].iter().skip(first).step_by(step).map(
-                |woman| {
-                    // An ancestor may be older than the children whom she has had so far.
-                    let latest_birth = births[woman.id].latest_birth.min(self.year + -1);
-                    let latest_birth =
-                        if woman.latest_birth == birth { self.year } else { latest_birth };
-                    relative.of(
-                        woman.status_at_births(),
-                        Childbearing { latest_birth, ..births[woman.id] },
-                        FathersAges::NO_PARTNER,
-                    )
-                },
-            ));
+            sampler.begin(sizes, her_age, Some(relative.ceiling()), self.stream);
+            sampler.weights.extend(sampler.items.iter().map(|&place| {
+                let woman = &women[cohort.start + place as usize];
+                // An ancestor may be older than the children whom she has had so far.
+                let latest_birth = births[woman.id].latest_birth.min(self.year + -1);
+                let latest_birth =
+                    if woman.latest_birth == birth { self.year } else { latest_birth };
+                relative.of(
+                    woman.status_at_births(),
+                    Childbearing { latest_birth, ..births[woman.id] },
+                    FathersAges::NO_PARTNER,
+                )
+            }));
             for (&place, mother) in
                 sampler.sample(mothers.len(), self.stream).iter().zip(&mut *mothers)
             {
-                *mother = (cohort.start + first + step * place as usize) as u32;
+                *mother = (cohort.start + place as usize) as u32;
             }
         }
         for mother in mothers {
