@@ -213,7 +213,7 @@ fn migrants_are_marked_and_refusals_write_nothing() {
     for (command, cause) in [
         ("export socsim bare --out new", "run it again with --histories"),
         ("export socsim moving --replication 3 --out new", "its replications are 1 to 2"),
-        ("export socsim moving --out new", "r0001-s00001.csv: there is no column `kind`"),
+        ("export socsim moving --out new", "r0001-s00001.csv is cut short"),
         ("import socsim job/rates --out new", "there is no `run`"),
         ("import socsim job/a.sup --out files", "files is not empty"),
     ] {
