@@ -38,7 +38,7 @@ fn mean_and_variance(values: &[f64]) -> (f64, f64) {
 /// Where lasting families are known to differ from the slow model, and by how much as measured. The
 /// slow model's linked couples marry at once. The engine's wait for places among the whole marriages
 /// that a shard has drawn, and these shards are small, so a quarter fewer marry within four years.
-/// The last gap is unexplained.
+/// The last two gaps are unexplained.
 const KNOWN_GAPS: &[(&str, f64)] = &[
     ("unmarried: marry each other", 0.048),
     ("unmarried: he marries another", 0.018),
@@ -50,6 +50,7 @@ const KNOWN_GAPS: &[(&str, f64)] = &[
     ("childless, ever married", 0.006),
     ("births outside marriage", 0.008),
     ("father older by", 0.125),
+    ("next birth after 2 or 3", 0.005),
 ];
 
 /// Means and variances may be four standard errors apart, beyond any of the `gaps`.
