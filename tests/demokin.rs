@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use worlds::*;
 
 #[test]
-#[ignore = "needs DemoKin's files"]
+#[ignore = "a long study, which needs DemoKin's files"]
 fn swedish_kin_are_those_of_demokin() {
     let demokin = PathBuf::from(std::env::var_os("KINSIM_OUTSIDE").expect("KINSIM_OUTSIDE is set"))
         .join("demokin");
