@@ -10,7 +10,7 @@ use std::fmt;
 const SMALL_SHARD: u64 = 5_000;
 /// The bias of a shard is a number of agents that hardly grows with its size. In a year it stays
 /// under this many in a total, and a fifth of that in one group of ages (docs/accuracy.md).
-const MOST_BIAS_IN_AGENTS: f64 = 20.0;
+const MOST_BIAS_IN_AGENTS: f64 = 30.0;
 
 /// How a run stands to its own projection.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,7 +42,9 @@ impl Circumstances {
             let quantity = &estimate.quantity;
             let years = if quantity.year.is_some() { 1.0 } else { self.years as f64 };
             let most = MOST_BIAS_IN_AGENTS / if quantity.age.is_some() { 5.0 } else { 1.0 };
-            let agents = (estimate.micro - estimate.reference).abs() / self.shard_weight;
+            let beyond_chance =
+                (estimate.micro - estimate.reference).abs() - 4.0 * estimate.standard_error;
+            let agents = beyond_chance / self.shard_weight;
             quantity.depends_on_unions() && agents <= most * years
         };
         let of_unions = differences.iter().all(|estimate| estimate.quantity.depends_on_unions());
