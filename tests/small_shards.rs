@@ -69,9 +69,7 @@ fn capped_emigration_is_named_and_a_true_error_is_not_excused() {
 
     folder.succeed("run --agents 250k --to 2015 --out sound");
     folder.succeed("run --agents 250k --to 2015 --set divorce.scale=1.3 --out faulty");
-    for table in ["population", "events", "totals"] {
-        folder.write(&format!("sound/{table}.csv"), folder.read(&format!("faulty/{table}.csv")));
-    }
+    folder.write("sound/population.csv", folder.read("faulty/population.csv"));
     let said = folder.kinsim("validate sound").stdout;
     assert!(said.contains("FAIL") && !said.contains("likely cause"), "{said}");
 }

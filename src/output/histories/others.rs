@@ -39,7 +39,7 @@ impl Cast {
         for id in ids(people).filter(|&id| !is_member(id)) {
             let parents = people.parents[id];
             // A member's child or sibling comes with both parents, who tell a full from a half sibling.
-            if !is_dead(id)
+            if (!is_dead(id) && members_parents.contains(id))
                 || parents.iter().any(|&of| is_member(of) || members_parents.contains(of))
             {
                 parents.into_iter().chain([id]).for_each(&mut add);
